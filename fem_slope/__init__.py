@@ -1,0 +1,1 @@
+"""Seismic stability and reliability of slopes."""

@@ -1,0 +1,1 @@
+"""One module for each job; each returns a result."""

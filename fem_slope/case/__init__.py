@@ -1,0 +1,1 @@
+"""The description of a problem: section, materials, water, loads and settings."""

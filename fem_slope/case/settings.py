@@ -1,0 +1,180 @@
+"""The smaller tables of a case file."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from fem_slope.case.table import Count, FilePath, NonNegative, Number, Point, Positive, Table
+from fem_slope.support.limits import MAX_SAMPLES
+
+Direction = Literal["left", "right"]
+ResponseModel = Literal["mohr-coulomb", "elastic"]
+
+
+def _left_to_right(points: tuple[Point, ...]) -> tuple[Point, ...]:
+    if points[0][0] > points[-1][0]:
+        points = points[::-1]
+    if points[0][0] == points[-1][0] or any(b[0] < a[0] for a, b in pairwise(points)):
+        raise ValueError("x must run one way along the line; put the points in order")
+    return points
+
+
+class Region(Table):
+    """A simple polygon of one material."""
+
+    material: str
+    polygon: Annotated[tuple[Point, ...], Field(min_length=3)]
+
+
+class Drawing(Table):
+    """Regions from the closed polylines of a DXF drawing; each layer is named after a material."""
+
+    file: FilePath
+    units: Literal["m", "cm", "mm", "ft", "in"] | None = None
+    """Default: the units that the drawing states."""
+
+
+class Water(Table):
+    """Hydrostatic below the line; water above the ground presses on it."""
+
+    table: Annotated[tuple[Point, ...], Field(min_length=2)]
+    unit_weight: Positive = 9.81
+
+    _ordered = field_validator("table")(_left_to_right)
+
+
+def _form(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+class Load(Table):
+    """Normal pressure on the ground between two x values."""
+
+    x: tuple[Number, Number]
+    pressure: Annotated[
+        Annotated[NonNegative, Tag("<number>")] | Annotated[tuple[NonNegative, NonNegative], Tag("<list>")],
+        Discriminator(_form),
+    ]
+    """kPa: one value, or those at the first and the second x."""
+
+    @field_validator("x")
+    @classmethod
+    def _has_width(cls, x: tuple[float, float]) -> tuple[float, float]:
+        if x[0] == x[1]:
+            raise ValueError("the two x values must differ; spread a line load over a small width")
+        return x
+
+    @property
+    def ends(self) -> tuple[Point, Point]:
+        """(x, pressure) at the left end and at the right."""
+        first, second = self.pressure if isinstance(self.pressure, tuple) else (self.pressure, self.pressure)
+        left, right = sorted([(self.x[0], first), (self.x[1], second)])
+        return left, right
+
+
+class TensionCrack(Table):
+    """A vertical crack at the head of the slip surface. Limit equilibrium only."""
+
+    depth: NonNegative
+    water_depth: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _holds_its_water(self) -> Self:
+        if self.water_depth > self.depth:
+            raise ValueError(f"water_depth = {self.water_depth:g} must not exceed depth = {self.depth:g}")
+        return self
+
+
+class PseudoStatic(Table):
+    """Seismic coefficients in g, for limit equilibrium and strength reduction."""
+
+    kh: Annotated[NonNegative, Field(le=5)] = 0.0
+    """Acts in the direction of sliding."""
+    kv: Annotated[Number, Field(gt=-1, le=5)] = 0.0
+    """Positive adds to the weight."""
+
+
+class MeshSettings(Table):
+    size: Positive | None = None
+    """Element size in m. Default: from the section and the shortest shear wavelength."""
+    file: FilePath | None = None
+    """A Gmsh mesh, in place of regions; its physical surfaces are named after materials."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.size is not None and self.file is not None:
+            raise ValueError("a mesh from a file is used as it is; remove size or file")
+        return self
+
+
+class Circle(Table):
+    x: Number
+    y: Number
+    radius: Positive
+
+
+class SurfaceSettings(Table):
+    """With neither circle nor polyline, the critical surface is searched for."""
+
+    circle: Circle | None = None
+    polyline: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    slides_toward: Direction | None = None
+    """Default: every face is searched, and the worst is reported."""
+    min_depth: Positive | None = None
+    """Least depth of a searched surface, in m. Default: 2 % of the ground's relief."""
+    search_density: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
+    """Multiplies the number of surfaces that the time-history search tries."""
+
+    @field_validator("polyline")
+    @classmethod
+    def _ordered(cls, points: tuple[Point, ...] | None) -> tuple[Point, ...] | None:
+        return points and _left_to_right(points)
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if self.circle is not None and self.polyline is not None:
+            raise ValueError("has both circle and polyline; keep one")
+        return self
+
+
+class Dynamics(Table):
+    models: Annotated[tuple[ResponseModel, ...], Field(min_length=1)] = ("mohr-coulomb", "elastic")
+    """The responses to compute; the first is the headline."""
+    damping_ratio: Annotated[NonNegative, Field(lt=1)] = 0.05
+    damped_strain: Literal["total", "elastic"] = "total"
+    """With "elastic", viscosity acts on the elastic strain rate alone and does not hold back sliding."""
+    rayleigh_frequencies: tuple[Positive, Positive] | None = None
+    """Hz. Default: the first two modes with a fixed base and roller sides."""
+    time_step: Positive | None = None
+    """Seconds. Default: the record's."""
+    base: Literal["fixed", "compliant"] = "fixed"
+    """The record is the motion of a fixed base, or the outcrop motion under a compliant one."""
+    half_space: str | None = None
+    """The material under a compliant base. Default: the material at the base."""
+    sides: Literal["roller", "free-field"] = "roller"
+
+    @field_validator("models")
+    @classmethod
+    def _distinct(cls, models: tuple[ResponseModel, ...]) -> tuple[ResponseModel, ...]:
+        if len(set(models)) < len(models):
+            raise ValueError("name each model once")
+        return models
+
+
+class ReliabilitySettings(Table):
+    samples: Annotated[Count, Field(ge=1)] | None = None
+    """Default: 1,000,000, or 20,000 when each sample has its own search."""
+    seed: Annotated[Count, Field(ge=0)] = 0
+    required_fs: Positive = 1.15
+    allowed_failure: Annotated[Positive, Field(lt=1)] = 0.03
+
+    @field_validator("samples")
+    @classmethod
+    def _affordable(cls, samples: int | None) -> int | None:
+        if samples is not None and samples > MAX_SAMPLES:
+            raise ValueError(
+                f"is past the limit of {MAX_SAMPLES:,}, and would need about {samples // 20_000_000:,} GB; "
+                "a million samples give a probability to ±0.001"
+            )
+        return samples

@@ -1,0 +1,1 @@
+"""Earthquake records: readers, processing and intensity measures."""

@@ -1,0 +1,1 @@
+"""Slip surfaces, for the finite elements and limit equilibrium alike."""

@@ -1,0 +1,1 @@
+"""Errors, limits, files and compilation: what every layer shares."""

@@ -1,0 +1,77 @@
+"""Compile hot loops with numba, cached on disk."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, overload
+
+import numba
+from numba.core import event
+
+from fem_slope.support.progress import task
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """``numba.njit`` without the GIL or checks on division, and with a cache that cannot go stale."""
+    if function is None:
+        return lambda function: kernel(function, **options)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    chosen = numba.config.CACHE_DIR
+    # numba watches only a kernel's own file, and would keep a caller compiled against an old callee.
+    numba.config.CACHE_DIR = str(Path(chosen or _user_cache()) / _fingerprint(function.__module__))
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = chosen
+
+
+def _user_cache() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(home or os.path.expanduser("~/.cache")) / "fem_slope"  # noqa: PTH111 (never raises)
+
+
+@cache
+def _fingerprint(name: str) -> str:
+    """A digest of a module's source and that of the kernel modules it draws on."""
+    module = sys.modules[name]
+    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
+    origins = {
+        value.__name__ if isinstance(value, type(sys)) else getattr(value, "__module__", "")
+        for value in list(vars(module).values())
+    }
+    for origin in sorted(str(origin) for origin in origins - {name, __name__}):
+        if origin.startswith("fem_slope.") and vars(sys.modules[origin]).get("kernel") is kernel:
+            digest.update(_fingerprint(origin).encode())
+    return digest.hexdigest()[:16]
+
+
+class _Announcer(event.Listener):
+    """Say why a first run pauses. numba compiles under one lock, so the events nest."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+
+    def on_start(self, _: Any) -> None:
+        if self.depth == 0:
+            self.task = task("Compiling (first run only)")
+            self.task.__enter__()
+        self.depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.task.__exit__(None, None, None)
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,3 @@
+"""Lengths are in m, times in s, forces in kN and stresses in kPa."""
+
+G = 9.80665  # m/s²
