@@ -1,0 +1,107 @@
+"""Text files as people save them: any common encoding, any line ends."""
+
+import codecs
+import re
+from os import PathLike
+from pathlib import Path
+
+from fem_slope.support.errors import InputError
+from fem_slope.support.limits import MAX_FILE_BYTES
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word document; save it as CSV or plain text",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF document; save its content as plain text",
+}
+
+
+def read_bytes(path: str | PathLike[str], what: str) -> bytes:
+    """Read a file of bounded size. `what` names it in messages, as in "case file"."""
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise InputError(f"{file} is a folder; give the path of the {what} itself")
+        with file.open("rb") as stream:
+            too_large = file.stat().st_size > MAX_FILE_BYTES
+            # A pipe has no size, so the read is bounded too.
+            content = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
+        if too_large or len(content) > MAX_FILE_BYTES:
+            size = max(file.stat().st_size, len(content))
+            raise InputError(
+                f"{file} holds {size / 1e6:,.0f} MB, past the limit of "
+                f"{MAX_FILE_BYTES / 1e6:,.0f} MB; check that it is the {what}, or shorten it"
+            )
+    except FileNotFoundError:
+        raise InputError(f"{file}: the {what} does not exist; check the path") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{file}: the {what} cannot be read ({reason})") from None
+    return content
+
+
+def read_text(path: str | PathLike[str], what: str) -> str:
+    """Read a text file in UTF-8, UTF-16, UTF-32, GBK or Windows-1252, with `\\n` line ends."""
+    content = read_bytes(path, what)
+    for signature, kind in _NOT_TEXT.items():
+        if content.startswith(signature):
+            raise InputError(f"{path} is not a text file but {kind}")
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: byte {error.start} is not valid {encoding.upper()} text; the {what} is "
+            "damaged, truncated or in another encoding, so save it again as UTF-8"
+        ) from None
+    # DOS editors end a file with Ctrl-Z, and tape archives pad it with zeros.
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{path} holds binary data; the {what} must be a text file")
+    if not text.strip():
+        raise InputError(f"{path}: the {what} is empty")
+    return re.sub(r"\r\r\n|\r\n?", "\n", text)
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:4096].rstrip(b"\x00")
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    if _decodes(content, "gb18030") and _looks_chinese(content):
+        return "gb18030"
+    return "cp1252"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _looks_chinese(content: bytes) -> bool:
+    """Tell GBK from Western text that happens to be valid GBK too, such as "Böschung".
+
+    Accented letters come singly or in pairs inside a Latin word. Chinese characters are pairs of
+    high bytes that stand together or apart from Latin letters.
+    """
+    return bool(
+        re.search(rb"[\x81-\xfe]{4}|(?<![A-Za-z\x81-\xfe])[\xa1-\xfe]{2}(?![a-z])", content)
+    ) or not _decodes(content, "cp1252")
