@@ -1,12 +1,90 @@
 """The [motion] table."""
 
-from fem_slope.case.table import NonNegative, Positive, Table
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Strict, Tag, model_validator
+
+from fem_slope.case.table import NonNegative, Positive, Table, resolve_path
+
+BUILT_IN_RECORDS = ("el-centro-180", "el-centro-270", "el-centro-up")
+Baseline = Literal["none", "mean", "linear", "quadratic", "cubic"]
+Polarity = Literal["normal", "reversed"]
+Layout = Literal["columns", "wrapped"]
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) or type(value) is int else value
+
+
+def _located(name: str) -> str:
+    if name in BUILT_IN_RECORDS:
+        return name
+    if not name.strip() or re.search(r"[\x00-\x1f]", name):
+        # In double quotes, TOML turns the \r of "data\record.AT2" into a control character.
+        raise ValueError("is not a file name; write a path with /, or in single quotes")
+    return resolve_path(name)
+
+
+RecordName = Annotated[str, BeforeValidator(_as_text), AfterValidator(_located)]
+
+
+class RecordSource(Table):
+    """A record file, with whatever the file does not state itself."""
+
+    file: RecordName
+    component: Annotated[str | int, BeforeValidator(_as_text)] | None = None
+    """A name, or a position from 1. Default: the file's only component in this direction."""
+    units: str | None = None
+    """g, m/s2, cm/s2 (gal), mm/s2, in/s2, ft/s2, mg, %g or g/10."""
+    dt: Positive | None = None
+    """Seconds between samples."""
+    layout: Layout | None = None
+    """Whether a table with no times has a component in each column, or one wrapped over them."""
+
+
+def _form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | RecordSource) else "<name>"
+
+
+Source = Annotated[
+    Annotated[RecordName, Tag("<name>")] | Annotated[RecordSource, Tag("<table>")], Discriminator(_form)
+]
 
 
 class Motion(Table):
-    horizontal: str | None = None
-    vertical: str | None = None
-    pga: NonNegative | None = None
-    vertical_ratio: NonNegative | None = None
-    align_peaks: bool = False
+    """The earthquake. Records are trimmed, corrected, filtered, scaled, aligned and cut, in that order."""
+
+    horizontal: Source | None = None
+    """el-centro-180, el-centro-270, a path, or { file, component, units, dt }. Positive is to the right."""
+    vertical: Source | None = None
+    """el-centro-up, a path, or { file, component, units, dt }. Positive is upward."""
+    trim: tuple[NonNegative, Positive] | None = None
+    """The part of both records to keep: from and to, in seconds."""
+    baseline: Baseline = "none"
+    """The trend that is fitted to the accelerations and removed."""
+    low_pass: Positive | None = None
+    """The corner, in Hz, of a zero-phase filter that removes higher frequencies."""
+    pga: Annotated[NonNegative, Field(le=10)] | None = None
+    """The horizontal peak to scale to, in g. Default: as recorded."""
+    vertical_ratio: Annotated[NonNegative, Field(le=10)] | None = None
+    """Vertical peak over horizontal peak. Default: the vertical takes the horizontal's scale factor."""
+    polarity: Polarity = "normal"
+    """With "reversed", the horizontal record changes sign."""
+    vertical_polarity: Polarity = "normal"
+    """With "reversed", the vertical record changes sign."""
+    align_peaks: Annotated[bool, Strict()] = False
+    """Shift the vertical record in time so that both peaks come together."""
     duration: Positive | None = None
+    """Seconds to analyse. Default: the horizontal record's length."""
+    directions: Literal["both", "horizontal", "vertical", "none"] = "both"
+    """Which records shake the slope. Both are scaled and aligned first, so load cases compare."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.horizontal is None and self.vertical is None:
+            raise ValueError('names no record; add horizontal = "el-centro-180", or a path')
+        if self.trim is not None and self.trim[0] >= self.trim[1]:
+            raise ValueError(f"trim = {list(self.trim)} must run from an earlier time to a later one")
+        return self

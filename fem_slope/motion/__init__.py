@@ -1,1 +1,1 @@
-"""Earthquake records: readers, processing and intensity measures."""
+"""Earthquake records: reading, processing and intensity measures."""

@@ -1,0 +1,72 @@
+"""Intensity measures of a history of accelerations in g at the step `dt` (s)."""
+
+import math
+
+import numpy as np
+
+from fem_slope.support.arrays import Floats
+from fem_slope.support.units import G
+
+# The peak of a sine sampled this often in a period is at most 0.5 % low.
+_POINTS_PER_PERIOD = 32
+_MAX_SUBSTEPS = 16
+
+
+def integrate(values: Floats, dt: float) -> Floats:
+    """The running integral from zero, by the trapezoidal rule."""
+    return np.concatenate([[0.0], np.cumsum(values[1:] + values[:-1]) * dt / 2])
+
+
+def velocity(acceleration: Floats, dt: float) -> Floats:
+    """Ground velocity (m/s), from rest."""
+    return integrate(acceleration * G, dt)
+
+
+def arias_history(acceleration: Floats, dt: float) -> Floats:
+    """Arias intensity (m/s) up to each sample: π / 2g ∫ a² dt."""
+    return math.pi * G / 2 * integrate(acceleration**2, dt)
+
+
+def arias_intensity(acceleration: Floats, dt: float) -> float:
+    """Arias intensity (m/s) of the whole record."""
+    return float(arias_history(acceleration, dt)[-1])
+
+
+def arias_window(acceleration: Floats, dt: float) -> tuple[float, float]:
+    """The times (s) at which 5 % and 95 % of the intensity have arrived; all, if nothing shakes."""
+    history = arias_history(acceleration, dt)
+    time = np.arange(len(history)) * dt
+    if history[-1] == 0:
+        return 0.0, float(time[-1])
+    start, end = np.interp([0.05, 0.95], history / history[-1], time)
+    return float(start), float(end)
+
+
+def arias_frequency(acceleration: Floats, dt: float, share: float = 0.95) -> float:
+    """The frequency (Hz) below which `share` of the Arias intensity lies; 0 if nothing shakes."""
+    power = np.cumsum(np.abs(np.fft.rfft(acceleration)) ** 2)
+    frequencies = np.fft.rfftfreq(len(acceleration), dt)
+    return float(frequencies[np.searchsorted(power, share * power[-1])])
+
+
+def response_spectrum(
+    acceleration: Floats, dt: float, periods: Floats, damping_ratio: float = 0.05
+) -> Floats:
+    """Pseudo-spectral acceleration (g), ω² max |u|, of an oscillator of each period (s).
+
+    The recurrence is exact for accelerations that vary linearly between samples.
+    """
+    from scipy.signal import cont2discrete, lfilter
+
+    spectrum = np.empty(len(periods))
+    for index, period in enumerate(periods):
+        substeps = min(math.ceil(_POINTS_PER_PERIOD * dt / period), _MAX_SUBSTEPS)
+        # The peak may come in the free vibration after the record.
+        quiet = min(math.ceil(period / dt), 100_000)
+        samples = np.arange((len(acceleration) + quiet) * substeps) / substeps
+        ground = np.interp(samples, np.arange(len(acceleration)), acceleration, right=0.0)
+        phase = 2 * math.pi * dt / substeps / period
+        oscillator = ([1.0], [1.0, 2 * damping_ratio, 1.0])
+        numerator, denominator, _ = cont2discrete(oscillator, phase, method="foh")
+        spectrum[index] = np.abs(lfilter(numerator.ravel(), denominator, ground)).max()
+    return spectrum

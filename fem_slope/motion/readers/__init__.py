@@ -1,0 +1,62 @@
+"""Read a record in any supported format. The content chooses the reader, never the file's name."""
+
+import math
+import re
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from fem_slope.case.motion import BUILT_IN_RECORDS, Layout
+from fem_slope.motion.readers import cosmos, csmip, csmnc, esm, geonet, knet, peer, smc, table
+from fem_slope.motion.readers.channel import to_record
+from fem_slope.motion.readers.lines import Lines
+from fem_slope.motion.record import RecordFile
+from fem_slope.motion.units import require_unit
+from fem_slope.support.errors import InputError
+from fem_slope.support.files import shipped
+from fem_slope.support.text import read_text
+
+# A format is a module with NAME, recognises(first lines) and read(lines).
+_FORMATS = (cosmos, csmip, smc, geonet, knet, esm, csmnc, peer)
+_HEAD_LINES = 24
+
+
+def read_records(
+    file: str | PathLike[str],
+    units: str | None = None,
+    dt: float | None = None,
+    layout: Layout | None = None,
+) -> RecordFile:
+    """Read every acceleration component of a file, or of a built-in record such as "el-centro-180".
+
+    `units` and `dt` (s) supply what the file does not state, and must agree with what it does.
+    `layout` settles whether a table with no times has a component in each of its "columns" or is
+    one record "wrapped" over them.
+    """
+    source = str(file)
+    units = None if units is None else require_unit(units)
+    if dt is not None and not 0 < dt < math.inf:
+        raise InputError(f"dt = {dt:g}: must be above 0; it is the time between samples, in seconds")
+    text = read_text(_locate(source), "record")
+    lines = Lines.of(text, source)
+    reader = next((each for each in _FORMATS if each.recognises(lines[:_HEAD_LINES])), None)
+    # Absurd values in a damaged file may overflow on their way to the checks that refuse them.
+    with np.errstate(over="ignore", invalid="ignore"):
+        channels = reader.read(lines) if reader else table.read(text, source, dt, layout)
+        checked = [to_record(channel, source, units, dt) for channel in channels]
+    return RecordFile(
+        source=source,
+        format=(reader or table).NAME,
+        components=tuple(record for record, _ in checked),
+        warnings=tuple(warning for _, warnings in checked for warning in warnings),
+    )
+
+
+def _locate(source: str) -> Path:
+    if source in BUILT_IN_RECORDS:
+        return shipped("ground_motions") / f"{source}.txt"
+    path = Path(source)
+    if re.fullmatch(r"el.?centro[^.]*", path.name, re.IGNORECASE) and not path.exists():
+        raise InputError(f"{source}: no such record; the built-in ones are {', '.join(BUILT_IN_RECORDS)}")
+    return path

@@ -1,0 +1,124 @@
+"""Part a plain table into the text above it, its headings and its block of numbers."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_slope.motion.readers.notes import Heading, read_heading
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
+
+_MAX_COLUMNS = 200
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#.*", re.IGNORECASE)
+
+
+class Grid(NamedTuple):
+    """`values` has a row for each of `lines`, with NaN where a cell is empty."""
+
+    source: str
+    text_above: list[str]
+    headings: list[Heading]
+    values: Floats
+    lines: list[int]
+
+
+def read_grid(text: str, source: str) -> Grid:
+    """Find the numbers among titles, comments and closing notes."""
+    table = split_table(text, source)
+    data = [index for index, row in enumerate(table.rows) if _is_data(row)]
+    if not data:
+        raise InputError(
+            f"{source}: found no rows of numbers; the record is empty, truncated in its header, "
+            "or in a format that is not supported, in which case export time and acceleration"
+        )
+    above, body = list(table.rows[: data[0]]), table.rows[data[0] : data[-1] + 1]
+    rows = [row for row in body if row.cells]
+    _refuse_damaged_neighbours(table, above[-1:], table.rows[data[-1] + 1 :], rows)
+    numbers = [[table.number(c, row.line) if c else np.nan for c in row.cells] for row in rows]
+    if not text.endswith("\n") and body[-1] is table.rows[-1]:
+        _refuse_cut_exponent(source, rows, numbers)
+    width = max(map(len, numbers))
+    if width > _MAX_COLUMNS:
+        return _from_long_rows(source, above, rows, numbers)
+    values = np.array([row + [np.nan] * (width - len(row)) for row in numbers])
+    used = np.flatnonzero(~np.isnan(values).all(axis=0)).tolist()
+    return Grid(
+        source,
+        [row.text for row in above],
+        _headings(above, table.separator, used),
+        values[:, used],
+        [row.line for row in rows],
+    )
+
+
+def _is_data(row: Row) -> bool:
+    return any(row.cells) and all(is_number(cell) for cell in row.cells if cell)
+
+
+def _refuse_damaged_neighbours(
+    table: Table, above: list[Row], below: tuple[Row, ...], rows: list[Row]
+) -> None:
+    """A first or last row with one bad cell must not pass for a heading or a closing note."""
+    for row in [*above, *below]:
+        first = next(filter(None, row.cells), "")
+        starts_as_data = is_number(first) or _NOT_FINITE.fullmatch(first)
+        if row.line > rows[-1].line and re.match(r"[-+.\d]+([eE]|$)|[-+.]*\d+\.", first):
+            starts_as_data = True
+        if starts_as_data and (row.line > rows[-1].line or len(row.cells) == len(rows[0].cells)):
+            wrong = next(cell for cell in row.cells if cell and not is_number(cell))
+            hint = "; the file may be truncated" if row is table.rows[-1] else ""
+            raise InputError(f"{table.source}, line {row.line}: {shorten(wrong)!r} is not a number{hint}")
+
+
+def _refuse_cut_exponent(source: str, rows: list[Row], numbers: list[list[float]]) -> None:
+    """A file cut inside 6.96E-4 ends in a spike of 6.96."""
+    earlier = [row.cells[-1].lower() for row in rows[-20:-1]]
+    if "e" in rows[-1].cells[-1].lower() or not any("e-" in cell for cell in earlier):
+        return
+    if abs(numbers[-1][-1]) > 20 * max(abs(row[-1]) for row in numbers[-20:-1]):
+        raise InputError(
+            f"{source}, line {rows[-1].line}: the file is truncated inside its last value, "
+            f"{rows[-1].cells[-1]}; fetch or export it again"
+        )
+
+
+def _from_long_rows(source: str, above: list[Row], rows: list[Row], numbers: list[list[float]]) -> Grid:
+    """A record written along one line, or times along one line and values along the next."""
+    if len(rows) > 4 or len(set(map(len, numbers))) > 1:
+        raise InputError(f"{source}: more than {_MAX_COLUMNS} values on a line; write one time step a line")
+    values = np.array(numbers).T
+    values = values[~np.isnan(values).all(axis=1)]
+    return Grid(source, [row.text for row in above], [], values, [rows[0].line] * len(values))
+
+
+def _headings(above: list[Row], separator: str, used: list[int]) -> list[Heading]:
+    """The last line above with a cell for each column, joined to a line of units under it."""
+    candidates = [cells for row in above[-6:] if (cells := _heading_cells(row, separator, used))]
+    if not candidates:
+        return []
+    last = [read_heading(cell) for cell in candidates[-1]]
+    only_units = all(
+        not heading.name or cell.startswith(("(", "["))
+        for heading, cell in zip(last, candidates[-1], strict=True)
+    )
+    if only_units and len(candidates) > 1:
+        pairs = zip(*candidates[-2:], strict=True)
+        return [read_heading(f"{name} ({unit.strip('()[]')})") for name, unit in pairs]
+    return last
+
+
+def _heading_cells(row: Row, separator: str, used: list[int]) -> list[str]:
+    text = re.sub(r'^("?)\s*[#%!/*]+ ?', r"\1", row.text)
+    if re.search(r"[=:]|^[-_\s|+,;]*$", text):
+        return []
+    cells = split_line(text, separator)
+    if separator != " " and len(cells) > used[-1] and not any(cells[used[-1] + 1 :]):
+        chosen = [cells[column] for column in used]
+        # A title that a spreadsheet padded with empty cells is no heading.
+        return chosen if all(chosen[1:]) else []
+    for other in (re.split(r"\s{2,}|\t", text.strip()), *(split_line(text, s) for s in " ,;")):
+        if len(other) == len(used):
+            return list(other)
+    return []

@@ -1,0 +1,200 @@
+"""Plain tables: time and acceleration, several components, or values wrapped over columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fem_slope.case.motion import Layout
+from fem_slope.motion.readers.channel import Channel
+from fem_slope.motion.readers.grid import Grid, read_grid
+from fem_slope.motion.readers.lines import not_acceleration
+from fem_slope.motion.readers.notes import Heading, Notes, read_notes
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.limits import MAX_TIME_STEPS
+
+NAME = "plain table"
+# Printed times are rounded; a missing row puts some time half a step or more off the grid.
+_TIME_TOLERANCE = 0.25
+
+
+def read(text: str, source: str, dt: float | None, layout: Layout | None) -> list[Channel]:
+    """Read every acceleration column. `dt` is the user's, needed to resample uneven times."""
+    grid = read_grid(text, source)
+    grid, notes = _take_size_line(grid, read_notes(grid.text_above))
+    if _counts_rows(grid) and layout != "wrapped":
+        grid = _without_first_column(grid)
+    times = None
+    if layout != "wrapped" and _starts_with_time(grid, dt or notes.dt):
+        grid = _unwrap_pairs(grid)
+        seconds = grid.headings[0].seconds if grid.headings else None
+        times, grid = grid.values[:, 0] * (seconds or 1.0), _without_first_column(grid)
+        _refuse_short_last_row(grid)
+    elif grid.values.shape[1] > 1 and (layout or _layout(grid, notes)) == "wrapped":
+        grid = _unwrap(grid)
+    channels = _channels(grid, notes)
+    if times is None:
+        return channels
+    return [_with_times(channel, times, grid, dt) for channel in channels]
+
+
+def _take_size_line(grid: Grid, notes: Notes) -> tuple[Grid, Notes]:
+    """DEEPSOIL and others open with a bare line of the count and the step."""
+    first, rest = grid.values[0], grid.values[1:]
+    if len(rest) < 2 or len(first) < 2 or not np.isnan(first[2:]).all():
+        return grid, notes
+    count, step = first[:2]
+    fits = count in (len(rest), np.isfinite(rest).sum())
+    times_follow = np.isclose(rest[1, 0] - rest[0, 0], step) and count > rest[0, 0]
+    if 0 < step < 1 and count > 1 and count.is_integer() and (fits or times_follow):
+        rest = rest[:, ~np.isnan(rest).all(axis=0)]
+        grid = grid._replace(values=rest, lines=grid.lines[1:], headings=[])
+        return grid, notes._replace(count=int(count), dt=float(step))
+    return grid, notes
+
+
+def _counts_rows(grid: Grid) -> bool:
+    """Whether the first column numbers the samples."""
+    if grid.values.shape[1] < 2 or len(grid.values) < 3:
+        return False
+    named_time = bool(grid.headings and grid.headings[0].seconds)
+    return not named_time and bool((np.diff(grid.values[:, 0]) == 1).all())
+
+
+def _starts_with_time(grid: Grid, dt: float | None) -> bool:
+    rows, columns = grid.values.shape
+    if columns < 2 or rows < 2:
+        return False
+    if grid.headings and grid.headings[0].seconds:
+        return True
+    if grid.headings and grid.headings[0].units:
+        return False
+    steps = np.diff(grid.values[:, 0])
+    if rows >= 20 or (columns == 2 and dt is None):
+        return bool(np.mean(steps > 0) >= 0.9)
+    # A few rows of accelerations may well rise, but not evenly.
+    even = steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0)
+    return bool(even and (dt is None or columns == 2 or np.isclose(steps[0], dt, rtol=0.01)))
+
+
+def _without_first_column(grid: Grid) -> Grid:
+    return grid._replace(values=grid.values[:, 1:], headings=grid.headings[1:])
+
+
+def _unwrap_pairs(grid: Grid) -> Grid:
+    """Several pairs of time and acceleration on a line become one pair a line."""
+    columns = grid.values.shape[1]
+    if columns < 4 or columns % 2:
+        return grid
+    pairs = grid.values.reshape(-1, 2)
+    pairs = pairs[: len(pairs) - int(np.argmin(np.isnan(pairs[::-1, 0])))]
+    if not (np.diff(pairs[:, 0]) > 0).all():
+        return grid
+    lines = np.repeat(grid.lines, columns // 2).tolist()
+    return grid._replace(values=pairs, lines=lines[: len(pairs)], headings=grid.headings[:2])
+
+
+def _refuse_short_last_row(grid: Grid) -> None:
+    if np.isnan(grid.values[-1]).all():
+        raise InputError(
+            f"{grid.source}, line {grid.lines[-1]}: a time has no acceleration; "
+            "the file is truncated, so fetch or export it again"
+        )
+
+
+def _layout(grid: Grid, notes: Notes) -> Layout:
+    """Whether columns without times are components, or one record read along the lines."""
+    values, filled = grid.values, np.isfinite(grid.values)
+    if len(values) == 1 or (notes.count and notes.count > 1.5 * len(values)):
+        return "wrapped"
+    named = any(heading.units or re.search(r"\d|^\w{1,4}$", heading.name) for heading in grid.headings)
+    if notes.count == len(values) or (named and values.shape[1] <= 3) or not filled[:-1].all():
+        return "columns"
+    # A record changes little from one sample to the next.
+    along, down = (np.nanmean(np.abs(np.diff(values, axis=axis))) for axis in (1, 0))
+    if down < 0.7 * along:
+        return "columns"
+    if along < 0.7 * down or (values.shape[1] > 3 and not named) or not filled.all():
+        return "wrapped"
+    raise InputError(
+        f"{grid.source}: its {values.shape[1]} columns may be components or one record wrapped "
+        'over lines; name the columns in a header line, or set `layout` to "columns" or "wrapped"'
+    )
+
+
+def _unwrap(grid: Grid) -> Grid:
+    lines = np.repeat(grid.lines, grid.values.shape[1]).tolist()
+    return grid._replace(values=grid.values.reshape(-1, 1), lines=lines, headings=[])
+
+
+def _channels(grid: Grid, notes: Notes) -> list[Channel]:
+    columns = grid.values.shape[1]
+    headings = grid.headings or [Heading()] * columns
+    if any(heading.other == "a spectrum" for heading in headings):
+        raise not_acceleration(grid.source, "a spectrum")
+    kept = [n for n, heading in enumerate(headings) if not (heading.other or heading.seconds)]
+    if not kept or (notes.other and not any(heading.other for heading in headings)):
+        others = [heading.other for heading in headings if heading.other]
+        raise not_acceleration(grid.source, next(iter(others), notes.other or "only times"))
+    # Where some columns state their units, one that does not may hold anything.
+    units = None if any(heading.units for heading in headings) else notes.units
+    return [
+        Channel(
+            name=(notes.name if len(kept) == 1 else "")
+            or headings[n].name
+            or ("" if len(kept) == 1 else str(position)),
+            values=_filled(grid, n),
+            units=headings[n].units or units,
+            dt=notes.dt,
+            count=notes.count,
+        )
+        for position, n in enumerate(kept, 1)
+    ]
+
+
+def _filled(grid: Grid, column: int) -> Floats:
+    """A column may end before the others, but it may have no gap."""
+    empty = np.isnan(grid.values[:, column])
+    length = int((~empty).sum())
+    if empty[:length].any():
+        line = grid.lines[int(np.argmax(empty))]
+        raise InputError(f"{grid.source}, line {line}: a value is missing; fill the gap")
+    return grid.values[:length, column]
+
+
+def _with_times(channel: Channel, times: Floats, grid: Grid, dt: float | None) -> Channel:
+    times = times[: len(channel.values)]
+    if len(times) < 2:
+        return channel
+    steps = np.diff(times)
+    if not (steps > 0).all():
+        row = int(np.argmin(steps > 0)) + 1
+        raise InputError(
+            f"{grid.source}, line {grid.lines[row]}: the time is missing or does not increase; "
+            "put the rows in order, and print times with enough digits"
+        )
+    step = float(f"{(times[-1] - times[0]) / len(steps):.10g}")
+    drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
+    if drift <= _TIME_TOLERANCE * step:
+        if channel.dt and not np.isclose(channel.dt, step, rtol=0.01):
+            raise InputError(
+                f"{grid.source}: the header states a time step of {channel.dt:g} s, but the times "
+                f"advance by {step:g} s; correct one of them"
+            )
+        return replace(channel, dt=step)
+    if dt is None or not (times[-1] - times[0]) / dt < 10 * MAX_TIME_STEPS:
+        row = int(np.argmax(np.abs(steps - np.median(steps))))
+        raise InputError(
+            f"{grid.source}, line {grid.lines[row + 1]}: the time step is not constant "
+            f"({steps[row]:g} s here, {np.median(steps):g} s mostly); restore any missing rows, "
+            "or give a `dt` near these to interpolate the record at"
+        )
+    even = np.arange(times[0], times[-1] + dt / 2, dt)
+    return replace(
+        channel,
+        values=np.interp(even, times, channel.values),
+        dt=dt,
+        count=None,
+        warnings=(f"its times are uneven, so it is interpolated at dt = {dt:g} s",),
+    )
