@@ -1,0 +1,178 @@
+"""Slip surfaces, and the one that a case gives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fem_slope.case.model import Case
+from fem_slope.case.pressures import load_pressure, overburden
+from fem_slope.case.section import Section
+from fem_slope.case.settings import Circle, Direction
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.frozen import Frozen
+
+CHORDS = 200
+# An end of a given surface may stop this short of the ground, as a share of the section's size.
+SHORTFALL = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class SlipSurface(Frozen):
+    """The underside of a sliding mass."""
+
+    points: Floats
+    """(n, 2), from left to right. A circle is given by its chords."""
+    slides_toward: Direction
+    circle: Circle | None = None
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "slides_toward": self.slides_toward,
+            "circle": self.circle and self.circle.model_dump(),
+            "points": self.points.tolist(),
+        }
+
+
+def faces(case: Case) -> tuple[Direction, ...]:
+    """The directions to search: those in which the ground falls, or both under loads or level ground."""
+    if case.surface.slides_toward is not None:
+        return (case.surface.slides_toward,)
+    rise = np.diff(case.section.ground[:, 1])
+    left, right = (rise > case.section.tolerance).any(), (rise < -case.section.tolerance).any()
+    if case.loads or left == right:
+        return ("left", "right")
+    return ("left",) if left else ("right",)
+
+
+def min_depth(case: Case) -> float:
+    """How far below the ground a searched surface must reach. Level ground has no relief to go by."""
+    section = case.section
+    if case.surface.min_depth is not None:
+        return case.surface.min_depth
+    level = section.relief <= section.tolerance
+    return 0.02 * (float(np.ptp(section.outline[:, 1])) if level else section.relief)
+
+
+def given_surface(case: Case) -> SlipSurface | None:
+    """The case's own surface, trimmed to the ground and following the base; None if it gives none."""
+    if case.surface.circle is None and case.surface.polyline is None:
+        return None
+    return given_masses(case)[0]
+
+
+def given_masses(case: Case) -> list[SlipSurface]:
+    """Each separate mass that the given surface cuts off, the most strongly driven first."""
+    circle = case.surface.circle
+    shape = circle or np.array(case.surface.polyline, dtype=float)
+    key = "surface.circle" if circle else "surface.polyline"
+    pieces = _pieces_in_soil(case.section, shape)
+    if not pieces:
+        (left, low), (right, high) = case.section.outline.min(axis=0), case.section.outline.max(axis=0)
+        raise InputError(
+            f"{key} does not cut the section, which spans x = {left:.10g} to {right:.10g} and "
+            f"y = {low:.10g} to {high:.10g}; move it, or remove it to search for the critical surface"
+        )
+    masses = []
+    for points in sorted(pieces, key=lambda points: -abs(_drive(case, points))):
+        if circle:
+            angles = np.arcsin(np.clip((points[[0, -1], 0] - circle.x) / circle.radius, -1, 1))
+            x = circle.x + circle.radius * np.sin(np.linspace(*angles, CHORDS + 1))
+            points = max(_pieces_in_soil(case.section, circle, x), key=len)
+        toward = case.surface.slides_toward or ("left" if _drive(case, points) >= 0 else "right")
+        masses.append(SlipSurface(points, toward, circle))
+    _check_ends(case, masses[0], shape, key)
+    return masses
+
+
+def _drive(case: Case, points: Floats) -> float:
+    """The pull of weight and loads along the surface, positive to the left."""
+    share = np.linspace(0, 1, 9)[:, None, None]
+    fine = points[:-1] + 0.5 * (share[1:] + share[:-1]) * np.diff(points, axis=0)
+    x, y = fine[..., 0].ravel(), fine[..., 1].ravel()
+    stress = (overburden(case, x, y) + load_pressure(case, x)).reshape(8, -1).mean(axis=0)
+    run, rise = np.diff(points, axis=0).T
+    terms = stress * run * rise / np.hypot(run, rise)
+    return float(terms.sum()) if abs(terms.sum()) > 1e-9 * np.abs(terms).sum() else 0.0
+
+
+def ends_along(line: Floats, x: Floats) -> Floats:
+    """The heights of a line at both ends of each interval of `x`, which must include its vertices."""
+    segment = np.clip(np.searchsorted(line[:, 0], 0.5 * (x[:-1] + x[1:])) - 1, 0, len(line) - 2)
+    start, step = line[segment], line[segment + 1] - line[segment]
+    slope = np.divide(step[:, 1], step[:, 0], out=np.zeros(len(step)), where=step[:, 0] > 0)
+    return start[:, 1:] + slope[:, None] * (np.column_stack([x[:-1], x[1:]]) - start[:, :1])
+
+
+def _heights(shape: Circle | Floats, x: Floats) -> Floats:
+    if isinstance(shape, Circle):
+        y = shape.y - np.sqrt(np.maximum(shape.radius**2 - (x - shape.x) ** 2, 0))
+        return np.column_stack([y[:-1], y[1:]])
+    return ends_along(shape, x)
+
+
+def crossings(shape: Circle | Floats, line: Floats, x: Floats) -> Floats:
+    """Where a circle or a polyline meets a line, between values of `x` that include their vertices."""
+    ends, width = ends_along(line, x), np.diff(x)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if isinstance(shape, Circle):
+            slope = (ends[:, 1] - ends[:, 0]) / width
+            level = ends[:, 0] + slope * (shape.x - x[:-1]) - shape.y
+            root = np.sqrt((1 + slope**2) * shape.radius**2 - level**2)
+            found = shape.x + (np.array([-root, root]) - level * slope) / (1 + slope**2)
+        else:
+            gap = ends_along(shape, x) - ends
+            found = x[:-1] + width * gap[:, 0] / (gap[:, 0] - gap[:, 1])
+    return found[(found > x[:-1]) & (found < x[1:])]
+
+
+def _pieces_in_soil(section: Section, shape: Circle | Floats, nodes: Floats | None = None) -> list[Floats]:
+    if nodes is None:
+        nodes = shape.x + shape.radius * np.linspace(-1, 1, 3) if isinstance(shape, Circle) else shape[:, 0]
+    x = np.unique(np.concatenate([nodes, section.ground[:, 0], section.base[:, 0]]))
+    x = x[(x >= max(nodes[0], section.ground[0, 0])) & (x <= min(nodes[-1], section.ground[-1, 0]))]
+    if len(x) < 2:
+        return []
+    x = np.unique(np.concatenate([x, crossings(shape, section.ground, x), crossings(shape, section.base, x)]))
+    x = x[np.append(True, np.diff(x) > 1e-4 * section.tolerance)]
+    if len(x) < 2:
+        return []
+    own, base = _heights(shape, x), ends_along(section.base, x)
+    middle = _heights(shape, np.append(0.5 * (x[:-1] + x[1:]), x[-1]))[:, 0]
+    middle = middle if isinstance(shape, Circle) else own.mean(axis=1)
+    ground = ends_along(section.ground, x)
+    y = np.maximum(own, base)
+    depth, middle_depth = ground - y, ground.mean(axis=1) - middle
+    pinched = np.minimum(depth[:-1, 1], depth[1:, 0]) <= section.tolerance
+    pieces = []
+    for run in np.split(np.arange(len(y)), np.flatnonzero(pinched) + 1):
+        deep = max(depth[run].max(), middle_depth[run].max()) > 2 * section.tolerance
+        if deep and (middle[run] >= base[run].mean(axis=1) - 5 * section.tolerance).any():
+            points = np.column_stack([np.column_stack([x[run], x[run + 1]]).ravel(), y[run].ravel()])
+            moved = np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-4 * section.tolerance
+            pieces.append(points[np.append(True, moved)])
+    return pieces
+
+
+def _check_ends(case: Case, surface: SlipSurface, shape: Circle | Floats, key: str) -> None:
+    """Each end must reach the ground or a side; the head may stop at a crack."""
+    section = case.section
+    for end in (0, -1):
+        x, y = surface.points[end]
+        if abs(x - section.ground[end, 0]) <= section.tolerance:
+            continue
+        near = x + np.array([-1, 1]) * 1e-3 * section.tolerance
+        ground = np.interp(near, section.ground[:, 0], section.ground[:, 1]).min()
+        allowed = SHORTFALL * section.size
+        if (end == 0) == (surface.slides_toward == "right"):
+            allowed += case.tension_crack.depth if case.tension_crack else 0.0
+            if not isinstance(shape, Circle) and abs(shape[end, 0] - x) <= section.tolerance:
+                y = shape[shape[:, 0] == shape[end, 0], 1].max()  # a vertical last leg is a crack
+        if ground - y > allowed:
+            remedy = (
+                "raise its centre, so that it does not overhang"
+                if isinstance(shape, Circle)
+                else "extend it, on a slope, to the ground or a side"
+            )
+            raise InputError(f"{key} ends at ({x:.2f}, {y:.2f}), {ground - y:.2f} m underground; {remedy}")
