@@ -16,7 +16,8 @@ _PLAIN = re.compile(rf"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+){_EXPONENT}", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=-[\d.])")
 _COMMENT = ("#", "//", "!")
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None})
+_PUNCTUATION = str.maketrans("，；\u00a0\u202f\u2009\u3000\u2212", ",;    -", "\u200b")
+_LOOKALIKES = str.maketrans("\u2013\u2019", "-'")
 
 
 class Row(NamedTuple):
@@ -75,7 +76,7 @@ def shorten(text: str, width: int = 40) -> str:
 
 def split_table(text: str, source: str) -> Table:
     """Split text into cells at tabs, semicolons, bars, commas or spaces, as its numbers show."""
-    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    text = text.translate(_PUNCTUATION)
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0][1], re.IGNORECASE)):
         separator, lines = declared[1], lines[1:]
@@ -120,7 +121,9 @@ def _split_negatives(word: str) -> list[str]:
 
 
 def _unwrap(cell: str) -> str:
-    """Undo the ways in which a spreadsheet keeps a number as text."""
+    """Undo the ways in which a number is kept as text: full-width digits, an apostrophe, a formula."""
+    if not cell.isascii() and is_number(plain := unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)):
+        return plain
     if cell.startswith(("'", "=")) and is_number(bare := cell.strip("='\"")):
         return bare
     return cell

@@ -1,6 +1,7 @@
 """What the free text above a plain table says: units, step, count and the columns' meaning."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from fem_slope.motion.readers.lines import COUNT, to_float
@@ -57,7 +58,7 @@ class Heading(NamedTuple):
 
 def read_notes(lines: list[str]) -> Notes:
     """Gather the statements of the lines above the numbers. One that is contradicted is dropped."""
-    lines = [line[:400] for line in lines]
+    lines = [unicodedata.normalize("NFKC", line[:400]) for line in lines]
     text = "\n".join(lines).lower()
     steps = {
         _number(value) * (1e-3 if "ms" in (before, after) else 1)
@@ -85,7 +86,7 @@ def read_notes(lines: list[str]) -> Notes:
 
 def read_heading(text: str) -> Heading:
     """Understand a heading such as `Time (s)`, `NS [cm/s2]`, `acc_g` or `velocity`."""
-    name, unit = _name_and_unit(text[:200].strip())
+    name, unit = _name_and_unit(unicodedata.normalize("NFKC", text[:200]).strip())
     lower = name.lower()
     if units := acceleration_unit(unit):
         return Heading(name, units, other=_quantity(lower, ("a spectrum",)))
