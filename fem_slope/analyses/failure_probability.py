@@ -1,0 +1,145 @@
+"""The static or pseudo-static probability of failure, by methods of slices."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fem_slope.analyses.limit_equilibrium import METHODS, require_choice
+from fem_slope.analyses.result import Result
+from fem_slope.analyses.slope_limit_state import FixedSurface, OwnSurfaces
+from fem_slope.case.model import Case
+from fem_slope.lem.mechanism import Mechanism
+from fem_slope.reliability.estimate import Estimate, Sampler
+from fem_slope.reliability.form import Form
+from fem_slope.reliability.samplers import MonteCarlo, WeightedUniform
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+
+SAMPLERS = ("monte-carlo", "weighted-uniform", "form")
+SAMPLES, SEARCHED_SAMPLES = 1_000_000, 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class FailureProbability(Result):
+    """The result of `failure_probability`."""
+
+    kind: ClassVar[str] = "failure_probability"
+    case: Case
+    method: str
+    sampler: str
+    search: str
+    at_mean: Mechanism
+    """The given or critical surface at mean strengths."""
+    estimate: Estimate
+    """What the sampler returned. Its margins are Fs - 1."""
+    clipped: float
+    """The share of the evaluated samples in which a draw was clipped to its physical range."""
+    failed_surfaces: tuple[Floats, ...] = field(repr=False)
+    """With a search, the points of the surfaces of the first samples that failed."""
+    warnings: tuple[str, ...]
+
+    @property
+    def pf(self) -> float:
+        """The probability that Fs is at most 1; an upper bound if no sample failed."""
+        return self.estimate.pf
+
+    @property
+    def pf_interval(self) -> tuple[float, float] | None:
+        """95 % confidence; None for FORM."""
+        return self.estimate.interval
+
+    @property
+    def beta(self) -> float:
+        """The reliability index -Φ⁻¹(pf)."""
+        return self.estimate.beta
+
+    @property
+    def fs_mean(self) -> float | None:
+        return None if self.estimate.margin_mean is None else 1 + self.estimate.margin_mean
+
+    @property
+    def fs_std(self) -> float | None:
+        return self.estimate.margin_std
+
+    @property
+    def beta_moments(self) -> float | None:
+        """The reliability index (mean Fs - 1) / std Fs."""
+        mean, std = self.estimate.margin_mean, self.estimate.margin_std
+        return None if mean is None or not std else mean / std
+
+    def summary(self) -> dict[str, Any]:
+        estimate = self.estimate
+        return {
+            "method": self.method,
+            "sampler": self.sampler,
+            "search": self.search,
+            "pf": self.pf,
+            "pf_interval": self.pf_interval,
+            "pf_is_bound": estimate.is_bound,
+            "beta": self.beta,
+            "beta_moments": self.beta_moments,
+            "fs_mean": self.fs_mean,
+            "fs_std": self.fs_std,
+            "fs": self.at_mean.fs,
+            "surface": self.at_mean.surface.summary(),
+            "samples": estimate.evaluations,
+            "failures": estimate.failures,
+            "not_converged": estimate.unresolved,
+            "clipped": self.clipped,
+            "design_point": estimate.design_point,
+            "sensitivities": estimate.sensitivities,
+        }
+
+
+def failure_probability(
+    case: Case, method: str = "spencer", sampler: str | Sampler = "monte-carlo", search: str = "fixed"
+) -> FailureProbability:
+    """The probability that Fs is at most 1, under the case's pseudo-static coefficients.
+
+    `sampler` is "monte-carlo", "weighted-uniform", "form", or a function of your own. `search` is "fixed"
+    (the given surface, or the critical circle at mean strengths), or "circular" or "general" for each
+    sample's own critical surface.
+    """
+    require_choice("method", method, METHODS)
+    require_choice("search", search, ("fixed", "circular", "general"))
+    draw = _named_sampler(case, sampler, search) if isinstance(sampler, str) else sampler
+    name = sampler if isinstance(sampler, str) else getattr(sampler, "__name__", type(sampler).__name__)
+    state = FixedSurface.of(case, method) if search == "fixed" else OwnSurfaces(case, method, search)
+    estimate = draw(state.inputs.variables, state)
+    if not isinstance(estimate, Estimate):
+        raise InputError(f"the sampler {name} returned {type(estimate).__name__}; it must return an Estimate")
+    notes = [*case.warnings(), *state.inputs.warnings, *estimate.warnings, *state.notes()]
+    if isinstance(draw, Form) and search != "fixed":
+        notes.append(
+            "FORM follows one way of failing. Where a slope has several, its probability is too low."
+        )
+    if search == "fixed" and state.inputs.has_fields:
+        notes.append(
+            "In a random field the weakest surface moves, so a fixed one gives too low a probability."
+        )
+    if (weights := estimate.weights) is not None and len(weights) == state.evaluations:
+        clipped = float(weights @ np.concatenate(state.clipped))
+    else:
+        clipped = sum(int(part.sum()) for part in state.clipped) / max(state.evaluations, 1)
+    if clipped > 0.01 and not isinstance(draw, Form):
+        notes.append(
+            f"In {100 * clipped:.1f} % of the samples a draw fell outside its physical range and was clipped. "
+            'A "lognormal" distribution is never negative.'
+        )
+    if math.isinf(state.at_mean.fs):
+        notes.append("Nothing drives the mass at mean values, so Fs is unbounded there.")
+    failed = state.surfaces(estimate.failed_values) if isinstance(state, OwnSurfaces) else ()
+    return FailureProbability(
+        case, method, name, search, state.at_mean, estimate, clipped, failed, tuple(notes)
+    )
+
+
+def _named_sampler(case: Case, name: str, search: str) -> Sampler:
+    require_choice("sampler", name, SAMPLERS)
+    samples = case.reliability.samples or (SAMPLES if search == "fixed" else SEARCHED_SAMPLES)
+    if name == "form":
+        # A search leaves a little noise in Fs, which a small step would take for a gradient.
+        return Form() if search == "fixed" else Form(step=0.2, tolerance=0.02)
+    return (MonteCarlo if name == "monte-carlo" else WeightedUniform)(samples, case.reliability.seed)

@@ -1,0 +1,150 @@
+"""The limit state Fs - 1 of a slope, as a function of its random variables."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fem_slope.analyses.limit_equilibrium import checked_search, given_shape, require_suited
+from fem_slope.analyses.random_inputs import Grids, RandomInputs
+from fem_slope.case.model import Case
+from fem_slope.lem import tables
+from fem_slope.lem.doubts import mechanism_doubts, search_doubts
+from fem_slope.lem.face import Face, mean_soil
+from fem_slope.lem.mechanism import Mechanism, Shape
+from fem_slope.lem.sampling import SampleSearch, solve_fixed
+from fem_slope.lem.search import Search
+from fem_slope.lem.tables import Records, Soil
+from fem_slope.reliability.estimate import require_random
+from fem_slope.reliability.variables import Variables
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.progress import task
+
+SCATTERED_PILOTS, FIELD_PILOTS = 24, 80
+PILOT_REACH = 3.0
+
+
+class SlopeLimitState:
+    """Counts what it is asked, so that the report can say what was clipped or doubtful."""
+
+    def __init__(self, inputs: RandomInputs, at_mean: Mechanism, notes: list[str]) -> None:
+        self.inputs, self.at_mean, self._notes = inputs, at_mean, notes
+        self.clipped: list[np.ndarray] = []
+        self.evaluations = self._doubtful = 0
+
+    def __call__(self, values: Floats) -> Floats:
+        soils, clipped = self._soils(values)
+        self.clipped.append(clipped)
+        self.evaluations += len(values)
+        return self._fs(soils) - 1
+
+    def notes(self) -> Iterator[str]:
+        yield from (f"At mean strengths: {note}" for note in self._notes)
+        if self._doubtful:
+            yield (
+                f"{self._doubtful:,} of {self.evaluations:,} samples have a small m-alpha or much tension on "
+                "their slice bases. Their Fs is used as it is."
+            )
+
+    def _soils(self, values: Floats) -> tuple[Soil, np.ndarray]:
+        drawn = self.inputs.properties(values)
+        return Soil(drawn.unit_weight, drawn.ru, drawn.cohesion, drawn.tan_friction), drawn.clipped
+
+    def _fs(self, soils: Soil) -> Floats:
+        raise NotImplementedError
+
+
+class FixedSurface(SlopeLimitState):
+    """Every sample on one surface, with random fields drawn at the middle of each slice's base."""
+
+    def __init__(self, case: Case, shape: Shape, notes: list[str]) -> None:
+        self.shape, soil = shape, mean_soil(case)
+        _, slices = shape.solve(soil)
+        points = shape.face.frame.world(np.column_stack([slices["x"], slices["y"]]))
+        inputs = RandomInputs(case, points, slices["material"])
+        super().__init__(inputs, shape.mechanism(soil), notes + mechanism_doubts(shape, soil))
+
+    @classmethod
+    def of(cls, case: Case, method: str) -> "FixedSurface":
+        """On the given surface, or else the critical circle at mean strengths."""
+        require_random(RandomInputs(case, fields=False).variables)
+        if case.surface.circle or case.surface.polyline:
+            require_suited(case, method, "given")
+            return cls(case, *given_shape(case, method))
+        search = _driven_search(case, method, general=False)
+        (fs, shape), *others = search.minima()
+        notes = search_doubts(search)
+        if others and others[0].fs < 1.15 * fs:
+            notes.append(
+                f"Another circle is nearly as critical (Fs {others[0].fs:.3f} against {fs:.3f}), so the slope "
+                "is likelier to fail than this one surface. Search circular or general surfaces."
+            )
+        return cls(case, shape, notes)
+
+    def _fs(self, soils: Soil) -> Floats:
+        fs, verdicts = solve_fixed(self.shape, self.inputs.zones, soils)
+        self._doubtful += int(np.isin(verdicts, (tables.SMALL_M_ALPHA, tables.BASE_TENSION)).sum())
+        return fs
+
+
+class OwnSurfaces(SlopeLimitState):
+    """Each sample on its own critical surface, over every face."""
+
+    def __init__(self, case: Case, method: str, search: str) -> None:
+        inputs, general = RandomInputs(case), search == "general"
+        require_random(inputs.variables)
+        require_suited(case, method, search)
+        with task("Searching pilot samples"):
+            found = _driven_search(case, method, general)
+            super().__init__(inputs, found.minima()[0].shape.mechanism(mean_soil(case)), search_doubts(found))
+            normals = _pilots(inputs.variables, inputs.has_fields)
+            pilots, _ = self._soils(inputs.variables.transform(normals))
+            self._faces = [
+                SampleSearch(each, _local_grids(each.face, inputs.grids), pilots, general)
+                for each in found.faces
+            ]
+
+    def _fs(self, soils: Soil) -> Floats:
+        outcomes = [face.solve(soils) for face in self._faces]
+        fs = np.min([outcome.fs for outcome in outcomes], axis=0)
+        unsolved = np.any([outcome.verdicts == tables.NOT_CONVERGED for outcome in outcomes], axis=0)
+        # A sample that fails on some surface has failed, whatever became of the others.
+        return np.where(unsolved & (fs > 1), math.nan, fs)
+
+    def surfaces(self, values: Floats) -> tuple[Floats, ...]:
+        """The points of the critical surface of each row of values."""
+        if not len(values):
+            return ()
+        outcomes = [face.solve(self._soils(values)[0]) for face in self._faces]
+        worst = np.argmin([outcome.fs for outcome in outcomes], axis=0)
+        return tuple(self._faces[face].points(outcomes[face], sample) for sample, face in enumerate(worst))
+
+
+def _driven_search(case: Case, method: str, general: bool) -> Search:
+    search = checked_search(case, method, general)
+    if not search.minima():
+        raise InputError(
+            "nothing drives any surface, so the slope cannot fail; add a load or pseudo_static.kh"
+        )
+    return search
+
+
+def _pilots(variables: Variables, has_fields: bool) -> Floats:
+    """Standard normals that reach well beyond the usual samples. They do not depend on the seed."""
+    generator = np.random.default_rng(0)
+    if has_fields:
+        return 1.2 * generator.standard_normal((FIELD_PILOTS, variables.size))
+    axes = PILOT_REACH * np.eye(variables.size)
+    # Each material in turn is the weak one, in a slope that is otherwise strong.
+    owners = np.array([name.rpartition(".")[0] for name in variables.names])
+    weak = np.where(np.unique(owners)[:, None] == owners, -PILOT_REACH, 1.0)
+    return np.vstack([axes, -axes, weak, 1.6 * generator.standard_normal((SCATTERED_PILOTS, variables.size))])
+
+
+def _local_grids(face: Face, grids: Grids) -> Records:
+    local = np.zeros(len(grids.first_zone), tables.GRID)
+    local["first"], (local["columns"], local["rows"]) = grids.first_zone, grids.shape.T
+    local["x"], local["y"] = face.frame.local(grids.origin).T
+    local["per_x"], local["per_y"] = ([face.frame.sign, 1] / grids.cell).T
+    return local

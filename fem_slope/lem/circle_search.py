@@ -1,0 +1,171 @@
+"""The global search for critical circles: a grid that needs no guess, then descent from its low points."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fem_slope.lem import tables
+from fem_slope.lem.circles import assess_circles, polish_circle
+from fem_slope.lem.face import Face
+from fem_slope.lem.tables import Problem, Soil
+from fem_slope.support.arrays import Floats, Ints
+
+STATIONS = 44
+BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
+MAX_CORNERS, MAX_FLOORS = 24, 12
+DESCENTS = 12
+# Two circles are one minimum if their ends and depths agree to this share of their length.
+SAME = 0.08
+
+
+class Grid(NamedTuple):
+    """Trial circles, and for each its station at the toe, its station at the head, and its family."""
+
+    trials: Floats
+    places: Ints
+    shape: tuple[int, int, int]
+
+
+class Minimum(NamedTuple):
+    fs: float
+    trial: Floats
+
+
+def build_grid(problem: Problem) -> Grid:
+    """Circles through every pair of stations: at set bulges, and just touching the floor of each layer."""
+    stations = _stations(problem)
+    ground = problem.ground
+    points = np.column_stack([np.interp(stations, ground["distance"], ground[axis]) for axis in "xy"])
+    toe, head = np.triu_indices(len(stations), 1)
+    apart = points[head, 0] - points[toe, 0] > problem.settings.snap
+    toe, head = toe[apart], head[apart]
+    families = [np.full(len(toe), bulge) for bulge in BULGES]
+    families += [_touching_bulge(points[toe], points[head], floor) for floor in _floors(problem)]
+    family, pair = np.nonzero(np.isfinite(families))
+    trials = np.column_stack([stations[toe[pair]], stations[head[pair]], np.array(families)[family, pair]])
+    places = np.column_stack([toe[pair], head[pair], family])
+    return Grid(trials, places, (len(stations), len(stations), len(families)))
+
+
+def _corners(problem: Problem) -> Floats:
+    """Distances along the ground to where something changes: its slope, its material, or its load."""
+    ground, strips = problem.ground, problem.strips
+    points = np.column_stack([ground["x"], ground["y"], ground["distance"]])
+    tolerance = problem.settings.snap
+    while len(points) > MAX_CORNERS:
+        line = shapely.LineString(points).simplify(tolerance, preserve_topology=False)
+        points, tolerance = shapely.get_coordinates(line, include_z=True), 1.5 * tolerance
+    load_at_right = strips["load"] + strips["load_slope"] * (strips["right"] - strips["left"])
+    loaded = np.abs(strips["load"][1:] - load_at_right[:-1]) > 1e-6
+    crops_out = np.diff(problem.layers["material"][strips["first"]]) != 0
+    changes = strips["left"][1:][loaded | crops_out]
+    changes = changes[:: max(1, math.ceil(len(changes) / MAX_CORNERS))]
+    return np.union1d(points[:, 2], np.interp(changes, ground["x"], ground["distance"]))
+
+
+def _stations(problem: Problem) -> Floats:
+    """Places for the ends of circles: close on slopes and near corners, wider with distance from them."""
+    ground, corners = problem.ground, _corners(problem)
+    length, gaps = corners[-1], np.diff(corners)
+    features = corners[1:-1]
+    rise = np.abs(np.diff(np.interp(corners, ground["distance"], ground["y"])))
+    # A corner's scale is the shorter of the stretches beside it, so that a small bench is seen too.
+    scales = np.maximum(np.minimum(gaps[:-1], gaps[1:]), 2e-3 * length)
+    along = np.linspace(0, length, 4001)
+    spacing = (scales + 2 * np.abs(along[:, None] - features)).min(axis=1, initial=length)
+    stretch = np.clip(np.searchsorted(corners, along) - 1, 0, len(gaps) - 1)
+    spacing = np.where(rise[stretch] > 0.05 * gaps[stretch], np.minimum(spacing, gaps[stretch]), spacing)
+    count = np.cumsum(1 / np.maximum(spacing, 2e-3 * length))
+    count = (count - count[0]) * (STATIONS + len(corners)) / (count[-1] - count[0])
+    marks = np.interp(corners, along, count)
+    between = [
+        np.interp(np.linspace(low, high, max(2, round(high - low)) + 1)[1:-1], count, along)
+        for low, high in zip(marks[:-1], marks[1:], strict=True)
+    ]
+    return np.unique(np.concatenate([corners, *between]))
+
+
+def _floors(problem: Problem) -> list[Floats]:
+    """Points along the underside of each material; the base is one of them."""
+    strips, layers = problem.strips, problem.layers
+    x = np.union1d(np.linspace(0, strips["right"][-1], 161)[:-1], strips["left"][:: len(strips) // 80 + 1])
+    floors: dict[tuple[int, int], list[tuple[float, float]]] = {}
+    edges, rows = strips[["left", "first", "stop"]].tolist(), layers.tolist()
+    for at, index in zip(x.tolist(), np.searchsorted(strips["left"], x, side="right") - 1, strict=True):
+        left, first, stop = edges[index]
+        above: list[int] = []
+        for bottom, slope, material in rows[first:stop]:
+            floors.setdefault((material, above.count(material)), []).append(
+                (at, bottom + slope * (at - left))
+            )
+            above.append(material)
+    return [np.array(floor) for floor in sorted(floors.values(), key=len, reverse=True)[:MAX_FLOORS]]
+
+
+def _touching_bulge(toe: Floats, head: Floats, floor: Floats) -> Floats:
+    """For each pair of ends, the least bulge that reaches a point of `floor`; NaN if none does."""
+    (toe_x, toe_y), (head_x, head_y) = toe.T[:, :, None], head.T[:, :, None]
+    back, down = floor[:, 0] - toe_x, floor[:, 1] - toe_y
+    on, up = head_x - floor[:, 0], head_y - floor[:, 1]
+    # The turn between the two chords at a point of an arc is half the angle of the arc.
+    cross, dot = back * up - down * on, back * on + down * up
+    with np.errstate(divide="ignore", invalid="ignore"):
+        turn = np.where((back > 0) & (on > 0) & (cross > 0) & (dot > 0), cross / dot, np.inf).min(axis=1)
+    run, rise = (head - toe).T
+    bulge = 0.999 * np.arctan(turn) / np.arctan2(run, np.abs(rise))
+    return np.where(np.isfinite(turn) & (bulge > 0.01) & (bulge <= 1), bulge, np.nan)
+
+
+def scan(problem: Problem, soil: Soil, trials: Floats) -> tuple[Floats, Ints]:
+    """The Fs of each trial (Bishop's, where the method did not converge), and the verdict on it."""
+    fs, verdicts = np.empty(len(trials)), np.empty(len(trials), dtype=np.int64)
+    assess_circles(problem, soil, trials, fs, verdicts)
+    return fs, verdicts
+
+
+def low_points(grid: Grid, fs: Floats, verdicts: Ints) -> Ints:
+    """The trials that none of their neighbours on the grid undercuts, lowest first."""
+    value = np.where(verdicts == tables.ADMISSIBLE, fs, np.inf)
+    box = np.full(np.add(grid.shape, (2, 2, 0)), np.inf)
+    toe, head, family = grid.places.T
+    box[toe + 1, head + 1, family] = value
+    least = np.minimum(np.minimum(box[:-2], box[1:-1]), box[2:])
+    least = np.minimum(np.minimum(least[:, :-2], least[:, 1:-1]), least[:, 2:])
+    even = np.pad(least[..., : len(BULGES)], ((0, 0), (0, 0), (1, 1)), mode="edge")
+    least[..., : len(BULGES)] = np.minimum(np.minimum(even[..., :-2], even[..., 1:-1]), even[..., 2:])
+    found = np.flatnonzero(np.isfinite(value) & (value <= least[toe, head, family]))
+    return found[np.argsort(value[found], kind="stable")]
+
+
+def distinct(minima: list[Minimum], same: float = SAME) -> list[Minimum]:
+    """The lowest of each group of similar circles, lowest first."""
+    kept: list[Minimum] = []
+    for minimum in sorted(minima, key=lambda minimum: minimum.fs):
+        length = minimum.trial[1] - minimum.trial[0]
+        scale = same * np.array([length, length, 2.5])
+        if minimum.fs < math.inf and all(
+            (np.abs(minimum.trial - other.trial) > scale).any() for other in kept
+        ):
+            kept.append(minimum)
+    return kept
+
+
+def descend(problem: Problem, soil: Soil, trial: Floats, reach: float, tolerance: float) -> Minimum:
+    """Restart the simplex until it gains no more: it stalls on the creases that layers put into Fs."""
+    trial, fs, stalls = trial.copy(), math.inf, 0
+    for _ in range(12):
+        before, fs = fs, polish_circle(problem, soil, trial, reach, tolerance)
+        stalls = 0 if fs < before * (1 - 10 * tolerance) else stalls + 1
+        if stalls == 2:
+            break
+        reach *= -0.8
+    return Minimum(fs, trial)
+
+
+def local_minima(face: Face, soil: Soil, seeds: list[Minimum]) -> list[Minimum]:
+    """Descend from the most promising seeds, roughly at first, and return the distinct minima."""
+    rough = face.for_trials().problem
+    found = [descend(rough, soil, seed.trial, 0.06, 1e-4) for seed in distinct(seeds[:200])[:DESCENTS]]
+    return distinct([descend(face.problem, soil, trial, 0.02, 2e-6) for _, trial in distinct(found)[:6]])

@@ -1,0 +1,88 @@
+"""What an engineer should be told about a solution, or about the search that found it."""
+
+import math
+
+import numpy as np
+
+from fem_slope.lem import tables
+from fem_slope.lem.mechanism import Shape
+from fem_slope.lem.methods import LEAST_M_ALPHA
+from fem_slope.lem.search import Search
+from fem_slope.lem.tables import Records, Soil
+
+# Tension on less than this share of the surface is found under the head of most cohesive slopes.
+USUAL_TENSION = 0.02
+
+
+def _depth(slices: Records) -> float:
+    rise = 0.5 * slices["length"] * slices["sin"]
+    return float((np.maximum(slices["top_left"] + rise, slices["top_right"] - rise) - slices["y"]).max())
+
+
+def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
+    solution, slices = shape.solve(soil)
+    settings, notes = shape.face.problem.settings, []
+    if not 0 < solution.fs < math.inf:
+        return notes
+    if solution.verdict == tables.SMALL_M_ALPHA:
+        notes.append(
+            f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, so the normal forces there, and Fs, are "
+            "unreliable. Flatten the surface where it rises to the toe."
+        )
+    pulled = slices["normal"] < -1e-6 * np.abs(slices["normal"]).max()
+    share = slices["length"][pulled].sum() / slices["length"].sum()
+    if share > USUAL_TENSION or solution.verdict == tables.BASE_TENSION:
+        remedy = "If it is at the head, a [tension_crack] removes it."
+        if solution.verdict == tables.BASE_TENSION:
+            remedy = "It cancels much of the strength, so Fs is unreliable."
+        notes.append(
+            f"There is tension on the bases of {pulled.sum()} of {len(slices)} slices, {100 * share:.0f} % of the "
+            f"surface. {remedy}"
+        )
+    if settings.method in (tables.SPENCER, tables.MORGENSTERN_PRICE) and math.isnan(solution.ratio):
+        notes.append(
+            "No interslice forces of the assumed form balance this mass. With no friction on a circle, moment "
+            "equilibrium decides Fs without them, and that is the value given."
+        )
+    pond = slices["water_pressure"] > settings.water_weight * (
+        slices["top_left"] - slices["y"] + slices["length"]
+    )
+    if settings.method == tables.ORDINARY and (soil.tan_friction[slices["cell"]] > 0)[pond].any():
+        notes.append("The Ordinary method is known to give too low an Fs under deep water; use another.")
+    if settings.crack_depth > _depth(slices) + settings.snap:
+        notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
+    return notes
+
+
+def search_doubts(search: Search) -> list[str]:
+    minima, notes = search.minima(), []
+    if not minima:
+        return notes
+    fs, shape = minima[0]
+    problem = shape.face.problem
+    if (least := search.least(tables.NOT_CONVERGED)) < 0.98 * fs:
+        notes.append(
+            f"The method did not converge on {search.count(tables.NOT_CONVERGED):,} trial circles, and on one of "
+            f"them Fs with no interslice shear is only {least:.3f}. The true minimum may be lower than the one "
+            "found: compare another method, or add a [tension_crack]."
+        )
+    rejected = (tables.SMALL_M_ALPHA, tables.BASE_TENSION)
+    if (least := min(map(search.least, rejected))) < 0.98 * fs:
+        notes.append(
+            f"{sum(map(search.count, rejected)):,} trial circles were set aside for a small m-alpha or for "
+            f"tension on their bases. The lowest of them gave Fs = {least:.3f}."
+        )
+    first, last = problem.strips[0], problem.strips[-1]
+    thickness = (
+        last["ground"]
+        - last["base"]
+        + (last["ground_slope"] - last["base_slope"]) * (last["right"] - last["left"])
+    )
+    near = 0.002 * last["right"]
+    if (shape.vertices[0, 0] < near and first["ground"] - first["base"] > near) or (
+        shape.vertices[-1, 0] > last["right"] - near and thickness > near
+    ):
+        notes.append(
+            "The critical surface ends at a side of the section; a wider section may give a lower Fs."
+        )
+    return notes

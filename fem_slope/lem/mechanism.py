@@ -1,0 +1,148 @@
+"""A surface on a face, and its solution in the terms of the case."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem_slope.case.model import Case
+from fem_slope.lem import tables
+from fem_slope.lem.circles import arc_of, lay_arc
+from fem_slope.lem.face import Face
+from fem_slope.lem.methods import assess
+from fem_slope.lem.polylines import lay_polyline
+from fem_slope.lem.tables import Arc, Records, Soil, Solution
+from fem_slope.slip.surface import SlipSurface
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.frozen import Frozen
+
+NO_ARC = Arc(0.0, 0.0, 0.0)
+MAX_KH = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism(Frozen):
+    """A sliding mass and its factor of safety."""
+
+    fs: float
+    """Infinite if nothing drives the mass."""
+    surface: SlipSurface
+    interslice_ratio: float | None
+    """λ in X = λ f(x) E, for Spencer and Morgenstern-Price."""
+    slices: Mapping[str, np.ndarray]
+    """Columns of geometry and forces (kN/m), from left to right."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A surface in the frame of a face: a polyline, or an arc with its two ends."""
+
+    face: Face
+    vertices: Floats
+    arc: Arc = NO_ARC
+
+    @classmethod
+    def of_circle(cls, face: Face, trial: Floats) -> "Shape":
+        arc, toe, head = arc_of(face.problem.ground, trial)
+        return cls(face, np.array([[toe, 0.0], [head, 0.0]]), arc)
+
+    @classmethod
+    def given(cls, case: Case, surface: SlipSurface, method: int, slices: int) -> "Shape":
+        face = Face.of(case, surface.slides_toward, method, slices).using(min_depth=0.0)
+        vertices = face.frame.line(surface.points)
+        upright = np.flatnonzero(np.diff(vertices[:, 0]) <= 0)
+        upright = upright[np.abs(np.diff(vertices[:, 1]))[upright] > case.section.tolerance]
+        if len(upright):
+            x, y = face.frame.world(vertices[upright[0]])
+            raise InputError(
+                f"the given surface is vertical at ({x:.2f}, {y:.2f}), where no slice can stand on it; "
+                "incline that leg, or keep the surface clear of the step in the base"
+            )
+        if surface.circle is None:
+            return cls(face, vertices[np.append(True, np.diff(vertices[:, 0]) > 0)])
+        x, y = face.frame.local(np.array([surface.circle.x, surface.circle.y])).tolist()
+        return cls(face, vertices[[0, -1]], Arc(x, y, float(surface.circle.radius)))
+
+    def using(self, **settings: float) -> "Shape":
+        return replace(self, face=self.face.using(**settings))
+
+    def lay(self) -> int:
+        """Put the nodes of this surface into the scratch space of its face, and return their number."""
+        problem = self.face.problem
+        if self.arc.radius > 0:
+            toe, head = self.vertices[[0, -1], 0].tolist()
+            return lay_arc(problem.nodes, problem.settings.slices, self.arc, toe, head)
+        return lay_polyline(problem.nodes, problem.settings.slices, np.array(self.vertices, order="C"))
+
+    def solve(self, soil: Soil) -> tuple[Solution, Records]:
+        solution = assess(self.face.problem, soil, self.lay(), self.arc)
+        return solution, self.face.problem.slices[: solution.size].copy()
+
+    def mechanism(self, soil: Soil) -> Mechanism:
+        solution, slices = self.solve(soil)
+        ratio = solution.ratio if math.isfinite(solution.ratio) else None
+        surface = self.face.surface(slices, self.arc)
+        return Mechanism(solution.fs, surface, ratio, _slice_table(self.face, slices, solution))
+
+    def yield_coefficient(self, soil: Soil) -> float:
+        """The kh at which Fs is 1: zero if it is below 1 already, and NaN if the method fails on the way."""
+
+        def excess(kh: float) -> float:
+            fs = self.using(kh=kh).solve(soil)[0].fs
+            return 1 / fs - 1 if fs != 0 else math.inf
+
+        # 1 / Fs is nearly linear in kh. Start where the surface is known to converge.
+        kh = self.face.problem.settings.kh
+        value, slope = excess(kh), 2.0
+        for _ in range(60):
+            if abs(value) < 1e-8 or (kh == 0 and value > 0):
+                return kh
+            if kh == MAX_KH and value < 0:
+                return math.inf
+            target = min(max(kh - value / slope, 0.0), MAX_KH)
+            for _ in range(6):
+                if not math.isnan(reached := excess(target)):
+                    break
+                target = 0.5 * (kh + target)
+            if math.isnan(reached) or target == kh:
+                break
+            secant = (reached - value) / (target - kh)
+            kh, value, slope = target, reached, secant if 0 < secant < math.inf else 0.5 * slope
+        return math.nan
+
+
+def _slice_table(face: Face, slices: Records, solution: Solution) -> dict[str, np.ndarray]:
+    settings = face.problem.settings
+    middle = face.frame.world(np.column_stack([slices["x"], slices["y"]]))
+    strength = slices["cohesion"] + slices["normal"] * slices["friction"]
+    # Janbu's forces are in equilibrium at the Fs before its correction.
+    fs = solution.estimate if settings.method == tables.JANBU else solution.fs
+    mobilised = 1 / fs if fs > 0 else 0.0
+    tilt = np.nan_to_num(solution.ratio) * slices["shape"]
+    friction = mobilised * slices["friction"]
+    m_alpha = slices["cos"] + friction * slices["sin"] + tilt * (slices["sin"] - friction * slices["cos"])
+    columns = {
+        "x": middle[:, 0],
+        "base_y": middle[:, 1],
+        "top_y": 0.5 * (slices["top_left"] + slices["top_right"]) + face.frame.origin[1],
+        "width": slices["width"],
+        "base_length": slices["length"],
+        "base_angle": np.degrees(np.arcsin(slices["sin"])),
+        "material": slices["material"],
+        "cohesion": slices["cohesion"] / slices["length"],
+        "friction_angle": np.degrees(np.arctan(slices["friction"])),
+        "weight": slices["weight"],
+        "load_down": slices["down"],
+        "load_forward": slices["push"],
+        "pore_force": slices["pore_force"],
+        "effective_normal": slices["normal"],
+        "strength": strength,
+        "shear": mobilised * strength,
+        "m_alpha": m_alpha / np.hypot(1, tilt),
+    }
+    if math.isfinite(solution.ratio):
+        columns["thrust"] = slices["thrust"] + slices["still_right"]
+        columns["interslice_shear"] = tilt * slices["thrust"]
+    return {name: np.ascontiguousarray(column[:: face.frame.sign]) for name, column in columns.items()}

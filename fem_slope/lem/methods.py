@@ -1,0 +1,111 @@
+"""From a trial surface to a factor of safety and a verdict on it, by any method."""
+
+import math
+
+from fem_slope.lem import tables
+from fem_slope.lem.explicit import zhu_lee
+from fem_slope.lem.rigorous import rigorous
+from fem_slope.lem.simplified import janbu_correction, ordinary, store_normals, without_shear
+from fem_slope.lem.slicer import greatest_depth, slice_mass
+from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Settings, Soil, Solution
+from fem_slope.support.compiled import kernel
+
+# Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
+LEAST_M_ALPHA = 0.2
+# The share of the strength that tension on the bases may cancel before a solution is set aside.
+GREATEST_TENSION = 0.1
+
+
+@kernel(**LEAN)
+def apply_soil(slices: Records, soil: Soil, settings: Settings) -> None:
+    """Gather the known forces on each slice and the strength of its base."""
+    for piece in slices:
+        pore_pressure = piece.water_pressure + soil.ru[piece.material] * piece.weight / piece.width
+        piece.pore_force = pore_pressure * piece.length
+        piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
+        piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
+        piece.moment = piece.lift * settings.kh + piece.couple
+        piece.cohesion = soil.cohesion[piece.cell] * piece.length
+        piece.friction = soil.tan_friction[piece.cell]
+        # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
+        if piece.cohesion * piece.cos + piece.vertical * piece.friction < 0.0:
+            piece.cohesion = piece.friction = 0.0
+
+
+@kernel(**LEAN)
+def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
+    mobilised = 1.0 / fs
+    strength = lost = 0.0
+    for piece in slices:
+        if method not in (tables.ORDINARY, tables.ZHU_LEE):
+            tilt = 0.0 if math.isnan(ratio) else ratio * piece.shape
+            friction = mobilised * piece.friction
+            m_alpha = piece.cos + friction * piece.sin + tilt * (piece.sin - friction * piece.cos)
+            # Under a steep head m-alpha is small by geometry alone, and does no harm.
+            least = LEAST_M_ALPHA if piece.sin < 0.0 else min(LEAST_M_ALPHA, 0.5 * piece.cos)
+            if m_alpha < 0.0 or m_alpha**2 < least**2 * (1.0 + tilt**2):
+                return tables.SMALL_M_ALPHA
+        available = piece.cohesion + piece.normal * piece.friction
+        strength += max(available, 0.0)
+        lost += max(-available, 0.0)
+    return tables.BASE_TENSION if lost > GREATEST_TENSION * strength else tables.ADMISSIBLE
+
+
+@kernel(**LEAN)
+def _turns_freely(slices: Records, arc: Arc) -> bool:
+    """With no friction and every normal force through the centre, moments alone decide Fs."""
+    free = arc.radius > 0.0
+    for piece in slices:
+        arm = (piece.x - arc.x) * piece.cos + (piece.y - arc.y) * piece.sin
+        free &= piece.friction == 0.0 and abs(arm) < 1e-4 * arc.radius
+    return free
+
+
+@kernel(**LEAN)
+def solve(slices: Records, soil: Soil, settings: Settings, arc: Arc) -> Solution:
+    """Solve slices that are already cut."""
+    apply_soil(slices, soil, settings)
+    method, ratio = settings.method, math.nan
+    if method == tables.ORDINARY:
+        estimate = ordinary(slices, arc)
+    else:
+        estimate = without_shear(slices, Arc(0.0, 0.0, 0.0) if method == tables.JANBU else arc)
+    fs = estimate
+    if method >= tables.SPENCER and estimate != math.inf:
+        if method == tables.ZHU_LEE:
+            fs = zhu_lee(slices)
+        else:
+            guess = estimate if estimate > 0.0 else 0.1
+            fs, ratio = rigorous(slices, method == tables.MORGENSTERN_PRICE, guess, settings.starts)
+        # A mass with no strength left has failed, whatever the interslice forces.
+        if math.isnan(fs) and (estimate == 0.0 or _turns_freely(slices, arc)):
+            fs = estimate
+            store_normals(slices, fs)
+    elif method != tables.ORDINARY:
+        store_normals(slices, fs)
+    if math.isnan(fs):
+        verdict = tables.NOT_CONVERGED
+    elif fs == math.inf:
+        verdict = tables.UNBOUNDED
+    else:
+        verdict = _judge(slices, method, fs, ratio) if fs > 0.0 else tables.ADMISSIBLE
+    if method == tables.JANBU:
+        fs *= janbu_correction(slices)
+    return Solution(fs, verdict, ratio, len(slices), estimate)
+
+
+@kernel(**LEAN)
+def assess(problem: Problem, soil: Soil, nodes: int, arc: Arc) -> Solution:
+    """Slice and solve the surface whose nodes are in `problem.nodes`."""
+    count = slice_mass(problem, soil.unit_weight, nodes, arc)
+    if count < 0:
+        return Solution(math.nan, tables.OUTSIDE, 0.0, 0, math.nan)
+    if greatest_depth(problem.slices[:count]) < problem.settings.min_depth:
+        return Solution(math.nan, tables.TOO_SHALLOW, 0.0, count, math.nan)
+    return solve(problem.slices[:count], soil, problem.settings, arc)
+
+
+@kernel(**LEAN)
+def rank(solution: Solution) -> float:
+    """What a search minimises: a surface that is not admissible can never be the critical one."""
+    return solution.fs if solution.verdict == tables.ADMISSIBLE else math.inf

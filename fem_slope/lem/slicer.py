@@ -1,0 +1,235 @@
+"""Cuts the mass above a surface into slices, for every method alike.
+
+A cut falls at each node of the surface, at each vertex of the section, water table and loads, and
+wherever the surface crosses a boundary or the table. So each base lies in one material, and weights
+and pressures are exact for the chords, however thin a seam is.
+"""
+
+import math
+from typing import Any
+
+from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Settings
+from fem_slope.support.arrays import Floats
+from fem_slope.support.compiled import kernel
+
+
+@kernel(**LEAN)
+def strip_at(strips: Records, x: float) -> int:
+    low, high = 0, len(strips) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if strips[middle].right <= x:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel(**LEAN)
+def _height(arc: Arc, line: tuple[float, float, float], x: float) -> float:
+    if arc.radius > 0.0:
+        return arc.y - math.sqrt(max(arc.radius**2 - (x - arc.x) ** 2, 0.0))
+    return line[1] + line[2] * (x - line[0])
+
+
+@kernel(**LEAN)
+def _first_crossing(
+    arc: Arc, line: tuple[float, float, float], y: float, slope: float, start: float, stop: float
+) -> float:
+    """Where the surface first meets the boundary through (start, y), or else `stop`."""
+    if arc.radius == 0.0:
+        x = start + (y - _height(arc, line, start)) / (line[2] - slope)
+        return x if start < x < stop else stop
+    level = y + slope * (arc.x - start) - arc.y
+    square = 1.0 + slope * slope
+    discriminant = square * arc.radius**2 - level * level
+    if discriminant <= 0.0:
+        return stop
+    root = math.sqrt(discriminant)
+    x = arc.x - (level * slope + root) / square
+    if x <= start:
+        x += 2.0 * root / square
+    return x if start < x < stop else stop
+
+
+@kernel(**LEAN)
+def _wall(level: float, low: float, high: float, about: float) -> tuple[float, float]:
+    """Thrust of water of unit weight on a wall from `low` to `high`, and its moment about a level."""
+    deep, shallow = max(level - low, 0.0), max(level - max(high, low), 0.0)
+    thrust = 0.5 * (deep**2 - shallow**2)
+    return thrust, thrust * (level - about) - (deep**3 - shallow**3) / 3.0
+
+
+@kernel(**LEAN)
+def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
+    along = piece.x - strip.left
+    top = 0.5 * (piece.top_left + piece.top_right)
+    table = strip.table + strip.table_slope * along
+    piece.water_pressure = settings.water_weight * max(table - piece.y, 0.0)
+    pressure = strip.load + strip.load_slope * along + settings.water_weight * max(table - top, 0.0)
+    piece.down = pressure * piece.width
+    piece.push = -piece.down * strip.ground_slope
+    piece.couple = piece.push * (top - piece.y)
+    piece.still_left = piece.still_right = 0.0
+    if settings.still_level > -math.inf:
+        rise, swell = 0.5 * piece.length * piece.sin, 0.5 * piece.width * strip.table_slope
+        left = _wall(min(settings.still_level, table - swell), piece.y - rise, piece.top_left, 0.0)
+        right = _wall(min(settings.still_level, table + swell), piece.y + rise, piece.top_right, 0.0)
+        piece.still_left = settings.water_weight * left[0]
+        piece.still_right = settings.water_weight * right[0]
+
+
+@kernel(**LEAN)
+def _add_soil(piece: Any, strip: Any, problem: Problem, unit_weight: Floats, level: float) -> None:
+    """Weigh the column, and find the material at `level`: on a boundary, the one above."""
+    along = piece.x - strip.left
+    top = 0.5 * (piece.top_left + piece.top_right)
+    stress = lift = 0.0
+    material = 0
+    for index in range(strip.first, strip.stop):
+        layer = problem.layers[index]
+        bottom = layer.bottom + layer.slope * along
+        material = layer.material
+        low = max(bottom, piece.y)
+        if top > low:
+            share = unit_weight[material] * (top - low)
+            stress += share
+            lift += share * (0.5 * (top + low) - piece.y)
+        if bottom <= level + problem.settings.snap:
+            break
+        top = bottom
+    piece.weight, piece.lift, piece.material = stress * piece.width, lift * piece.width, material
+    grid = problem.grids[material]
+    column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
+    row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)
+    piece.cell = grid.first + column * grid.rows + row
+
+
+@kernel(**LEAN)
+def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float) -> int:
+    """Slice above the first `nodes` of `problem.nodes` up to x = `end`, into `problem.slices`.
+
+    Returns the number of slices, or -1 if the surface leaves the soil.
+    """
+    count = 0
+    points, tolerance = problem.nodes, problem.settings.tolerance
+    left, reached = points[0, 0], -math.inf
+    index = strip_at(problem.strips, left + tolerance)
+    for node in range(1, nodes):
+        x, y = points[node - 1, 0], points[node - 1, 1]
+        line = (x, y, (points[node, 1] - y) / (points[node, 0] - x))
+        stop = min(points[node, 0], end)
+        while left < stop - tolerance:
+            while problem.strips[index].right <= left + tolerance:
+                index += 1
+                if index == len(problem.strips):
+                    return -1
+            strip = problem.strips[index]
+            right, start = min(stop, strip.right), left + tolerance
+            along = start - strip.left
+            for position in range(strip.first, strip.stop):
+                layer = problem.layers[position]
+                level = layer.bottom + layer.slope * along
+                right = _first_crossing(arc, line, level, layer.slope, start, right)
+            if strip.table > -math.inf:
+                level = strip.table + strip.table_slope * along
+                right = _first_crossing(arc, line, level, strip.table_slope, start, right)
+            if count == len(problem.slices):
+                return -1
+            piece = problem.slices[count]
+            piece.x, piece.width = 0.5 * (left + right), right - left
+            base = strip.base + strip.base_slope * (left - strip.left)
+            low = max(_height(arc, line, left), base)
+            high = max(_height(arc, line, right), base + strip.base_slope * piece.width)
+            piece.top_left = strip.ground + strip.ground_slope * (left - strip.left)
+            piece.top_right = piece.top_left + strip.ground_slope * piece.width
+            # Above the ground, or behind a step in the base that would hold the mass back.
+            if max(low - piece.top_left, high - piece.top_right, reached - low) > problem.settings.snap:
+                return -1
+            piece.y, piece.length = 0.5 * (low + high), math.sqrt(piece.width**2 + (high - low) ** 2)
+            piece.sin, piece.cos = (high - low) / piece.length, piece.width / piece.length
+            _add_soil(piece, strip, problem, unit_weight, _height(arc, line, piece.x))
+            _add_water_and_loads(piece, strip, problem.settings)
+            count += 1
+            left, reached = right, high
+    return count
+
+
+@kernel(**LEAN)
+def _press(piece: Any, sign: float, weight: float, level: float, low: float, high: float) -> None:
+    thrust, moment = _wall(level, low, high, piece.y)
+    piece.push += sign * weight * thrust
+    piece.couple += sign * weight * moment
+
+
+@kernel(**LEAN)
+def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
+    """Press on the vertical faces of the mass: steps in the ground, its two ends, and a crack."""
+    count, settings = len(slices), problem.settings
+    for side in range(count + 1):
+        before, after = slices[max(side - 1, 0)], slices[min(side, count - 1)]
+        left, right = before.top_right, after.top_left
+        x = after.x - 0.5 * after.width
+        if side == 0:
+            left = after.y - 0.5 * after.length * after.sin
+            after.still_left = 0.0
+        elif side == count:
+            right = before.y + 0.5 * before.length * before.sin
+            x += after.width
+            before.still_right = 0.0
+        else:
+            before.still_right = after.still_left = min(before.still_right, after.still_left)
+        if abs(left - right) <= settings.snap:
+            continue
+        if not settings.snap < x < problem.strips[-1].right - settings.snap:
+            continue  # A side of the section carries no force.
+        strip = problem.strips[strip_at(problem.strips, x + settings.tolerance)]
+        level = strip.table + strip.table_slope * (x - strip.left)
+        piece, sign = (before, 1.0) if left > right else (after, -1.0)
+        low, high = min(left, right), max(left, right)
+        if side == count and cracked:
+            if level <= high:
+                level = min(low + settings.crack_water, high)
+        elif abs(x - strip.left) <= settings.snap:
+            piece.push += sign * strip.wall_load * (high - low)
+            piece.couple += sign * strip.wall_load * (high - low) * (0.5 * (low + high) - piece.y)
+        if level > low:
+            _press(piece, sign, settings.water_weight, level, low, high)
+
+
+@kernel(**LEAN)
+def _crack_position(slices: Records, depth: float) -> float:
+    """The x nearest the head at which the surface is `depth` down; infinite if it never is."""
+    for index in range(len(slices) - 1, -1, -1):
+        piece = slices[index]
+        rise = 0.5 * piece.length * piece.sin
+        left, right = piece.top_left - piece.y + rise, piece.top_right - piece.y - rise
+        if right >= depth:
+            return piece.x + 0.5 * piece.width
+        if left > depth:
+            return piece.x + piece.width * ((left - depth) / (left - right) - 0.5)
+    return math.inf
+
+
+@kernel(**LEAN)
+def slice_mass(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc) -> int:
+    """Slice a whole sliding mass, ending it at the tension crack. Returns the count, or -1."""
+    end, count = math.inf, -1
+    for attempt in range(2):
+        count = cut(problem, unit_weight, nodes, arc, end)
+        if count <= 0:
+            return -1
+        if attempt == 1 or problem.settings.crack_depth == 0.0:
+            break
+        end = _crack_position(problem.slices[:count], problem.settings.crack_depth)
+    _load_walls(problem, problem.slices[:count], end < math.inf)
+    return count
+
+
+@kernel(**LEAN)
+def greatest_depth(slices: Records) -> float:
+    depth = 0.0
+    for piece in slices:
+        rise = 0.5 * piece.length * piece.sin
+        depth = max(depth, piece.top_left - piece.y + rise, piece.top_right - piece.y - rise)
+    return depth
