@@ -4,9 +4,20 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Strict, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Strict,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
+from fem_slope.case.messages import explain
 from fem_slope.case.table import NonNegative, Positive, Table, resolve_path
+from fem_slope.support.errors import InputError
 
 BUILT_IN_RECORDS = ("el-centro-180", "el-centro-270", "el-centro-up")
 Baseline = Literal["none", "mean", "linear", "quadratic", "cubic"]
@@ -80,6 +91,14 @@ class Motion(Table):
     """Seconds to analyse. Default: the horizontal record's length."""
     directions: Literal["both", "horizontal", "vertical", "none"] = "both"
     """Which records shake the slope. Both are scaled and aligned first, so load cases compare."""
+
+    @classmethod
+    def checked(cls, keys: dict[str, Any]) -> Self:
+        """The table on its own, with the messages that it has in a case."""
+        try:
+            return cls(**keys)
+        except ValidationError as error:
+            raise InputError(explain(error, cls)) from None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -1,0 +1,222 @@
+"""Partial factors on strength, and the retaining load that brings a surface to a target index."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from fem_slope.analyses.limit_equilibrium import checked_search
+from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
+from fem_slope.analyses.result import Result
+from fem_slope.case.materials import Material
+from fem_slope.case.model import Case
+from fem_slope.lem import tables
+from fem_slope.lem.face import SLICES, mean_soil
+from fem_slope.lem.mechanism import Shape
+from fem_slope.reliability.estimate import Estimate, require_random
+from fem_slope.reliability.intervals import normal_tail, reliability_index
+from fem_slope.reliability.partial_factors import partial_factors, separation
+from fem_slope.reliability.samplers import MonteCarlo
+from fem_slope.slip.surface import SlipSurface, given_masses
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+
+MAX_BETA = 8.0
+# By default the check draws enough samples to expect this many failures, within these bounds.
+EXPECTED_FAILURES, LEAST_SAMPLES, MOST_SAMPLES = 200, 1_000_000, 10_000_000
+
+
+class MaterialFactors(NamedTuple):
+    """One material's part of the surface: its length L (m) and effective normal force N (kN/m)."""
+
+    length: float
+    normal_force: float
+    separation_c: float
+    separation_f: float
+    gamma_c: float
+    gamma_f: float
+
+
+@dataclass(frozen=True, eq=False)
+class Design(Result):
+    """The result of `design`. Forces are in kN/m, along the surface."""
+
+    kind: ClassVar[str] = "design"
+    case: Case
+    target_beta: float
+    surface: SlipSurface
+    materials: Mapping[str, MaterialFactors]
+    gamma_c: float
+    """The factor on cohesion; with several materials, on the sum of their cohesive resistances."""
+    gamma_f: float
+    """The same for tan φ."""
+    driving: float
+    resisting: float
+    """At mean strengths."""
+    design_resistance: float
+    retaining_load: float
+    """Zero when the slope needs none."""
+    pf: float
+    """With the retaining load, by Monte Carlo. An upper bound when `failures` is 0."""
+    pf_interval: tuple[float, float]
+    failures: int
+    samples: int
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def beta_achieved(self) -> float:
+        """-Φ⁻¹(pf); a lower bound when no sample failed."""
+        return reliability_index(self.pf)
+
+    @property
+    def beta_interval(self) -> tuple[float, float]:
+        return reliability_index(self.pf_interval[1]), reliability_index(self.pf_interval[0])
+
+    @property
+    def length(self) -> float:
+        return sum(part.length for part in self.materials.values())
+
+    def summary(self) -> dict[str, Any]:
+        names = "target_beta gamma_c gamma_f retaining_load beta_achieved beta_interval pf pf_interval"
+        names += " failures samples driving resisting design_resistance length"
+        return {name: getattr(self, name) for name in names.split()} | {
+            "materials": {name: part._asdict() for name, part in self.materials.items()},
+            "surface": self.surface.summary(),
+        }
+
+
+def design(case: Case, target_beta: float) -> Design:
+    """Size a retaining load for the case's surface, or else for its critical circle.
+
+    Each slice's weight, loads and pseudo-static forces are resolved along and across its base.
+    """
+    if isinstance(target_beta, bool | str) or not 0 < target_beta <= MAX_BETA:
+        raise InputError(
+            f"target_beta = {target_beta}: must be above 0 and at most {MAX_BETA:g}; 3.2 is usual"
+        )
+    inputs = RandomInputs(case, keys=STRENGTHS, fields=False)
+    require_random(inputs.variables)
+    warnings = [*case.warnings(), *inputs.warnings]
+    surface, weights, driving = _resolve_forces(case, warnings)
+    soils = list(case.materials.values())
+    means, deviations = np.array([_strength_moments(soil) for soil in soils]).transpose(2, 0, 1)
+    separations = _separations(soils, weights * deviations)
+    covs = np.divide(deviations, means, out=np.zeros_like(means), where=means > 0)
+    factors = partial_factors(separations, covs, target_beta)
+    _require_reachable(target_beta, (separations * covs)[weights * deviations > 0])
+    at_mean, factored = (weights * means).sum(axis=0), (weights * means * factors).sum(axis=0)
+    load = max(0.0, driving - float(factored.sum()))
+    estimate = _check(case, inputs, weights, driving - load, target_beta)
+    gamma_c, gamma_f = np.divide(factored, at_mean, out=np.ones(2), where=at_mean > 0).tolist()
+    parts = np.hstack([weights, separations, factors]).tolist()
+    assert estimate.interval is not None
+    return Design(
+        case=case,
+        target_beta=float(target_beta),
+        surface=surface,
+        materials={
+            name: MaterialFactors(*part) for name, part in zip(case.materials, parts, strict=True) if part[0]
+        },
+        gamma_c=gamma_c,
+        gamma_f=gamma_f,
+        driving=driving,
+        resisting=float(at_mean.sum()),
+        design_resistance=float(factored.sum()),
+        retaining_load=load,
+        pf=estimate.pf,
+        pf_interval=estimate.interval,
+        failures=estimate.failures,
+        samples=estimate.evaluations,
+        warnings=(*warnings, *estimate.warnings, *_doubts(estimate, target_beta, factors)),
+    )
+
+
+def _resolve_forces(case: Case, warnings: list[str]) -> tuple[SlipSurface, Floats, float]:
+    """The surface; each material's length and normal force on it, (materials, 2); and the drive."""
+    if case.surface.circle or case.surface.polyline:
+        surface, *others = given_masses(case)
+        shape = Shape.given(case, surface, tables.ORDINARY, SLICES)
+        if others:
+            warnings.append("The given surface cuts off several masses; the most strongly driven is used.")
+    else:
+        minima = checked_search(case, "ordinary", general=False).minima()
+        if not minima:
+            raise InputError(
+                "nothing drives any surface, so no load is needed; add a load or pseudo_static.kh"
+            )
+        shape = minima[0].shape
+        warnings.append(
+            "The case gives no surface, so the design is for the critical circle by the Ordinary method. "
+            "A deeper surface may need a greater load; give each candidate in turn under [surface]."
+        )
+    solution, slices = shape.solve(mean_soil(case))
+    if solution.verdict == tables.OUTSIDE:
+        raise InputError("the given surface leaves the soil or runs into a step in the base; move it")
+    normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
+    driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
+    totals = [
+        np.bincount(slices["material"], each, len(case.materials)) for each in (slices["length"], normal)
+    ]
+    return shape.face.surface(slices, shape.arc), np.column_stack(totals), driving
+
+
+def _strength_moments(soil: Material) -> list[tuple[float, float]]:
+    """Mean and deviation of c and of tan φ. The scatter of an angle carries over to first order."""
+    deviation = {key: variable.moments[1] for key, variable in soil.random_variables.items()}
+    of_angle = math.radians(deviation.get("friction_angle", 0.0)) * (1 + soil.tan_friction**2)
+    return [
+        (soil.mean("cohesion"), deviation.get("cohesion", 0.0)),
+        (soil.tan_friction, deviation.get("friction_coefficient", of_angle)),
+    ]
+
+
+def _separations(soils: list[Material], scatter: Floats) -> Floats:
+    correlation = np.eye(scatter.size)
+    for index, soil in enumerate(soils):
+        if scatter[index].all():
+            correlation[2 * index, 2 * index + 1] = correlation[2 * index + 1, 2 * index] = soil.correlation
+    if not scatter.ravel() @ correlation @ scatter.ravel() > 1e-12 * (scatter**2).sum():
+        raise InputError(
+            "nothing is random along the surface, so it has no reliability index; give a deviation to the "
+            "strength of a material that it passes through"
+        )
+    return separation(scatter.ravel(), correlation).reshape(-1, 2)
+
+
+def _require_reachable(target_beta: float, loss_per_beta: Floats) -> None:
+    """Once every random strength is factored down to nothing, a higher index changes nothing."""
+    if loss_per_beta.min() > 0 and target_beta * loss_per_beta.min() > 1:
+        raise InputError(
+            f"target_beta = {target_beta:g} cannot be reached by partial factors: at "
+            f"{1 / loss_per_beta.min():.2f} they already take away all the random strength; "
+            "lower the target, or narrow the scatter with more tests"
+        )
+
+
+def _check(case: Case, inputs: RandomInputs, weights: Floats, demand: float, target_beta: float) -> Estimate:
+    """Monte Carlo on Z = R + R0 - S, with the case's own distributions."""
+
+    def margins(values: Floats) -> Floats:
+        drawn = inputs.properties(values)
+        return drawn.cohesion @ weights[:, 0] + drawn.tan_friction @ weights[:, 1] - demand
+
+    wanted = round(EXPECTED_FAILURES / normal_tail(target_beta), -6)
+    samples = case.reliability.samples or int(min(max(wanted, LEAST_SAMPLES), MOST_SAMPLES))
+    return MonteCarlo(samples, case.reliability.seed)(inputs.variables, margins)
+
+
+def _doubts(estimate: Estimate, target_beta: float, factors: Floats) -> list[str]:
+    notes = []
+    assert estimate.interval is not None
+    if reliability_index(estimate.interval[0]) < target_beta - 0.05:
+        notes.append(
+            f"The design achieves an index of only {estimate.beta:.2f}: the partial factors assume normal "
+            "strengths that are never negative. Raise the target until the index achieved is the one you need."
+        )
+    if (factors > 1).any():
+        notes.append(
+            "A partial factor is above 1, because a negative correlation offsets that strength's scatter."
+        )
+    return notes

@@ -1,0 +1,99 @@
+"""Permanent displacement by Newmark's rigid block, for a record or for a case."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fem_slope.analyses.result import Result
+from fem_slope.case.model import Case
+from fem_slope.case.motion import Motion
+from fem_slope.lem.block import final_displacement
+from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.slip.surface import SlipSurface
+from fem_slope.support.errors import ConvergenceError, InputError
+
+
+@dataclass(frozen=True, eq=False)
+class SlidingBlock(Result):
+    """The result of `sliding_block`. Displacements are in m."""
+
+    kind: ClassVar[str] = "sliding_block"
+    ky: float
+    displacement: float
+    """Driven by the record's positive accelerations, which push a slope that slides to the left."""
+    displacement_reversed: float
+    """Driven by its negative accelerations."""
+    shaking: Shaking
+    case: Case | None = None
+    method: str | None = None
+    """The method that gave ky, with its `surface`; None if ky was given."""
+    surface: SlipSurface | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def pga(self) -> float:
+        return float(np.abs(self.shaking.horizontal).max())
+
+    def summary(self) -> dict[str, Any]:
+        names = ("displacement", "displacement_reversed", "ky", "pga", "method")
+        return {name: getattr(self, name) for name in names} | {
+            "surface": self.surface and self.surface.summary()
+        }
+
+
+def sliding_block(
+    case: Case | None = None,
+    ky: float | None = None,
+    method: str = "spencer",
+    search: str | None = None,
+    shaking: Shaking | Motion | dict[str, Any] | None = None,
+) -> SlidingBlock:
+    """Slide a rigid block under the horizontal record, in both polarities.
+
+    With a case, the record is its motion, and `ky` (g) comes from `limit_equilibrium` with `method` and
+    `search` unless it is given. With none, give `ky`, and `shaking` as the keys of a [motion] table.
+    """
+    shaking = _shaking(case, shaking)
+    warnings, surface, found_by = list(shaking.warnings), None, None
+    if ky is None:
+        if case is None:
+            raise InputError("a record alone needs the yield coefficient; give --ky, or give a case instead")
+        ky, surface, notes = _yield_coefficient(case, method, search)
+        warnings, found_by = warnings + notes, method
+    if not shaking.horizontal.any():
+        warnings.append("There is no horizontal shaking, and the block takes no account of vertical shaking.")
+    unbounded = found_by is not None and ky == math.inf
+    forward, backward = (
+        0.0 if unbounded else final_displacement(sign * shaking.horizontal, shaking.dt, ky)
+        for sign in (1, -1)
+    )
+    return SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings))
+
+
+def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None) -> Shaking:
+    if isinstance(given, Shaking):
+        return given
+    if isinstance(given, dict):
+        given = Motion.checked(given)
+    if given is None and case is None:
+        raise InputError('give a case, or a record as shaking={"horizontal": "el-centro-180"}')
+    # The case's time step serves the finite elements; the block is best at the record's own.
+    return build_shaking(case.motion if case and given is None else given)
+
+
+def _yield_coefficient(
+    case: Case, method: str, search: str | None
+) -> tuple[float, SlipSurface | None, list[str]]:
+    # Imported here so that a record alone does not load the compiled methods of slices.
+    from fem_slope.analyses.limit_equilibrium import METHODS, limit_equilibrium, require_choice
+
+    require_choice("method", method, METHODS)
+    equilibrium = limit_equilibrium(case, method, search, yield_coefficient=True)
+    if not equilibrium.ky:
+        raise ConvergenceError(
+            f"the slope does not stand even without shaking (by the {method} method, Fs is below 1), so a "
+            "block would never stop; check the strengths and the water"
+        )
+    return equilibrium.ky, equilibrium.methods[method].ky_surface, list(equilibrium.warnings)
