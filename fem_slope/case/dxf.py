@@ -73,7 +73,7 @@ def _read_outlines(file: str) -> tuple[list[tuple[str, Floats]], dict[str, set[s
         return outlines, loose, document.header.get("$INSUNITS", 0)
     except Exception as error:  # on a damaged file, ezdxf raises errors of every type
         raise InputError(
-            f"{file} cannot be read as DXF ({error or 'it stops early'}); export it again from the CAD program"
+            f"{file} cannot be read as DXF ({str(error) or 'it stops early'}); export it again from CAD"
         ) from None
 
 
@@ -128,6 +128,7 @@ def _scale(file: str, units: str | None, stated: int, points: Floats) -> float:
     scale = _METRES[_STATED_UNITS[stated]]
     if (size := scale * np.ptp(points, axis=0).max()) < 2:
         raise InputError(
-            f"{file} states its units as {_STATED_UNITS[stated]}, which makes the section {size:.3g} m wide; {remedy}"
+            f"{file} states its units as {_STATED_UNITS[stated]}, "
+            f"which makes the section {size:.3g} m wide; {remedy}"
         )
     return scale

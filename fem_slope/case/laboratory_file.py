@@ -16,7 +16,8 @@ from fem_slope.support.text import read_text
 # Headings, less their units, spaces and primes, that stand for each key of a material.
 _KEYS = {
     "cohesion": r"c|(effective)?cohesion(c)?|[cs]u|undrained(shear)?strength|[黏粘内凝]聚力c?",
-    "friction_angle": r"phi|φ|(effective|internal)?friction(angle)?(phi|φ)?|angleof(internal)?friction|内?摩擦角φ?",
+    "friction_angle": r"phi|φ|(effective|internal)?friction(angle)?(phi|φ)?"
+    r"|angleof(internal)?friction|内?摩擦角φ?",
     "friction_coefficient": r"f|tan(phi|φ)|frictioncoefficient|内?摩擦系数f?",
     "unit_weight": r"gamma|γ|(bulk)?unitweight|(天然)?(重度|容重)γ?",
     "ru": r"ru",
@@ -115,7 +116,7 @@ def _without_notes(table: Table, headings: list[str], rows: list[Row], warnings:
         elif any(row.cells[len(headings) :]):
             raise InputError(
                 f"{table.source}, line {row.line}: more cells than the header's {len(headings)}; if the "
-                "commas are decimal marks, save the table with semicolons between cells, or with decimal points"
+                "commas are decimal marks, save the table with semicolons or with decimal points"
             )
         else:
             kept.append(row)

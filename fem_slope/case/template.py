@@ -23,7 +23,7 @@ poissons_ratio = 0.3
 cohesion = {{ mean = {cohesion:g}, cov = 0.3 }}    # or a plain number, or {{ tests = [12.1, 15.4, 14.2] }}
 friction_angle = {{ mean = {friction_angle:g}, cov = 0.1 }}
 
-# A slope {height:g} m high at {angle:g} degrees. For layers, add materials and polygons that share their edges.
+# A slope {height:g} m high at {angle:g} degrees. For layers, add polygons that share their edges.
 [[regions]]
 material = "soil"
 polygon = [[0, 0], [{right}, 0], [{right}, {top}], [{crest}, {top}], [{toe}, {floor}], [0, {floor}]]

@@ -94,7 +94,7 @@ def split_table(text: str, source: str) -> Table:
 
 def is_comment(line: str) -> bool:
     """Whether a line is a comment. A spreadsheet's error cells, such as #N/A, are not."""
-    start = line.lstrip(' \t"')
+    start = line.lstrip(' \t",;')
     return start.startswith(_COMMENT) and not re.match(r"#(N/A|[A-Z/0]+[!?])", start)
 
 
@@ -151,6 +151,8 @@ def _separator(lines: list[tuple[int, str]], source: str) -> str:
         return votes.most_common(1)[0][0]
     if unclear and _commas_separate(lines, source):
         return ","
+    if any(not is_number(line.strip()) and all(map(is_number, line.split())) for _, line in sample):
+        return " "
     # One column: a tab keeps "12,5" and "cohesion (kPa)" whole.
     return "\t"
 
@@ -168,7 +170,7 @@ def _vote(line: str) -> str | None:
             break
         if separator in line and any(map(is_number, cells := split_line(line, separator))):
             return " " if separator == "\t" and spaced and " " in "".join(cells) else separator
-    return " " if 2 * sum(map(is_number, words)) >= len(words) else None
+    return " " if 2 * sum(map(is_number, words[1:])) >= len(words) else None
 
 
 def _commas_separate(lines: list[tuple[int, str]], source: str) -> bool:

@@ -103,5 +103,5 @@ def _looks_chinese(content: bytes) -> bool:
     high bytes that stand together or apart from Latin letters.
     """
     return bool(
-        re.search(rb"[\x81-\xfe]{4}|(?<![A-Za-z\x81-\xfe])[\xa1-\xfe]{2}(?![a-z])", content)
+        re.search(rb"[\x81-\xfe]{4}|(?<![a-z\x81-\xfe])[\xa1-\xfe]{2}(?![A-Za-z])", content)
     ) or not _decodes(content, "cp1252")

@@ -1,6 +1,7 @@
 """California's CSMIP volumes 1 and 2: channels one after another, each with its own header."""
 
 import re
+from dataclasses import replace
 
 from fem_slope.motion.readers.channel import Channel
 from fem_slope.motion.readers.lines import COUNT, NUMBER, Lines, not_acceleration, to_float
@@ -46,7 +47,13 @@ def _corrected(lines: Lines) -> Channel:
             raise lines.damaged(f"{count} {other} values are stated and {len(values)} follow")
     if channel is None:
         raise not_acceleration(lines.source, other) if other else lines.damaged("no data follow")
-    return channel
+    if lines.find(_END):
+        return channel
+    if len(channel.values) != channel.count:
+        raise lines.damaged(
+            f"{channel.count} values are stated, and {len(channel.values)} follow with no end"
+        )
+    return replace(channel, warnings=("its end-of-data line is missing, so later channels may be lost",))
 
 
 def _uncorrected(lines: Lines) -> Channel:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_slope.motion.readers.lines import ends_inside_a_field
 from fem_slope.motion.readers.notes import Heading, read_heading
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
 
 _MAX_COLUMNS = 200
-_NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#.*", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
 class Grid(NamedTuple):
@@ -38,7 +39,7 @@ def read_grid(text: str, source: str) -> Grid:
     _refuse_damaged_neighbours(table, above[-1:], table.rows[data[-1] + 1 :], rows)
     numbers = [[table.number(c, row.line) if c else np.nan for c in row.cells] for row in rows]
     if not text.endswith("\n") and body[-1] is table.rows[-1]:
-        _refuse_cut_exponent(source, rows, numbers)
+        _refuse_cut_value(source, rows, numbers)
     width = max(map(len, numbers))
     if width > _MAX_COLUMNS:
         return _from_long_rows(source, above, rows, numbers)
@@ -72,12 +73,12 @@ def _refuse_damaged_neighbours(
             raise InputError(f"{table.source}, line {row.line}: {shorten(wrong)!r} is not a number{hint}")
 
 
-def _refuse_cut_exponent(source: str, rows: list[Row], numbers: list[list[float]]) -> None:
+def _refuse_cut_value(source: str, rows: list[Row], numbers: list[list[float]]) -> None:
     """A file cut inside 6.96E-4 ends in a spike of 6.96."""
     earlier = [row.cells[-1].lower() for row in rows[-20:-1]]
-    if "e" in rows[-1].cells[-1].lower() or not any("e-" in cell for cell in earlier):
-        return
-    if abs(numbers[-1][-1]) > 20 * max(abs(row[-1]) for row in numbers[-20:-1]):
+    lost_exponent = "e" not in rows[-1].cells[-1].lower() and any("e-" in cell for cell in earlier)
+    spike = lost_exponent and abs(numbers[-1][-1]) > 20 * max(abs(row[-1]) for row in numbers[-20:-1])
+    if spike or (rows[0].text.startswith(" ") and ends_inside_a_field([row.text for row in rows[-6:]])):
         raise InputError(
             f"{source}, line {rows[-1].line}: the file is truncated inside its last value, "
             f"{rows[-1].cells[-1]}; fetch or export it again"
@@ -110,7 +111,7 @@ def _headings(above: list[Row], separator: str, used: list[int]) -> list[Heading
 
 
 def _heading_cells(row: Row, separator: str, used: list[int]) -> list[str]:
-    text = re.sub(r'^("?)\s*[#%!/*]+ ?', r"\1", row.text)
+    text = re.sub(r'^([\t,;"]*) *[#%!/*]+ ?', r"\1", row.text)
     if re.search(r"[=:]|^[-_\s|+,;]*$", text):
         return []
     cells = split_line(text, separator)

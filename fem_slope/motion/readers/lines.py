@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,8 +73,7 @@ class Lines:
 
     def sections(self, pattern: str) -> list["Lines"]:
         """Split at each line that holds `pattern`, as at the start of each channel."""
-        starts = self.indices(pattern)
-        return [self[a:b] for a, b in zip(starts, [*starts[1:], len(self)], strict=True)]
+        return [self[start:stop] for start, stop in pairwise([*self.indices(pattern), len(self)])]
 
     def values(self, width: int | None = None, until: str | None = None) -> Floats:
         """The numbers up to a line that holds `until`, or up to the notes that end the lines.
@@ -84,7 +84,8 @@ class Lines:
         while end and _WORD.search(last := self.texts[end - 1]) and not _NOT_FINITE.search(last):
             end -= 1
         tokens = [token for index in range(end) for token in self._tokens(index, width)]
-        if end and not self.texts[end - 1][-1].isspace() and _is_cut_short(tokens):
+        unfinished = end and not self.texts[end - 1][-1].isspace()
+        if unfinished and (_lacks_digits(tokens) or ends_inside_a_field(self.texts[:end])):
             raise self.damaged(f"its last value, {tokens[-1]}, is cut short")
         values = np.array([to_float(token) for token in tokens])
         if not np.isfinite(values).all():
@@ -126,7 +127,16 @@ def not_acceleration(source: str, quantity: str) -> InputError:
     )
 
 
-def _is_cut_short(tokens: list[str]) -> bool:
+def ends_inside_a_field(texts: list[str]) -> bool:
+    """Whether the last line stops short of a column at which all the lines above it end a number."""
+    *above, last = [[match.end() for match in _NUMBER.finditer(text)] for text in texts[-6:]]
+    aligned = len(above) > 2 and len(above[0]) > 3 and all(ends == above[0] for ends in above)
+    if not (aligned and 0 < len(last) <= len(above[0])):
+        return False
+    return last[:-1] == above[0][: len(last) - 1] and last[-1] < above[0][len(last) - 1]
+
+
+def _lacks_digits(tokens: list[str]) -> bool:
     """Whether the last number lacks digits that all before it have: 0.49 for 0.4969E-04."""
     tails = [len(token.partition(".")[2]) for token in tokens[-50:]]
     return len(tails) > 5 and len(set(tails[:-1])) == 1 and tails[-1] < tails[0]

@@ -24,7 +24,7 @@ _COUNT = re.compile(
 )
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_PHRASE = re.compile(
-    r"(?:\bunits?\b(?: (?:are|is|of|in)\b)*|\bin\b|单位)[\s=:,;\"]{0,20}([^\s,;\"]+)(?! ?[x*]\s?\d)"
+    r"(?:\bunits?\b(?: (?:are|is|of|in)\b)*|\bin\b(?! unit)|单位)[\s=:,;\"]{0,20}([^\s,;\"]+)(?! ?[x*]\s?\d)"
 )
 _ABOUT_THE_PEAK = re.compile(r"(\bpg[avd]\b|peak|\bmax|峰值).*\d")
 _ACCELERATION = re.compile(r"(?<![a-z])acc|加速度")
