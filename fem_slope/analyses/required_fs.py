@@ -32,7 +32,8 @@ class CurvePoint(NamedTuple):
     """At mean strengths."""
     strength_factor: float
     pf: float
-    """The share of samples that failed; an upper bound if none did."""
+    pf_is_bound: bool
+    """No sample failed, so `pf` is an upper bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,9 @@ def required_fs(case: Case, target_beta: float, method: str = "spencer") -> Requ
         unsolved.append(estimate.unresolved)
         if estimate.margin_mean is None or not estimate.margin_std or estimate.margin_std < 1e-9:
             raise InputError("Fs does not vary: nothing random acts on the surface, so it has no index")
-        return CurvePoint(estimate.margin_mean / estimate.margin_std, fs, factor, estimate.pf)
+        return CurvePoint(
+            estimate.margin_mean / estimate.margin_std, fs, factor, estimate.pf, estimate.is_bound
+        )
 
     with task("Scaling the strengths"):
         ladder = [point(1.0)]

@@ -16,6 +16,7 @@ from fem_slope.slip.surface import faces
 from fem_slope.support.arrays import Floats, Ints
 
 CLOUD_POINTS = 25
+OF_INTEREST = 2.5  # times the least Fs
 
 
 class Found(NamedTuple):
@@ -81,7 +82,9 @@ class Search:
         )
 
     def minima(self) -> list[Found]:
-        return sorted((found for face in self.faces for found in face.minima()), key=lambda found: found.fs)
+        """Lowest first, without those too safe to be of interest."""
+        minima = sorted((found for face in self.faces for found in face.minima()), key=lambda found: found.fs)
+        return [found for found in minima if found.fs <= OF_INTEREST * minima[0].fs]
 
     def count(self, verdict: int) -> int:
         return sum(int((face.verdicts == verdict).sum()) for face in self.faces)

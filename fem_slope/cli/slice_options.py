@@ -1,0 +1,8 @@
+"""The option that the commands built on methods of slices share."""
+
+from typing import Annotated
+
+import typer
+
+METHODS = "ordinary, bishop, janbu, spencer, morgenstern-price or zhu-lee"
+Method = Annotated[str, typer.Option(metavar="M", help=f"{METHODS}.")]
