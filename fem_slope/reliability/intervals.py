@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Ints
 
 TAIL = 0.025
 
@@ -46,3 +46,24 @@ def replicate_interval(failed: Floats, total: Floats) -> tuple[float, float]:
     error = np.std(failed - ratio * total, ddof=1) * math.sqrt(count) / total.sum()
     reach = stdtrit(count - 1, 1 - TAIL) * error / (ratio * (1 - ratio))
     return float(expit(logit(ratio) - reach)), float(expit(logit(ratio) + reach))
+
+
+def stratified_interval(failed: np.ndarray, replicate: Ints) -> tuple[float, float]:
+    """An interval for the share that failed, when samples are even within independent replicates.
+
+    The scatter between replicates gives an effective sample size, for Clopper and Pearson's
+    interval. With too few replicates or failures to measure it, samples count as independent,
+    which errs on the wide side.
+    """
+    from scipy.special import stdtrit
+
+    samples, failures = len(failed), int(failed.sum())
+    sizes = np.bincount(replicate)
+    count, share = len(sizes), failures / samples
+    if count < 4 or count == samples or min(failures, samples - failures) < count:
+        return binomial_interval(failures, samples)
+    # Perfect strata still leave one sample in doubt, so replicates that agree do so by chance.
+    scatter = max(float(np.var(np.bincount(replicate, failed) - share * sizes, ddof=1)), 1 / 6)
+    doubt = (stdtrit(count - 1, 1 - TAIL) / reliability_index(TAIL)) ** 2
+    effective = share * (1 - share) * samples**2 / (count * scatter * doubt)
+    return binomial_interval(share * effective, effective)

@@ -6,20 +6,31 @@ import numpy as np
 
 from fem_slope.support.arrays import Floats, Ints
 
+SOBOL_REPLICATES = 8
+HYPERCUBE_SIZE = 16
 
-def sobol_points(count: int, dimensions: int, replicates: int, seed: int) -> Floats:
-    """Points strictly inside the unit cube; point i belongs to sequence i % replicates.
 
-    A point depends on its number and the seed but not on `count`, so a set can be extended.
+def extensible_normals(sampling: str, count: int, dimensions: int, seed: int) -> tuple[Floats, Ints]:
+    """Standard normals (count, dimensions), and the independent replicate that each row is in.
+
+    A row depends on its number and the seed but not on `count`, so a study can be extended.
     """
+    from scipy.special import ndtri
     from scipy.stats import qmc
 
+    numbers = np.arange(count)
+    if sampling == "monte-carlo" or dimensions == 0:
+        return np.random.default_rng(seed).standard_normal((count, dimensions)), numbers
+    replicate = numbers % SOBOL_REPLICATES if sampling == "sobol" else numbers // HYPERCUBE_SIZE
     points = np.empty((count, dimensions))
-    for replicate in range(min(replicates, count)):
-        own = points[replicate::replicates]
-        sequence = qmc.Sobol(dimensions, bits=30, seed=np.random.default_rng([seed, replicate]))
-        own[:] = sequence.random_base2((len(own) - 1).bit_length())[: len(own)]
-    return points + 2.0**-31
+    for number, size in enumerate(np.bincount(replicate).tolist()):
+        generator = np.random.default_rng([seed, number])
+        if sampling == "sobol":
+            drawn = qmc.Sobol(dimensions, bits=52, rng=generator).random_base2((size - 1).bit_length())
+        else:
+            drawn = qmc.LatinHypercube(dimensions, rng=generator).random(HYPERCUBE_SIZE)
+        points[replicate == number] = drawn[:size]
+    return ndtri(np.clip(points, 1e-16, 1 - 1e-16)), replicate
 
 
 def lattice_points(count: int, dimensions: int, replicates: int, seed: int) -> Floats:
