@@ -213,7 +213,7 @@ def _doubts(estimate: Estimate, target_beta: float, factors: Floats) -> list[str
     if reliability_index(estimate.interval[0]) < target_beta - 0.05:
         notes.append(
             f"The design achieves an index of only {estimate.beta:.2f}: the partial factors assume normal "
-            "strengths that are never negative. Raise the target until the index achieved is the one you need."
+            "strengths that are never negative. Raise the target until you achieve the index you need."
         )
     if (factors > 1).any():
         notes.append(

@@ -100,7 +100,7 @@ def _headings_and_rows(table: Table) -> tuple[list[str], list[Row]]:
     headings, body = list(rows[first].cells), rows[first + 1 :]
     if _is_unit_row(body[0]):
         for index, unit in enumerate(body.pop(0).cells[: len(headings)]):
-            headings[index] += f" ({unit.strip('()[]')})" if unit else ""
+            headings[index] += f" ({unit.strip('()[]')})" if unit.strip("-()[]") else ""
     return headings, body
 
 

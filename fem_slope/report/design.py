@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 
 METHOD = (
     "The forces on each slice are resolved along and across its base, with no interslice forces. Each mean "
-    "strength is multiplied by γ = max(0, 1 − β Φ δ), where δ is its coefficient of variation and Φ its share "
-    "of the scatter in the resistance. The retaining load is what the factored resistance lacks; it acts along "
-    "the surface and adds nothing to the normal force."
+    "strength is multiplied by γ = max(0, 1 − β Φ δ), where δ is its coefficient of variation and Φ its "
+    "share of the scatter in the resistance. The retaining load is what the factored resistance lacks; it "
+    "acts along the surface and adds nothing to the normal force."
 )
 
 
@@ -62,7 +62,8 @@ def _load(result: Design) -> str:
 
 def _check(result: Design) -> str:
     if result.failures == 0:
-        return f"None of {result.samples:,} samples then fails, so the index is above {result.beta_achieved:.2f}."
+        bound = number(result.beta_achieved, 2)
+        return f"None of {result.samples:,} samples then fails, so the index is above {bound}."
     low, high = result.beta_interval
     return (
         f"In a Monte Carlo check, {result.failures:,} of {result.samples:,} samples then fail: an index of "

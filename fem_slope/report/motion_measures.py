@@ -24,7 +24,7 @@ LINE_STYLES = ("-", "--", "-.", ":")
 def compose(result: MotionMeasures) -> Report:
     components = result.components
     strongest = max(components, key=lambda each: each.record.pga)
-    which = f"Of its {len(components)} components, {strongest.record.name} is the strongest: it"
+    which = f"Of its {len(components)} components, {strongest.record.name} has the highest PGA: it"
     findings = [
         f"Read as {result.file_format}. {which if len(components) > 1 else 'The record'} peaks at "
         f"{strongest.record.pga:.3g} g and lasts {strongest.record.duration:.4g} s, with 90 % of its "

@@ -85,7 +85,10 @@ def _encoding(content: bytes) -> str:
         return "utf-8"
     if _decodes(content, "gb18030") and _looks_chinese(content):
         return "gb18030"
-    return "cp1252"
+    # UTF-8 with a stray byte is reported as such, rather than turned into other letters.
+    lenient = content.decode("utf-8", errors="replace")
+    stray = lenient.count("\ufffd")
+    return "utf-8" if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * stray else "cp1252"
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

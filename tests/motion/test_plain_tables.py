@@ -46,6 +46,13 @@ SAME = {
     "a peak in other units": ("PGA (g): 0.2\nunits: cm/s/s\n" + rows(TIME, WAVE * 980.665), {}),
     "decimal commas alone": (rows(WAVE).replace(".", ","), {"units": "g", "dt": 0.01}),
     "decimal commas and spaces": (rows(TIME, WAVE).replace(".", ","), {"units": "g"}),
+    "time last": ("acc (g),time (s)\n" + rows(WAVE, TIME, between=","), {}),
+    "remarks": ("t,acc (g),note\n" + rows(TIME, WAVE, between=",").replace("\n", ",ok\n"), {}),
+    "notes as cells": ("units,g\ndt,0.01\n" + rows(TIME + 0.01, WAVE, between=","), {}),
+    "prose over 5 columns": (
+        "Time series of the quake\n" + rows(*WAVE.reshape(-1, 5).T),
+        {"units": "g", "dt": 0.01},
+    ),
     "closing note": (rows(TIME, WAVE) + "End of record\n", {"units": "g"}),
     "under a PEER header": (
         "PEER NGA\nx, 090\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 60, DT= .01 SEC\n"
@@ -112,6 +119,7 @@ def test_uneven_times_need_a_step(read):
         ("0 0.1\n0.01 nan\n0.02 0.1\n", {"units": "g"}, "line 2: 'nan'"),
         ("0 inf\n0.01 0.1\n0.02 0.1\n", {"units": "g"}, "line 1: 'inf'"),
         ("0.1\n0.2\n0.3\nNaN\n", {"units": "g", "dt": 0.01}, "line 4: 'NaN'"),
+        ("t,a\nn/a,0.1\n0.01,0.2\n0.02,0.1\n0.03,0\n", {"units": "g"}, "line 2: 'n/a'"),
         ("0.1\n#N/A\n0.3\n", {"units": "g", "dt": 0.01}, "line 2: '#N/A'"),
         ("0,0.1\n0.01,1e999\n0.02,0\n", {"units": "g"}, "finite"),
         ("t,a\n0,0.1\n0.01,\n0.02,0.1\n", {"units": "g"}, "line 3: a value is missing"),

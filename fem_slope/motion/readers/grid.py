@@ -1,12 +1,13 @@
 """Part a plain table into the text above it, its headings and its block of numbers."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fem_slope.motion.readers.lines import ends_inside_a_field
-from fem_slope.motion.readers.notes import Heading, read_heading
+from fem_slope.motion.readers.notes import Heading, read_heading, read_notes
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
@@ -27,9 +28,15 @@ class Grid(NamedTuple):
 
 def read_grid(text: str, source: str) -> Grid:
     """Find the numbers among titles, comments and closing notes."""
-    table = split_table(text, source)
+    table = _without_text_columns(split_table(text, source))
     data = [index for index, row in enumerate(table.rows) if _is_data(row)]
     if not data:
+        last = table.rows[-1] if table.rows else Row(0, "", ())
+        wrong = next((cell for cell in last.cells if _has_number(cell) and not is_number(cell)), None)
+        if wrong and len(table.rows) > 20:
+            raise InputError(
+                f"{source}, line {last.line}: {shorten(wrong)!r} is not a number; put units in the header"
+            )
         raise InputError(
             f"{source}: found no rows of numbers; the record is empty, truncated in its header, "
             "or in a format that is not supported, in which case export time and acceleration"
@@ -48,10 +55,34 @@ def read_grid(text: str, source: str) -> Grid:
     return Grid(
         source,
         [row.text for row in above],
-        _headings(above, table.separator, used),
+        _headings(above, table.separator, used, width),
         values[:, used],
         [row.line for row in rows],
     )
+
+
+def _without_text_columns(table: Table) -> Table:
+    """Empty the columns, such as remarks or clock times, that hold no number under a line of headings."""
+    numbered = [index for index, row in enumerate(table.rows) if any(map(is_number, row.cells))]
+    if table.separator == " " or len(numbered) < 3:
+        return table
+    middle = numbered[len(numbered) // 2]
+    start = max(set(range(middle)) - set(numbered), default=None)
+    if start is None:
+        return table
+    body = table.rows[start + 1 :]
+    width = min(len(split_line(table.rows[start].text, table.separator)), _MAX_COLUMNS)
+    text = {n for n in range(width) if not any(_has_number("".join(row.cells[n : n + 1])) for row in body)}
+    if not text:
+        return table
+    emptied = [
+        row._replace(cells=tuple("" if n in text else c for n, c in enumerate(row.cells))) for row in body
+    ]
+    return replace(table, rows=(*table.rows[: start + 1], *emptied))
+
+
+def _has_number(cell: str) -> bool:
+    return is_number(cell) or is_number(cell.partition(" ")[0])
 
 
 def _is_data(row: Row) -> bool:
@@ -65,8 +96,14 @@ def _refuse_damaged_neighbours(
     for row in [*above, *below]:
         first = next(filter(None, row.cells), "")
         starts_as_data = is_number(first) or _NOT_FINITE.fullmatch(first)
-        if row.line > rows[-1].line and re.match(r"[-+.\d]+([eE]|$)|[-+.]*\d+\.", first):
-            starts_as_data = True
+        if row.line > rows[-1].line:
+            starts_as_data = starts_as_data or re.match(r"[-+.\d]+([eE]|$)|[-+.]*\d+\.", first)
+        elif len(row.cells) > 1 and all(is_number(cell) and not cell.isdecimal() for cell in row.cells[1:]):
+            # A line such as "dt, 0.01" is a note, and so is any line above a time of zero.
+            is_note = (
+                first.endswith((":", "=")) or read_notes([row.text]).dt or not rows[0].cells[0].strip("0.,")
+            )
+            starts_as_data = starts_as_data or not is_note
         if starts_as_data and (row.line > rows[-1].line or len(row.cells) == len(rows[0].cells)):
             wrong = next(cell for cell in row.cells if cell and not is_number(cell))
             hint = "; the file may be truncated" if row is table.rows[-1] else ""
@@ -94,28 +131,30 @@ def _from_long_rows(source: str, above: list[Row], rows: list[Row], numbers: lis
     return Grid(source, [row.text for row in above], [], values, [rows[0].line] * len(values))
 
 
-def _headings(above: list[Row], separator: str, used: list[int]) -> list[Heading]:
+def _headings(above: list[Row], separator: str, used: list[int], width: int) -> list[Heading]:
     """The last line above with a cell for each column, joined to a line of units under it."""
-    candidates = [cells for row in above[-6:] if (cells := _heading_cells(row, separator, used))]
+    candidates = [cells for row in above[-6:] if (cells := _heading_cells(row, separator, used, width))]
     if not candidates:
         return []
     last = [read_heading(cell) for cell in candidates[-1]]
     only_units = all(
-        not heading.name or cell.startswith(("(", "["))
+        heading.name in ("", "-") or cell.startswith(("(", "["))
         for heading, cell in zip(last, candidates[-1], strict=True)
     )
     if only_units and len(candidates) > 1:
         pairs = zip(*candidates[-2:], strict=True)
-        return [read_heading(f"{name} ({unit.strip('()[]')})") for name, unit in pairs]
+        return [
+            read_heading(name if unit == "-" else f"{name} ({unit.strip('()[]')})") for name, unit in pairs
+        ]
     return last
 
 
-def _heading_cells(row: Row, separator: str, used: list[int]) -> list[str]:
+def _heading_cells(row: Row, separator: str, used: list[int], width: int) -> list[str]:
     text = re.sub(r'^([\t,;"]*) *[#%!/*]+ ?', r"\1", row.text)
     if re.search(r"[=:]|^[-_\s|+,;]*$", text):
         return []
     cells = split_line(text, separator)
-    if separator != " " and len(cells) > used[-1] and not any(cells[used[-1] + 1 :]):
+    if separator != " " and len(cells) > used[-1] and not any(cells[width:]):
         chosen = [cells[column] for column in used]
         # A title that a spreadsheet padded with empty cells is no heading.
         return chosen if all(chosen[1:]) else []

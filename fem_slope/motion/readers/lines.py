@@ -35,7 +35,7 @@ class Lines:
     @classmethod
     def of(cls, text: str, source: str) -> "Lines":
         """Split a file's text. Only the file's last line can lack its line end."""
-        numbered = enumerate(re.findall(r".*\n|.+", text), 1)
+        numbered = enumerate(re.findall(r".*\n|.+", text.replace("\u00a0", " ")), 1)
         kept = [(number, line) for number, line in numbered if line.strip()]
         return cls(source, [number for number, _ in kept], [line for _, line in kept])
 

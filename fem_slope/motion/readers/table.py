@@ -23,6 +23,7 @@ def read(text: str, source: str, dt: float | None, layout: Layout | None) -> lis
     """Read every acceleration column. `dt` is the user's, needed to resample uneven times."""
     grid = read_grid(text, source)
     grid, notes = _take_size_line(grid, read_notes(grid.text_above))
+    grid = _time_first(grid)
     if _counts_rows(grid) and layout != "wrapped":
         grid = _without_first_column(grid)
     times = None
@@ -52,6 +53,16 @@ def _take_size_line(grid: Grid, notes: Notes) -> tuple[Grid, Notes]:
         grid = grid._replace(values=rest, lines=grid.lines[1:], headings=[])
         return grid, notes._replace(count=int(count), dt=float(step))
     return grid, notes
+
+
+def _time_first(grid: Grid) -> Grid:
+    """Move a column that is headed as time, and does rise, to the front. Other such headings are prose."""
+    rises = (np.diff(grid.values, axis=0) > 0).sum(axis=0) > 0.75 * (len(grid.values) - 1)
+    named = [n for n, heading in enumerate(grid.headings) if heading.seconds]
+    if not (times := [n for n in named if rises[n]]):
+        return grid._replace(headings=[]) if named and len(grid.headings) > 4 else grid
+    order = [times[0], *(n for n in range(len(grid.headings)) if n != times[0])]
+    return grid._replace(values=grid.values[:, order], headings=[grid.headings[n] for n in order])
 
 
 def _counts_rows(grid: Grid) -> bool:
