@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class ConvergenceError(RuntimeError):
     """The analysis found no solution."""
+
+
+class CollapseError(ConvergenceError):
+    """The slope cannot stand under its static loads."""

@@ -1,0 +1,141 @@
+"""The factor of safety by strength reduction: the factor on c and tan φ at which the slope stops standing."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fem_slope.analyses.result import Result
+from fem_slope.case.model import Case
+from fem_slope.case.section import Triangulation
+from fem_slope.case.settings import Direction
+from fem_slope.fem.boundary import Boundary
+from fem_slope.fem.loads import static_force
+from fem_slope.fem.mesh import geometric_size, triangulate
+from fem_slope.fem.model import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity, Model, mean_strength
+from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.slip.surface import faces
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import CollapseError
+from fem_slope.support.progress import task
+
+PRECISION = 0.004  # the width of the final bracket, as a share of Fs
+LEAST, GREATEST = 0.02, 100.0
+
+
+class Trial(NamedTuple):
+    factor: float
+    stands: bool
+    displacement: float  # the largest, in m; for a slope that does not stand, where it was stopped
+    iterations: int
+
+
+@dataclass(frozen=True, eq=False)
+class StrengthReduction(Result):
+    """The result of ``strength_reduction``."""
+
+    kind: ClassVar[str] = "strength_reduction"
+    case: Case
+    fs: float
+    """The middle of the bracket; infinite if the slope stands at a hundredth of its strength."""
+    bracket: tuple[float, float]
+    """The greatest factor at which it stands, and the least at which it fails."""
+    slides_toward: Direction | None
+    trials: tuple[Trial, ...]
+    mesh: Triangulation
+    mechanism: Floats
+    """(mesh points, 2): the movement at failure, scaled to a largest of 1."""
+    plastic_strain: Floats
+    """In each triangle at failure, scaled to a largest of 1."""
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "fs": self.fs,
+            "bracket": self.bracket,
+            "slides_toward": self.slides_toward,
+            "mesh": {"elements": len(self.mesh.triangles)},
+            "trials": [trial._asdict() for trial in self.trials],
+        }
+
+
+def strength_reduction(case: Case) -> StrengthReduction:
+    """At mean strengths, under the case's pseudo-static coefficients. A given slip surface is ignored."""
+    seismic = case.pseudo_static
+    with task("Strength reduction"), threadpool_limits(1, "blas"):
+        model = Model(triangulate(case, case.mesh.size or geometric_size(case.section)), Elasticity.of(case))
+        boundary = Boundary.of(model, case.section)
+        statics = Statics(model, boundary)
+        pushes = (
+            [seismic.kh * (1 if face == "right" else -1) for face in faces(case)] if seismic.kh else [0.0]
+        )
+        searches = [
+            _bracket(case, statics, static_force(case, model, boundary, push, seismic.kv)) for push in pushes
+        ]
+    bracket, trials, failure = min(searches, key=lambda search: search[0])
+    mechanism, strain, toward = np.zeros_like(model.mesh.points), np.zeros(len(model.mesh.triangles)), None
+    if failure is not None:
+        movement = failure.last_movement.reshape(-1, 2)
+        mechanism = movement[model.node[: len(mechanism)]] / np.hypot(*movement.T).max()
+        strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
+        strain, toward = strain / strain.max(), _direction(movement)
+    warnings = (*case.warnings(), *_doubts(case, toward))
+    return StrengthReduction(
+        case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
+    )
+
+
+def _bracket(
+    case: Case, statics: Statics, force: Floats
+) -> tuple[tuple[float, float], list[Trial], Equilibrium | None]:
+    low, high, factor = 0.0, np.inf, 1.0
+    trials, failure = [], None
+    while high > low * (1 + PRECISION) and low < GREATEST:
+        outcome = statics.settle(force, mean_strength(case, statics.model, factor))
+        trials.append(
+            Trial(
+                factor,
+                outcome.stands,
+                float(np.hypot(*outcome.displacement.reshape(-1, 2).T).max()),
+                outcome.iterations,
+            )
+        )
+        low, high, failure = (factor, high, failure) if outcome.stands else (low, factor, outcome)
+        if high < LEAST:
+            raise CollapseError(
+                f"the slope cannot stand even at {1 / high:.0f} times its strength; look for a steep face of soil "
+                "without cohesion, or for pore pressure above the weight of the soil"
+            )
+        factor = 1.6 * low if high == np.inf else high / 1.6 if low == 0 else (low * high) ** 0.5
+    return (low, high), trials, failure
+
+
+def _direction(movement: Floats) -> Direction | None:
+    """None for a mechanism that spreads both ways, as under a footing."""
+    drift = movement[:, 0].sum() / np.abs(movement[:, 0]).sum()
+    return None if not abs(drift) > 0.5 else "right" if drift > 0 else "left"
+
+
+def _doubts(case: Case, toward: Direction | None) -> list[str]:
+    notes = []
+    for number, (name, material) in enumerate(case.materials.items()):
+        fallbacks = {
+            "youngs_modulus": f"{FALLBACK_MODULUS / 1000:g} MPa",
+            "poissons_ratio": f"{FALLBACK_POISSON:g}",
+        }
+        missing = [f"{key} ({value})" for key, value in fallbacks.items() if getattr(material, key) is None]
+        if missing and number in case.section.materials:
+            notes.append(
+                f"materials.{name} takes the default {' and '.join(missing)}, which barely affects Fs."
+            )
+    if case.tension_crack is not None:
+        notes.append("Strength reduction has no tension crack; it applies to limit equilibrium only.")
+    if toward and case.surface.slides_toward not in (None, toward):
+        notes.append(
+            f"The weakest mechanism slides {toward}, not {case.surface.slides_toward}; "
+            "strength reduction cannot be held to one face."
+        )
+    if any(material.random_field for material in case.materials.values()):
+        notes.append("Strength reduction uses mean strengths; random_field plays no part.")
+    return notes

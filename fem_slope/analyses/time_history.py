@@ -1,0 +1,269 @@
+"""The seismic time history: Fs(t), Ps(t) and displacement, for each response."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fem_slope.analyses import block_comparison, meshing
+from fem_slope.analyses.block_comparison import BlockComparison
+from fem_slope.analyses.cross_check import cross_check
+from fem_slope.analyses.random_inputs import has_random_strength, sample_strengths, strength_warnings
+from fem_slope.analyses.recording import Observer, Recorder
+from fem_slope.analyses.response import MonitorHistory, Response
+from fem_slope.analyses.result import Result
+from fem_slope.case.model import Case
+from fem_slope.case.section import Triangulation
+from fem_slope.fem.critical import Pool, Tracker
+from fem_slope.fem.dynamics import Dynamics
+from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.mesh import triangulate
+from fem_slope.fem.model import mean_strength
+from fem_slope.fem.surface_forces import safety
+from fem_slope.motion.measures import arias_window
+from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.reliability.time_indices import indices, survival
+from fem_slope.slip.surface import SlipSurface, min_depth
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.frozen import Frozen
+from fem_slope.support.progress import Advance, task
+
+SAMPLES = 1_000_000
+DISAGREEMENT = 0.1  # between the static Fs of the finite elements and of limit equilibrium, before a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Static(Frozen):
+    """Before the shaking."""
+
+    fs: float
+    ps: float
+    surface: SlipSurface
+    bishop: float | None
+    """Fs by limit equilibrium; None where the method does not suit the surface or finds no answer."""
+    spencer: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class TimeHistory(Result):
+    """The result of ``time_history``."""
+
+    kind: ClassVar[str] = "time_history"
+    case: Case
+    """With the defaults filled in."""
+    mesh: Triangulation
+    dofs: int
+    shaking: Shaking
+    frequencies: tuple[float, float]
+    """The first two, in Hz, with a fixed base and roller sides."""
+    static: Static
+    responses: Mapping[str, Response]
+    """By model. The first is the headline."""
+    strong_phase: tuple[float, float]
+    """The 5-95 % Arias interval, in s."""
+    clipped: float
+    """The share of strength samples with a draw moved back into its physical range."""
+    block: BlockComparison | None
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        static, block = self.static, self.block
+        return {
+            "case": self.case.model_dump(mode="json", exclude_none=True),
+            "mesh": {"elements": len(self.mesh.triangles), "dofs": self.dofs},
+            "frequencies": self.frequencies,
+            "static": {name: getattr(static, name) for name in ("fs", "ps", "bishop", "spencer")}
+            | {"surface": static.surface.summary()},
+            "window": [0.0, float(self.shaking.time[-1])],
+            "strong_phase": self.strong_phase,
+            "clipped": self.clipped,
+            "block": block and {"ky": block.ky, "rigid": block.rigid, "decoupled": block.decoupled},
+            "responses": {name: response.summary() for name, response in self.responses.items()},
+        }
+
+
+def time_history(
+    case: Case,
+    *,
+    shaking: Shaking | None = None,
+    law: MaterialLaw | None = None,
+    observers: Mapping[str, Observer] | None = None,
+) -> TimeHistory:
+    """Apply gravity, shake the slope, and follow its safety and reliability.
+
+    ``shaking`` takes the place of the case's motion. ``law`` takes the place of Mohr-Coulomb plasticity,
+    in gravity too, and its response goes by its name. Each of ``observers`` is called with every ``Step``
+    of every response, and what it returns is kept in ``response.observed``.
+    """
+    shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
+    if law is not None and "mohr-coulomb" not in case.dynamics.models:
+        raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
+    with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that the responses need
+        return _Run(case, shaking, law, observers or {}).result()
+
+
+class _Run:
+    def __init__(
+        self, case: Case, shaking: Shaking, law: MaterialLaw | None, observers: Mapping[str, Observer]
+    ) -> None:
+        self.case, self.shaking, self.law, self.observers = case, shaking, law, observers
+        self.stop = threading.Event()
+        self.size = meshing.element_size(case, shaking)
+        self.window = arias_window(
+            shaking.horizontal if shaking.horizontal.any() else shaking.vertical, shaking.dt
+        )
+        with task("Mesh, gravity and static safety"), ThreadPoolExecutor(1) as beside:
+            mesh = triangulate(case, self.size)
+            checks = beside.submit(cross_check, case)
+            self.dynamics = Dynamics(case, mesh)
+            self.strength = mean_strength(case, self.dynamics.model)
+            self.gravity = self.dynamics.gravity(self.strength, law)
+            self.dynamics.system.scheme(shaking.dt)
+            self.check = checks.result()
+            yielding = beside.submit(block_comparison.yielding, case)
+            self.tracker = Tracker(Pool(case, self.dynamics.model, self.check.surfaces), self.gravity.stress)
+            self.samples, self.clipped = self._draw_strengths()
+            self.yielding = yielding.result()
+
+    def _draw_strengths(self) -> tuple[Floats, float]:
+        settings = self.case.reliability
+        count = (settings.samples or SAMPLES) if has_random_strength(self.case) else 1
+        cohesion, tan_friction, clipped = sample_strengths(self.case, count, settings.seed)
+        return np.hstack([cohesion, tan_friction]), clipped
+
+    def result(self) -> TimeHistory:
+        case, shaking, models = self.case, self.shaking, self.case.dynamics.models
+        # An observer may keep state of its own, so with one the responses take turns.
+        with (
+            task("Shaking", len(models) * len(shaking.time)) as advance,
+            ThreadPoolExecutor(1 if self.observers else 2) as cores,
+        ):
+            running = [cores.submit(self._respond, model, advance) for model in models]
+            try:
+                for finished in wait(running, return_when=FIRST_EXCEPTION).done:
+                    finished.result()
+            finally:
+                self.stop.set()
+        outcomes = {model: each.result() for model, each in zip(models, running, strict=True)}
+        responses = {
+            self.law.name if self.law and model != "elastic" else model: outcomes[model][0]
+            for model in models
+        }
+        first = outcomes[models[0]][0]
+        static = Static(
+            float(first.fs[0]), float(first.ps[0]), first.surface_at(0), self.check.bishop, self.check.spencer
+        )
+        mass_acceleration = outcomes["elastic"][1] if "elastic" in outcomes else None
+        block = self.yielding and block_comparison.compare(self.yielding, shaking, mass_acceleration)
+        mesh = self.dynamics.model.mesh
+        warnings = (
+            *case.warnings(),
+            *shaking.warnings,
+            *meshing.coarse_mesh_warnings(case, mesh, shaking),
+            *meshing.boundary_warnings(case),
+            *strength_warnings(case),
+            *_doubts(case, static, responses, self.clipped),
+        )
+        return TimeHistory(
+            self._resolved_case(),
+            mesh,
+            self.dynamics.model.dofs,
+            shaking,
+            self.dynamics.frequencies,
+            static,
+            responses,
+            self.window,
+            self.clipped,
+            block,
+            warnings,
+        )
+
+    def _respond(self, model: str, advance: Advance) -> tuple[Response, Floats]:
+        strength, law, sliding_mass = self.strength, self.law, None
+        if model == "elastic":
+            strength, law = strength._replace(cohesion=np.full_like(strength.cohesion, np.inf)), None
+            if self.yielding:
+                sliding_mass = block_comparison.sliding_mass_weights(self.dynamics.model, self.yielding[1])
+        recorder = Recorder(
+            self.dynamics, self.shaking, self.gravity, self.tracker.fork(), self.observers, sliding_mass
+        )
+        for step, stepper in enumerate(self.dynamics.steps(strength, self.gravity, self.shaking, law)):
+            if self.stop.is_set():
+                raise InterruptedError
+            recorder.record(step, stepper)
+            advance(1)
+        return self._assess(recorder), recorder.mass_acceleration
+
+    def _assess(self, recorder: Recorder) -> Response:
+        settings, time, tracker = self.case.reliability, self.shaking.time, recorder.tracker
+        surface_index, totals = tracker.history()
+        resisting = totals.resisting(tracker.pool.cohesion, tracker.pool.tan_friction)
+        fs = safety(resisting, totals.driving)
+        # Where nothing drives, even a sample with no strength survives.
+        demand = np.where(totals.driving > 0, totals.driving, np.minimum(totals.driving, -1e-9))
+        ps, throughout = survival(self.samples, np.hstack([totals.length, totals.normal]), demand)
+        strong = (time > self.window[0] - self.shaking.dt) & (time < self.window[1] + self.shaking.dt)
+        monitors = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))
+        return Response(
+            time,
+            fs,
+            ps,
+            resisting,
+            totals.driving,
+            *indices(fs, ps, settings.required_fs, settings.allowed_failure),
+            throughout,
+            indices(fs[strong], ps[strong], settings.required_fs, settings.allowed_failure),
+            {name: MonitorHistory(*rows) for name, rows in zip(self.case.monitors, monitors, strict=True)},
+            recorder.largest_displacement,
+            tuple(tracker.surfaces),
+            surface_index,
+            recorder.energy(),
+            recorder.frames(),
+            {name: np.array(values, dtype=float) for name, values in recorder.observed.items()},
+        )
+
+    def _resolved_case(self) -> Case:
+        case = self.case
+        return case.updated(
+            {
+                "mesh.size": None if case.mesh.file else self.size,
+                "surface.min_depth": min_depth(case),
+                "dynamics.time_step": self.shaking.dt,
+                "dynamics.rayleigh_frequencies": case.dynamics.rayleigh_frequencies
+                or self.dynamics.frequencies,
+                "reliability.samples": case.reliability.samples or SAMPLES,
+            }
+        )
+
+
+def _doubts(case: Case, static: Static, responses: Mapping[str, Response], clipped: float) -> Iterator[str]:
+    references = [fs for fs in (static.bishop, static.spencer) if fs is not None]
+    reference = static.spencer or static.bishop
+    if reference and abs(static.fs / reference - 1) > DISAGREEMENT:
+        yield (
+            f"The static Fs from finite-element stresses, {static.fs:.3f}, is far from limit equilibrium's "
+            f"{reference:.3f}. Compare the surfaces, refine the mesh, and run ssrm before relying on Fs(t)."
+        )
+    if references and min(references) < 1:
+        yield f"By limit equilibrium the slope does not stand (Fs {min(references):.3f}); it is at best at its limit."
+    if case.pseudo_static.kh or case.pseudo_static.kv:
+        yield "pseudo_static plays no part in a time history, nor in its limit-equilibrium check."
+    if clipped > 0.05:
+        yield f"{clipped:.0%} of the strength samples were clipped to a physical range; consider lognormal variables."
+    height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
+    for name, response in responses.items():
+        if response.energy.imbalance > 0.01:
+            yield (
+                f"The energy balance of the {name} response does not close: it is out by "
+                f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
+            )
+        if response.largest_displacement > 0.1 * height:
+            yield (
+                f"The {name} response moves {response.largest_displacement:.2g} m, too far for a small-strain "
+                "model. Read that as failure, not as a distance."
+            )

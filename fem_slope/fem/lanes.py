@@ -1,0 +1,186 @@
+"""Let one kernel advance either a single sample or several at once.
+
+An array of shape (n,) holds one sample, and ``load`` gives a float from it. An array of shape (n, WIDTH)
+holds a batch, and ``load`` gives a row of it as one short vector, on which arithmetic acts lane by lane.
+LLVM maps such vectors onto whatever the processor has. The functions here work only inside kernels.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from fem_slope.support.arrays import Floats
+from fem_slope.support.compiled import kernel
+
+WIDTH = 8
+Value = Any  # a float, or a vector of them
+
+# For loops that allocate nothing: no reference counts, and multiply-adds may fuse.
+hot = kernel(_nrt=False, fastmath={"contract"})
+inlined = kernel(_nrt=False, fastmath={"contract"}, forceinline=True)
+
+
+def zeros(count: int, width: int) -> Floats:
+    """An array for one sample, or for a batch with each row on one cache line."""
+    if width == 1:
+        return np.zeros(count)
+    memory = np.zeros((count + 1) * width)
+    start = -memory.ctypes.data % (8 * width) // 8
+    return memory[start : start + count * width].reshape(count, width)
+
+
+class Vector(types.Type):
+    def __init__(self, item: Any, width: int) -> None:
+        self.item, self.width = item, width
+        super().__init__(name=f"Vector({item}, {width})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        item = ir.IntType(1) if kind.item == types.boolean else ir.DoubleType()
+        super().__init__(manager, kind, ir.VectorType(item, kind.width))
+
+
+def _widest(*kinds: Any) -> Any:
+    widths = [kind.width for kind in kinds if isinstance(kind, Vector)]
+    return Vector(types.float64, widths[0]) if widths else types.float64
+
+
+def _widen(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
+    if isinstance(kind, Vector):
+        return value
+    value = context.cast(builder, value, kind, types.float64)
+    if not isinstance(wanted, Vector):
+        return value
+    blank = ir.Constant(context.get_value_type(wanted), None)
+    first = builder.insert_element(blank, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(
+        first, blank, ir.Constant(ir.VectorType(ir.IntType(32), wanted.width), None)
+    )
+
+
+def _define(operations: list[Any], emit: Callable[..., Any], item: Any = types.float64) -> None:
+    def typer(left, right):  # type: ignore[no-untyped-def]
+        kind = _widest(left, right)
+        return Vector(item, kind.width) if isinstance(kind, Vector) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wanted = _widest(*signature.args)
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_widen(context, builder, value, kind, wanted) for value, kind in pairs))
+
+    for operation in operations:
+        type_callable(operation)(lambda _: typer)
+        for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+            lower_builtin(operation, *kinds)(lower)
+
+
+_FUSE = ("contract",)
+_define([operator.add, operator.iadd], lambda builder, a, b: builder.fadd(a, b, flags=_FUSE))
+_define([operator.sub, operator.isub], lambda builder, a, b: builder.fsub(a, b, flags=_FUSE))
+_define([operator.mul, operator.imul], lambda builder, a, b: builder.fmul(a, b, flags=_FUSE))
+_define([operator.truediv], lambda builder, a, b: builder.fdiv(a, b))
+_define([operator.gt], lambda builder, a, b: builder.fcmp_ordered(">", a, b), types.boolean)
+
+
+def _item(array: Any) -> Any:
+    return array.dtype if array.ndim == 1 else Vector(types.float64, WIDTH)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, item: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(
+        builder.bitcast(data, context.get_value_type(item).as_pointer()), [index], inbounds=True
+    )
+
+
+def _loader(item_of: Callable[[Any], Any]) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, signature, values, signature.return_type)
+            return builder.load(address, align=array.dtype.bitwidth // 8)
+
+        return (item_of(array)(array, index), emit) if array.layout == "C" else None
+
+    return load
+
+
+load = _loader(_item)
+"""``array[index]``, without the test for a negative index."""
+load_pair = _loader(lambda _: Vector(types.float64, 2))
+"""``array[2 * index : 2 * index + 2]`` as one vector."""
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """The reverse of ``load`` or ``load_pair``. A float fills every lane."""
+    item = value if isinstance(value, Vector) else _item(array)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        widened = _widen(context, builder, values[2], value, item)
+        builder.store(widened, _address(context, builder, signature, values, item), align=8)
+
+    return (types.void(array, index, value), emit) if array.layout == "C" and array.mutable else None
+
+
+@intrinsic
+def zero_like(_: Any, array: Any) -> Any:
+    """Zero, as the type that ``load`` gives."""
+    return _item(array)(array), lambda context, *_: context.get_constant_null(_item(array))
+
+
+@intrinsic
+def choose(_: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    kind = _widest(condition, if_true, if_false)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, second = (_widen(context, builder, values[k], signature.args[k], kind) for k in (1, 2))
+        return builder.select(values[0], first, second)
+
+    return kind(condition, if_true, if_false), emit
+
+
+@intrinsic
+def anywhere(_: Any, condition: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not isinstance(condition, Vector):
+            return values[0]
+        bits = builder.bitcast(values[0], ir.IntType(condition.width))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(condition), emit
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    name = f"llvm.sqrt.v{value.width}f64" if isinstance(value, Vector) else "llvm.sqrt.f64"
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(values[0].type, [values[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    return value(value), emit
+
+
+@intrinsic
+def lane(_: Any, vector: Any, index: Any) -> Any:
+    return types.float64(vector, index), lambda _, builder, __, values: builder.extract_element(*values)
+
+
+@inlined
+def larger(first: Value, second: Value) -> Value:
+    return choose(first > second, first, second)
+
+
+@inlined
+def smaller(first: Value, second: Value) -> Value:
+    return choose(first > second, second, first)

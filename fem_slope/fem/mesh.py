@@ -1,0 +1,187 @@
+"""Mesh a section with Gmsh."""
+
+import hashlib
+import shutil
+import subprocess
+import tempfile
+import threading
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from fem_slope.case.mesh_file import read_mesh
+from fem_slope.case.model import Case
+from fem_slope.case.section import Section, Triangulation
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
+from fem_slope.support.files import shipped
+from fem_slope.support.limits import MAX_ELEMENTS
+
+TRIANGLE_AREA = 0.4  # of a typical triangle, over its size squared
+LOAD_EDGE_SIZE = 0.2  # stress is singular at the edge of a load, so the mesh is finer there
+INSTALL = (
+    "install it with `pip install gmsh` and, on Debian or Ubuntu, "
+    "`sudo apt-get install libglu1-mesa libxcursor1 libxft2 libxinerama1`; on Linux for ARM, "
+    "`sudo apt-get install gmsh`. Or give a mesh of your own as mesh.file"
+)
+
+_gmsh_lock = threading.Lock()
+
+Vertex = tuple[float, float]
+
+
+def geometric_size(section: Section) -> float:
+    """A size that puts twelve elements up the slope, held to between 1,200 and 5,000 triangles in all."""
+    finest, coarsest = np.sqrt(section.area / TRIANGLE_AREA / np.array([5_000, 1_200]))
+    return float(np.clip(section.relief / 12 or coarsest, finest, coarsest))
+
+
+def triangulate(case: Case, size: float) -> Triangulation:
+    """The user's mesh, or a conforming mesh of the regions."""
+    section = case.section
+    if section.triangulation is not None:
+        return section.triangulation
+    perimeters = sum(shapely.LinearRing(polygon).length for _, polygon in section.regions)
+    estimate = section.area / TRIANGLE_AREA / max(size, 1e-100) ** 2 + perimeters / max(size, 1e-100)
+    if estimate > MAX_ELEMENTS:
+        raise InputError(
+            f"mesh.size = {size:g} would give about {estimate:.2g} triangles and need {estimate * 3e-5:.2g} GB, "
+            f"past the limit of {MAX_ELEMENTS:,} triangles; try {geometric_size(section):.2g}"
+        )
+    script, origin, flip = geometry_script(case, size)
+    stored = next(shipped("meshes").glob(f"*.{signature(script, origin, flip)}.msh"), None)
+    if stored is None:
+        points, triangles, _ = _run_gmsh(script)
+        points = origin + flip * points
+    else:
+        points, triangles, _ = read_mesh(stored)[0]
+    material = np.full(len(triangles), -1)
+    for number, polygon in section.regions:
+        material[shapely.contains_xy(shapely.Polygon(polygon), points[triangles].mean(axis=1))] = number
+    area = shapely.area(shapely.polygons(points[triangles])).sum()
+    if material.min() < 0 or abs(area / section.area - 1) > 1e-4:
+        raise InputError("Gmsh could not mesh every region; remove slivers, or try another mesh.size")
+    return Triangulation(points, triangles, material)
+
+
+def signature(script: str, origin: Floats, flip: Floats) -> str:
+    """Identifies a section, its place and its element size. A stored mesh carries it in its name."""
+    return hashlib.sha256(f"{script}{origin.tolist()}{flip.tolist()}".encode()).hexdigest()[:12]
+
+
+def geometry_script(case: Case, size: float) -> tuple[str, Floats, Floats]:
+    """A Gmsh script of numbers alone, with the origin and signs that put its points back in place.
+
+    Mirrored, moved or reordered regions all give the same script, and so the same mesh.
+    """
+    section = case.section
+    edges = np.array([x for load in case.loads for x in load.x])
+    polygons = [_with_load_edges(polygon, edges, section) for _, polygon in section.regions]
+    (left, bottom), (right, _) = section.outline.min(axis=0), section.outline.max(axis=0)
+    options = []
+    for x, sign in ((left, 1.0), (right, -1.0)):
+        rings = [
+            (_ring(((polygon - [x, bottom]) * [sign, 1])[:: int(sign)]), material)
+            for polygon, (material, _) in zip(polygons, section.regions, strict=True)
+        ]
+        options.append((sorted(rings), sorted(np.round((edges - x) * sign, 6)), -sign, x))
+    rings, _, sign, x = min(options)
+    origin, flip = np.array([x, bottom]), np.array([-sign, 1.0])
+
+    lines = [f"Mesh.MeshSizeMax = {size:.9g};", "Mesh.Algorithm = 6;", "Mesh.MshFileVersion = 2.2;"]
+    points: dict[Vertex, int] = {}
+    curves: dict[tuple[int, int], int] = {}
+    for number, (ring, _) in enumerate(rings, 1):
+        for vertex in ring:
+            if vertex not in points:
+                points[vertex] = len(points) + 1
+                local = size * (
+                    LOAD_EDGE_SIZE if _at_load_edge(origin + flip * vertex, edges, section) else 1
+                )
+                lines.append(f"Point({len(points)}) = {{{vertex[0]:.6f}, {vertex[1]:.6f}, 0, {local:.9g}}};")
+        loop = []
+        for tail, head in pairwise(points[vertex] for vertex in [*ring, ring[0]]):
+            if (head, tail) not in curves:
+                curves[tail, head] = len(curves) + 1
+                lines.append(f"Line({len(curves)}) = {{{tail}, {head}}};")
+            loop.append(str(curves.get((tail, head)) or -curves[head, tail]))
+        lines.append(f"Curve Loop({number}) = {{{', '.join(loop)}}}; Plane Surface({number}) = {{{number}}};")
+    return "\n".join(lines) + "\n", origin, flip
+
+
+def _ring(polygon: Floats) -> list[Vertex]:
+    ring = [(x, y) for x, y in (np.round(polygon, 6) + 0.0).tolist()]
+    first = ring.index(min(ring))
+    return ring[first:] + ring[:first]
+
+
+def _at_load_edge(point: Floats, edges: Floats, section: Section) -> bool:
+    x = section.ground[[0, -1], 0]
+    return bool(
+        (np.abs(edges - point[0]) <= 2 * section.tolerance).any()
+        and np.abs(x - point[0]).min() > section.tolerance
+        and shapely.LineString(section.ground).distance(shapely.Point(point)) <= section.tolerance
+    )
+
+
+def _with_load_edges(polygon: Floats, edges: Floats, section: Section) -> Floats:
+    path = []
+    for tail, head in pairwise([*polygon, polygon[0]]):
+        path.append(tail)
+        for x in np.unique(edges)[::-1]:  # an anticlockwise polygon runs along the ground leftward
+            if head[0] + section.tolerance < x < path[-1][0] - section.tolerance:
+                point = tail + (x - tail[0]) / (head[0] - tail[0]) * (head - tail)
+                path += [point] if _at_load_edge(point, edges, section) else []
+    return np.array(path)
+
+
+def _run_gmsh(script: str) -> Triangulation:
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "section.geo"), Path(folder, "section.msh")
+        source.write_text(script)
+        try:
+            _run_library(source, target)
+        except (ImportError, OSError) as error:
+            if program := shutil.which("gmsh"):
+                subprocess.run([program, "-2", source, "-o", target], capture_output=True, check=False)
+            if not target.exists():
+                raise InputError(
+                    f"meshing this section needs Gmsh, which did not load ({error}); {INSTALL}"
+                ) from None
+        return read_mesh(target)[0]
+
+
+def _run_library(source: Path, target: Path) -> None:
+    import gmsh
+
+    with _gmsh_lock:
+        borrowed = gmsh.isInitialized()  # by the program that called us, whose model must survive
+        if not borrowed:
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+        wanted = {
+            "General.Terminal": 0,
+            "Mesh.MeshSizeMax": 1e22,
+            "Mesh.Algorithm": 6,
+            "Mesh.MshFileVersion": 2.2,
+        }
+        options = {name: gmsh.option.getNumber(name) for name in wanted}
+        model = gmsh.model.getCurrent()
+        try:
+            for name, value in wanted.items():
+                gmsh.option.setNumber(name, value)
+            gmsh.model.add("fem_slope")
+            gmsh.merge(str(source))
+            gmsh.model.mesh.generate(2)
+            gmsh.write(str(target))
+        except Exception as error:  # gmsh raises nothing narrower
+            raise InputError(f"Gmsh could not mesh the regions ({error}); remove slivers") from None
+        finally:
+            gmsh.model.remove()
+            for name, value in options.items():
+                gmsh.option.setNumber(name, value)
+            if borrowed:
+                gmsh.model.setCurrent(model)
+            else:
+                gmsh.finalize()

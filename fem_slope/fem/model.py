@@ -1,0 +1,163 @@
+"""Six-node triangles on a mesh: numbering, matrices and the data that the kernels need."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import skfem
+from scipy import sparse
+from skfem.helpers import ddot, div, sym_grad
+
+from fem_slope.case.model import Case
+from fem_slope.case.pressures import material_means
+from fem_slope.case.section import Triangulation
+from fem_slope.fem.elements import Elements, Strength
+from fem_slope.fem.factor import elimination_order
+from fem_slope.fem.lanes import zeros
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.units import G
+
+FALLBACK_MODULUS, FALLBACK_POISSON = 100_000.0, 0.3
+
+
+class Elasticity(NamedTuple):
+    """One value for each material. Density is in t/m³."""
+
+    lame_modulus: Floats
+    shear_modulus: Floats
+    density: Floats
+
+    @classmethod
+    def of(cls, case: Case) -> "Elasticity":
+        materials = case.materials.values()
+        modulus = np.array([material.youngs_modulus or FALLBACK_MODULUS for material in materials])
+        poisson = np.array(
+            [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
+        )
+        shear = modulus / (2 + 2 * poisson)
+        return cls(2 * shear * poisson / (1 - 2 * poisson), shear, material_means(case, "unit_weight") / G)
+
+
+@skfem.BilinearForm
+def _stiffness(u: Any, v: Any, w: Any) -> Any:
+    return w.lame * div(u) * div(v) + 2 * w.shear * ddot(sym_grad(u), sym_grad(v))
+
+
+@skfem.BilinearForm
+def _mass(u: Any, v: Any, w: Any) -> Any:
+    return w.density * u * v
+
+
+class Model:
+    """Nodes are numbered in the order of elimination; node n owns degrees of freedom 2n (x) and 2n + 1 (y).
+
+    With ``column``, nodes at one height are tied into one, so that the mesh moves as a level layer does.
+    """
+
+    def __init__(self, mesh: Triangulation, elasticity: Elasticity, column: bool = False) -> None:
+        self.elasticity = elasticity
+        self.origin = mesh.points.min(axis=0)  # survey coordinates would cost digits in every gradient
+        self.grid = skfem.MeshTri((mesh.points - self.origin).T.copy(), mesh.triangles.T.copy())
+        self.mesh = Triangulation(mesh.points, self.grid.t.T.astype(np.int64), mesh.material.astype(np.int64))
+        self.basis = skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=2)
+
+        node = np.arange(self.basis.N)
+        if column:
+            node = np.unique(self.basis.doflocs[1].round(9), return_inverse=True)[1]
+        members = node[self.basis.element_dofs.T]
+        incidence = sparse.csr_array((np.ones(members.size), (members.ravel(), np.arange(members.size) // 6)))
+        self.node: Ints = elimination_order(incidence @ incidence.T)[node].astype(np.int64)
+        """Our node for each of scikit-fem's, whose first are the mesh's points."""
+        self._gather = sparse.csr_array((np.ones(len(node)), (self.node, np.arange(len(node)))))
+        self.dofs = 2 * self._gather.shape[0]
+        self.coordinates = np.empty((self.dofs // 2, 2))
+        self.coordinates[self.node] = self.basis.doflocs.T + self.origin
+
+        material = self.mesh.material
+        gradients = np.array([shape[0].grad for shape in self.basis.basis])  # shape, axis, element, point
+        self.elements = Elements(
+            self.node[self.basis.element_dofs.T].astype(np.uint32).ravel(),
+            gradients.transpose(2, 3, 0, 1).ravel(),
+            self.basis.dx[:, 0].copy(),
+            elasticity.lame_modulus[material],
+            elasticity.shear_modulus[material],
+            material,
+        )
+        self.points: Floats = np.asarray(self.basis.global_coordinates()).reshape(2, -1).T + self.origin
+        self.point_material = np.repeat(material, 3)
+
+    @cached_property
+    def mass_basis(self) -> Any:
+        return skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=4)
+
+    def stiffness(self, scale: Floats | float = 1.0) -> sparse.csr_array:
+        """K, with each material's part scaled."""
+        basis = self.basis.with_element(skfem.ElementVector(skfem.ElementTriP2()))
+        lame, shear, _ = self.elasticity
+        material = self.mesh.material[:, None]
+        return self.renumbered(
+            _stiffness.assemble(basis, lame=(lame * scale)[material], shear=(shear * scale)[material])
+        )
+
+    def nodal_mass(self, scale: Floats | float = 1.0) -> sparse.csr_array:
+        """The consistent mass between nodes, the same for x and y, with each material's part scaled."""
+        density = (self.elasticity.density * scale)[self.mesh.material[:, None]]
+        return (
+            self._gather @ sparse.csr_array(_mass.assemble(self.mass_basis, density=density)) @ self._gather.T
+        )
+
+    def renumbered(self, values: Any) -> Any:
+        """A vector or matrix that scikit-fem assembled on a vector basis, in our numbering."""
+        gather = for_both_axes(self._gather)
+        return gather @ values if values.ndim == 1 else gather @ sparse.csr_array(values) @ gather.T
+
+    def elastic_stress_operator(self) -> sparse.csr_array:
+        """D B: from displacement to the stress at the points."""
+        count = len(self.points)
+        dx, dy = self.elements.gradients.reshape(count, 6, 2).transpose(2, 0, 1)
+        lame, shear = (values[self.point_material, None] for values in self.elasticity[:2])
+        stiff = lame + 2 * shear
+        values = np.array(
+            [
+                [stiff * dx, lame * dy],
+                [lame * dx, stiff * dy],
+                [lame * dx, lame * dy],
+                [shear * dy, shear * dx],
+            ]
+        )
+        component, axis, point, shape = np.indices(values.shape).reshape(4, -1)
+        node = self.elements.nodes[6 * (point // 3) + shape].astype(np.int64)
+        return sparse.csr_array(
+            (values.ravel(), (4 * point + component, 2 * node + axis)), shape=(4 * count, self.dofs)
+        )
+
+
+def for_both_axes(matrix: sparse.csr_array) -> sparse.csr_array:
+    return sparse.kron(matrix, sparse.eye_array(2), format="csr")
+
+
+def make_strength(cohesion: Floats, tan_friction: Floats, tan_dilation: Floats) -> Strength:
+    """From values at each point, of shape (points,) or (points, WIDTH). Dilation is held to the friction."""
+    friction, dilation = np.arctan(tan_friction), np.arctan(np.minimum(tan_dilation, tan_friction))
+    return Strength(*map(packed, (cohesion, np.sin(friction), np.cos(friction), np.sin(dilation))))
+
+
+def packed(values: Floats) -> Floats:
+    """A copy laid out for the kernels."""
+    copy = zeros(len(values), 1 if values.ndim == 1 else values.shape[1])
+    copy[...] = values
+    return copy
+
+
+def material_strengths(case: Case) -> tuple[Floats, Floats, Floats]:
+    """The mean c, tan φ and tan ψ of each material."""
+    tan_friction = np.array([material.tan_friction for material in case.materials.values()])
+    return (
+        material_means(case, "cohesion"),
+        tan_friction,
+        np.tan(np.radians(material_means(case, "dilation_angle"))),
+    )
+
+
+def mean_strength(case: Case, model: Model, reduction: float = 1.0) -> Strength:
+    return make_strength(*(values[model.point_material] / reduction for values in material_strengths(case)))

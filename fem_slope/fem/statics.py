@@ -1,0 +1,97 @@
+"""Static equilibrium and natural frequencies, with a fixed base and roller sides."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from fem_slope.fem.boundary import Boundary, supports
+from fem_slope.fem.elements import PointState, Strength, Viscosity, add_internal_force, update_stress
+from fem_slope.fem.factor import factorise, solve
+from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.model import Model, for_both_axes
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import ConvergenceError
+
+TOLERANCE = 1e-5  # of the out-of-balance force, as a share of the load
+RUNAWAY = 20.0  # displacement, over the elastic one, past which a slope that is still speeding up has failed
+MAX_ITERATIONS = 50_000  # reaching this is an error, never a verdict
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    stands: bool
+    state: PointState
+    displacement: Floats
+    last_movement: Floats
+    """Where the slope does not stand, the shape of its mechanism."""
+    iterations: int
+
+
+class Statics:
+    def __init__(self, model: Model, boundary: Boundary) -> None:
+        self.model = model
+        fixed = supports(model, boundary.base, boundary.sides)
+        self.free = np.ones(model.dofs)
+        self.free[fixed] = 0
+        self.factor = factorise(model.stiffness(), fixed)
+
+    def elastic_displacement(self, force: Floats) -> Floats:
+        displacement = np.array(force, dtype=float).ravel()
+        solve(self.factor, displacement)
+        return displacement
+
+    def settle(self, force: Floats, strength: Strength, law: MaterialLaw | None = None) -> Equilibrium:
+        """Let the slope move until it comes to rest or runs away.
+
+        This is dynamic relaxation with the elastic stiffness as the mass: each iteration is a small step
+        of its own, and momentum builds for as long as the out-of-balance force pushes the same way.
+        Iterating on one large step instead often never converges when flow is not associated.
+        """
+        model, elements = self.model, self.model.elements
+        state, spare = (
+            PointState.unstressed(len(model.points), 1, law.state_size if law else 0) for _ in range(2)
+        )
+        inviscid = Viscosity(np.zeros(len(elements.weight)), False)
+        pointer: Any = law and law.compiled
+        displacement, movement, previous, scratch = np.zeros((4, model.dofs))
+        unbalanced = force * self.free
+        allowed = TOLERANCE * np.linalg.norm(unbalanced)
+        far = RUNAWAY * np.abs(self.elastic_displacement(force)).max()
+        run, speed = 0, 0.0
+        for iteration in range(MAX_ITERATIONS):
+            correction = self.elastic_displacement(unbalanced)
+            run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
+            movement = correction + run / (run + 3) * (movement + correction - previous)
+            previous = correction
+            update_stress(elements, strength, pointer, inviscid, movement, state, spare, scratch)
+            state, spare = spare, state
+            displacement = displacement + movement
+            unbalanced = force.copy()
+            add_internal_force(elements, state.stress, -1.0, unbalanced)
+            unbalanced *= self.free
+            error = np.linalg.norm(unbalanced)
+            if not np.isfinite(error):
+                break
+            speed, earlier_speed = np.abs(movement).max(), speed
+            if error <= allowed or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
+                return Equilibrium(bool(error <= allowed), state, displacement, movement, iteration + 1)
+        raise ConvergenceError(
+            f"the static analysis neither came to rest nor failed in {iteration + 1:,} iterations; "
+            "try another mesh.size, and check the moduli"
+        )
+
+    def frequencies(self) -> tuple[float, float]:
+        """The two lowest, in Hz."""
+        if self.free.sum() < 8:
+            raise ConvergenceError("the mesh has too few free nodes to vibrate; use a smaller mesh.size")
+        mass = for_both_axes(self.model.nodal_mass())
+        flexibility = LinearOperator(mass.shape, self.elastic_displacement, dtype=float)
+        start = self.free * np.random.default_rng(0).standard_normal(len(self.free))
+        # In shift-invert mode only the inverse is applied; the first argument gives the shape.
+        squares = eigsh(
+            mass, 2, mass, sigma=0, OPinv=flexibility, v0=start, tol=1e-10, return_eigenvectors=False
+        )
+        first, second = np.sqrt(np.sort(squares)) / (2 * np.pi)
+        return float(first), float(second)
