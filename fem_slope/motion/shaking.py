@@ -91,6 +91,12 @@ def _prepared(record: Record, motion: Motion, direction: str, warnings: list[str
     record = processing.without_baseline(record, motion.baseline)
     if motion.low_pass is not None:
         record = processing.low_passed(record, motion.low_pass)
+    downward = direction == "vertical" and record.name.lower() in ("dwn", "down", "dn")
+    if downward and motion.vertical_polarity == "normal":
+        warnings.append(
+            f"motion.vertical is the component {record.name!r}, but positive is taken as upward; "
+            'set motion.vertical_polarity = "reversed" to apply it as it was recorded.'
+        )
     if warning := drift_warning(record):
         warnings.append(f"motion.{direction}: {warning}")
     return record

@@ -148,3 +148,9 @@ def test_a_record_of_zeros_cannot_be_scaled(record):
 def test_invalid_tables(keys):
     with pytest.raises(ValidationError):
         Motion(**keys)
+
+
+def test_a_component_in_the_wrong_direction_is_pointed_out(tmp_path):
+    (tmp_path / "down.csv").write_text("t,DWN (g)\n0,0\n0.01,0.1\n0.02,0\n")
+    assert "vertical_polarity" in shake(vertical=tmp_path / "down.csv").warnings[0]
+    assert "looks vertical" in shake(horizontal="el-centro-up").warnings[0]

@@ -35,5 +35,5 @@ def command(
         print(json.dumps({"case": str(path), "schema": str(path.parent / SCHEMA_FILE)}))
     else:
         print(f"Wrote {path}. Put in your own materials and section, then:")
-        print(f"  fem-slope check {shlex.quote(str(path))} --out check")
+        print(f"  fem-slope check {shlex.quote(str(path))}")
         print(f"  fem-slope run {shlex.quote(str(path))}")

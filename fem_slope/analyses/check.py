@@ -1,0 +1,68 @@
+"""Check all that can be checked of a case without solving it."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from fem_slope.analyses import meshing
+from fem_slope.analyses.random_inputs import RandomInputs
+from fem_slope.analyses.result import Result
+from fem_slope.case.model import Case
+from fem_slope.case.section import Triangulation
+from fem_slope.fem.mesh import INSTALL, geometric_size, triangulate
+from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.slip.surface import SlipSurface, given_surface
+from fem_slope.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Check(Result):
+    """The result of `check_case`."""
+
+    kind: ClassVar[str] = "check"
+    case: Case
+    surface: SlipSurface | None
+    """The given surface, trimmed to the section."""
+    mesh: Triangulation | None
+    """None if Gmsh is needed and missing."""
+    shaking: Shaking | None
+    can_run: bool
+    """Whether the case has all that a time history needs."""
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        section, shaking = self.case.section, self.shaking
+        return {
+            "case": self.case.model_dump(mode="json", exclude_none=True),
+            "section": {"area": section.area, "relief": section.relief, "ground": section.ground.tolist()},
+            "mesh": self.mesh and {"elements": len(self.mesh.triangles)},
+            "motion": shaking and {"samples": len(shaking.time), "dt": shaking.dt},
+            "can_run": self.can_run,
+        }
+
+
+def check_case(case: Case) -> Check:
+    """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
+    warnings = [*case.warnings(), *RandomInputs(case).warnings]
+    surface = given_surface(case)
+    shaking = case.motion and build_shaking(case.motion, case.dynamics.time_step)
+    size, dynamic = case.mesh.size or geometric_size(case.section), None
+    if shaking is not None:
+        warnings += shaking.warnings
+        try:
+            size, dynamic = meshing.element_size(case, shaking), shaking
+        except InputError as lack:  # the sliding block needs no moduli, so the case is still of use
+            warnings.append(f"The run command will refuse this case: {lack}.")
+    mesh = _mesh(case, size, warnings)
+    if dynamic is not None and mesh is not None:
+        warnings += [*meshing.coarse_mesh_warnings(case, mesh, dynamic), *meshing.boundary_warnings(case)]
+    return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))
+
+
+def _mesh(case: Case, size: float, warnings: list[str]) -> Triangulation | None:
+    try:
+        return triangulate(case, size)
+    except InputError as error:
+        if INSTALL not in str(error):
+            raise
+        warnings.append(f"Limit equilibrium works without a mesh, but run and ssrm do not: {error}.")
+        return None
