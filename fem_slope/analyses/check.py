@@ -44,7 +44,7 @@ def check_case(case: Case) -> Check:
     """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
     warnings = [*case.warnings(), *RandomInputs(case).warnings]
     surface = given_surface(case)
-    shaking = case.motion and build_shaking(case.motion, case.dynamics.time_step)
+    shaking = build_shaking(case.motion, case.dynamics.time_step) if case.motion else None
     size, dynamic = case.mesh.size or geometric_size(case.section), None
     if shaking is not None:
         warnings += shaking.warnings

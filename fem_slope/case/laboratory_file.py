@@ -25,6 +25,7 @@ _KEYS = {
     "poissons_ratio": r"poissonsratio|泊松比",
 }
 _UNIT = r"[kmg]?pa|[km]n/m\^?[23]|deg(rees?)?|°|度|rad(ians)?|psf|psi|pcf|[gt]/c?m\^?3|kgf?/c?m\^?[23]|m|%|-"
+_MAX_COLUMNS = 100
 _LABEL = re.compile(r"(sample|specimen|test|lab|borehole)?(no|nr|number|id|#|name)?|n|.*[编序]号|试样")
 _GROUP = re.compile(r"material|soil(type)?|layer|stratum|formation|[土地岩]层|岩性|材料")
 _SUMMARY = re.compile(
@@ -47,6 +48,10 @@ def read_tests(path: str | PathLike[str], material: str | None = None) -> tuple[
     table = split_table(read_text(path, "table of tests"), str(path))
     warnings: list[str] = []
     headings, rows = _headings_and_rows(table)
+    if len(headings) > _MAX_COLUMNS or any(_key(row.cells[0]) and len(row.cells[0]) > 2 for row in rows):
+        raise InputError(
+            f"{path}: the tests seem to run along the rows; put each in a row, under a header line"
+        )
     rows = _of_material(table, headings, _without_notes(table, headings, rows, warnings), material, warnings)
     columns = []
     for index, heading in enumerate(headings):

@@ -55,7 +55,7 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
         # The unscaled peaks, so that a record scaled to zero aligns as any other.
         horizontal, vertical = (np.abs(each.acceleration).argmax() * each.dt for each in records.values())
         delay = round(horizontal / dt) - round(vertical / dt)
-    histories = {direction: np.zeros(count) for direction in DIRECTIONS}
+    histories: dict[str, Floats] = {direction: np.zeros(count) for direction in DIRECTIONS}
     description = []
     for direction, record in ready.items():
         if motion.directions in ("both", direction):

@@ -113,6 +113,7 @@ def test_thousands_separators_follow_the_rest_of_the_file(statistics):
         ("c,phi\n12,1,24,5\n15,4,27,1\n14,2,26\n", "decimal marks"),
         ('E\n"60,000"\n"61,000"\n"62,000"\n', "thousands"),
         ("c,C\n1,2\n3,4\n5,6\n", "two columns"),
+        ("cohesion,1,2,3\nphi,4,5,6\nunit weight,7,8,9\n", "along the rows"),
         ("just words\n", "no numbers"),
     ],
 )

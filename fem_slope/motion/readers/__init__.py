@@ -15,6 +15,7 @@ from fem_slope.motion.record import RecordFile
 from fem_slope.motion.units import require_unit
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import shipped
+from fem_slope.support.limits import MAX_TIME_STEPS
 from fem_slope.support.text import read_text
 
 # A format is a module with NAME, recognises(first lines) and read(lines).
@@ -39,6 +40,10 @@ def read_records(
     if dt is not None and not 0 < dt < math.inf:
         raise InputError(f"dt = {dt:g}: must be above 0; it is the time between samples, in seconds")
     text = read_text(_locate(source), "record")
+    if (count := text.count("\n")) > MAX_TIME_STEPS:
+        raise InputError(
+            f"{source} has {count:,} lines, past the limit of {MAX_TIME_STEPS:,}; cut out the event"
+        )
     lines = Lines.of(text, source)
     reader = next((each for each in _FORMATS if each.recognises(lines[:_HEAD_LINES])), None)
     # Absurd values in a damaged file may overflow on their way to the checks that refuse them.

@@ -13,6 +13,7 @@ from fem_slope.support.errors import InputError
 from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
 
 _MAX_COLUMNS = 200
+_BROKEN_NUMBER = re.compile(r"[-+.\d]+[eE][-+]?$|[-+.]+$|[-+]?\d+\.\d")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
@@ -43,7 +44,7 @@ def read_grid(text: str, source: str) -> Grid:
         )
     above, body = list(table.rows[: data[0]]), table.rows[data[0] : data[-1] + 1]
     rows = [row for row in body if row.cells]
-    _refuse_damaged_neighbours(table, above[-1:], table.rows[data[-1] + 1 :], rows)
+    _refuse_damaged_neighbours(table, above[-1:], table.rows[data[-1] + 1 :], rows[0])
     numbers = [[table.number(c, row.line) if c else np.nan for c in row.cells] for row in rows]
     if not text.endswith("\n") and body[-1] is table.rows[-1]:
         _refuse_cut_value(source, rows, numbers)
@@ -89,25 +90,31 @@ def _is_data(row: Row) -> bool:
     return any(row.cells) and all(is_number(cell) for cell in row.cells if cell)
 
 
-def _refuse_damaged_neighbours(
-    table: Table, above: list[Row], below: tuple[Row, ...], rows: list[Row]
-) -> None:
+def _refuse_damaged_neighbours(table: Table, above: list[Row], below: tuple[Row, ...], first: Row) -> None:
     """A first or last row with one bad cell must not pass for a heading or a closing note."""
-    for row in [*above, *below]:
-        first = next(filter(None, row.cells), "")
-        starts_as_data = is_number(first) or _NOT_FINITE.fullmatch(first)
-        if row.line > rows[-1].line:
-            starts_as_data = starts_as_data or re.match(r"[-+.\d]+([eE]|$)|[-+.]*\d+\.", first)
-        elif len(row.cells) > 1 and all(is_number(cell) and not cell.isdecimal() for cell in row.cells[1:]):
-            # A line such as "dt, 0.01" is a note, and so is any line above a time of zero.
-            is_note = (
-                first.endswith((":", "=")) or read_notes([row.text]).dt or not rows[0].cells[0].strip("0.,")
-            )
-            starts_as_data = starts_as_data or not is_note
-        if starts_as_data and (row.line > rows[-1].line or len(row.cells) == len(rows[0].cells)):
-            wrong = next(cell for cell in row.cells if cell and not is_number(cell))
-            hint = "; the file may be truncated" if row is table.rows[-1] else ""
-            raise InputError(f"{table.source}, line {row.line}: {shorten(wrong)!r} is not a number{hint}")
+    damaged = [row for row in above if _was_first_row(row, first)]
+    damaged += [row for row in below if _starts_as_data(row)]
+    if damaged:
+        wrong = next(cell for cell in damaged[0].cells if cell and not is_number(cell))
+        hint = "; the file may be truncated" if damaged[0] is table.rows[-1] else ""
+        raise InputError(f"{table.source}, line {damaged[0].line}: {shorten(wrong)!r} is not a number{hint}")
+
+
+def _starts_as_data(row: Row) -> bool:
+    cell = next(filter(None, row.cells), "")
+    return is_number(cell) or bool(_NOT_FINITE.fullmatch(cell) or _BROKEN_NUMBER.match(cell))
+
+
+def _was_first_row(row: Row, first: Row) -> bool:
+    starts_at_time_zero = len(first.cells) > 1 and not first.cells[0].strip("0.,")
+    if len(row.cells) != len(first.cells) or starts_at_time_zero:
+        return False
+    # Components may be named 90 and 180, and "dt, 0.01" is a note.
+    values_follow = len(row.cells) > 1 and all(
+        is_number(cell) and not cell.isdecimal() for cell in row.cells[1:]
+    )
+    is_note = row.cells[0].endswith((":", "=")) or read_notes([row.text]).dt
+    return _starts_as_data(row) or (values_follow and not is_note)
 
 
 def _refuse_cut_value(source: str, rows: list[Row], numbers: list[list[float]]) -> None:
@@ -159,6 +166,6 @@ def _heading_cells(row: Row, separator: str, used: list[int], width: int) -> lis
         # A title that a spreadsheet padded with empty cells is no heading.
         return chosen if all(chosen[1:]) else []
     for other in (re.split(r"\s{2,}|\t", text.strip()), *(split_line(text, s) for s in " ,;")):
-        if len(other) == len(used):
+        if len(other) == len(used) and all(len(cell.split()) < 5 for cell in other):
             return list(other)
     return []

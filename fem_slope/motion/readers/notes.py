@@ -43,7 +43,7 @@ class Notes(NamedTuple):
     name: str
     units: str | None
     dt: float | None
-    count: int | None
+    samples: int | None
     other: str | None
 
 
@@ -73,13 +73,13 @@ def read_notes(lines: list[str]) -> Notes:
     names = re.findall(r"component\s?[:=]\s*([^\s,;\"]+)|Time Series:.*-([^\s,;\"]+)", "\n".join(lines), re.I)
     other = None
     if not units and not _ACCELERATION.search(plain):
-        other = _quantity(plain, ("velocity", "displacement"))
+        other = _quantity(re.sub(r"wave velocity.*", "", plain), ("velocity", "displacement"))
         other = other or next(filter(None, map(_unit_quantity, _UNIT_PHRASE.findall(plain))), None)
     return Notes(
         name="".join(names[0]) if names else "",
         units=units.pop() if len(units) == 1 else None,
         dt=steps.pop() if len(steps) == 1 else None,
-        count=counts.pop() if len(counts) == 1 else None,
+        samples=counts.pop() if len(counts) == 1 else None,
         other=other,
     )
 

@@ -7,12 +7,13 @@ from fem_slope.motion.readers.lines import COUNT, NUMBER, Lines, not_acceleratio
 
 NAME = "PEER AT2"
 _TITLE = r"^\s*(PEER|PACIFIC ENG)|^\s*\w+ TIME (HISTORY|SERIES) IN UNITS"
-_SIZE = rf"NPTS\s*=\s*({COUNT})[\s,]*DT\s*=\s*({NUMBER})|^\s*({COUNT})[\s,]+({NUMBER})\s+NPTS[\s,]*DT"
+_SIZE = rf"^(?=.*NPTS\s*=\s*({COUNT})).*DT\s*=\s*({NUMBER})|^\s*({COUNT})[\s,]+({NUMBER})\s+NPTS[\s,]*DT"
 
 
 def recognises(head: Lines) -> bool:
     """A PEER header over values; under one, a user's own time column makes it a plain table."""
-    return bool(head.find(_TITLE) and head.find("NPTS")) and not _has_times(head)
+    titled = (head.find(_TITLE) and head.find("NPTS")) or head.find(r"\d\s+NPTS[\s,]*DT")
+    return bool(titled) and not _has_times(head)
 
 
 def read(lines: Lines) -> list[Channel]:

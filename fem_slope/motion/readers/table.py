@@ -22,11 +22,10 @@ _TIME_TOLERANCE = 0.25
 def read(text: str, source: str, dt: float | None, layout: Layout | None) -> list[Channel]:
     """Read every acceleration column. `dt` is the user's, needed to resample uneven times."""
     grid = read_grid(text, source)
-    grid, notes = _take_size_line(grid, read_notes(grid.text_above))
-    grid = _time_first(grid)
+    grid, notes = _take_size_lines(grid, read_notes(grid.text_above))
     if _counts_rows(grid) and layout != "wrapped":
         grid = _without_first_column(grid)
-    times = None
+    grid, times = _time_first(grid), None
     if layout != "wrapped" and _starts_with_time(grid, dt or notes.dt):
         grid = _unwrap_pairs(grid)
         seconds = grid.headings[0].seconds if grid.headings else None
@@ -40,18 +39,22 @@ def read(text: str, source: str, dt: float | None, layout: Layout | None) -> lis
     return [_with_times(channel, times, grid, dt) for channel in channels]
 
 
-def _take_size_line(grid: Grid, notes: Notes) -> tuple[Grid, Notes]:
-    """DEEPSOIL and others open with a bare line of the count and the step."""
-    first, rest = grid.values[0], grid.values[1:]
-    if len(rest) < 2 or len(first) < 2 or not np.isnan(first[2:]).all():
-        return grid, notes
-    count, step = first[:2]
-    fits = count in (len(rest), np.isfinite(rest).sum())
-    times_follow = np.isclose(rest[1, 0] - rest[0, 0], step) and count > rest[0, 0]
-    if 0 < step < 1 and count > 1 and count.is_integer() and (fits or times_follow):
-        rest = rest[:, ~np.isnan(rest).all(axis=0)]
-        grid = grid._replace(values=rest, lines=grid.lines[1:], headings=[])
-        return grid, notes._replace(count=int(count), dt=float(step))
+def _take_size_lines(grid: Grid, notes: Notes) -> tuple[Grid, Notes]:
+    """DEEPSOIL and others open with a bare count and step, in either order, on one line or two."""
+    for lines in (1, 2):
+        top, rest = grid.values[:lines], grid.values[lines:]
+        stated = sorted(top[np.isfinite(top)].tolist())
+        if len(rest) < 3 or len(stated) > 2 or not stated[-1].is_integer():
+            continue
+        count, step = int(stated[-1]), stated[0] if len(stated) == 2 else None
+        if step is not None and not 0 < step < 1:
+            continue
+        # Times that follow at that step show a count even when the file has lost rows.
+        times_follow = step and np.isclose(rest[1, 0] - rest[0, 0], step) and count > max(rest[0, 0], 1)
+        if count in (len(rest), np.isfinite(rest).sum()) or times_follow:
+            rest = rest[:, ~np.isnan(rest).all(axis=0)]
+            grid = grid._replace(values=rest, lines=grid.lines[lines:], headings=[])
+            return grid, notes._replace(samples=count, dt=step or notes.dt)
     return grid, notes
 
 
@@ -117,10 +120,10 @@ def _refuse_short_last_row(grid: Grid) -> None:
 def _layout(grid: Grid, notes: Notes) -> Layout:
     """Whether columns without times are components, or one record read along the lines."""
     values, filled = grid.values, np.isfinite(grid.values)
-    if len(values) == 1 or (notes.count and notes.count > 1.5 * len(values)):
+    if len(values) == 1 or (notes.samples and notes.samples > 1.5 * len(values)):
         return "wrapped"
     named = any(heading.units or re.search(r"\d|^\w{1,4}$", heading.name) for heading in grid.headings)
-    if notes.count == len(values) or (named and values.shape[1] <= 3) or not filled[:-1].all():
+    if notes.samples == len(values) or (named and values.shape[1] <= 3) or not filled[:-1].all():
         return "columns"
     # A record changes little from one sample to the next.
     along, down = (np.nanmean(np.abs(np.diff(values, axis=axis))) for axis in (1, 0))
@@ -158,7 +161,7 @@ def _channels(grid: Grid, notes: Notes) -> list[Channel]:
             values=_filled(grid, n),
             units=headings[n].units or units,
             dt=notes.dt,
-            count=notes.count,
+            count=notes.samples,
         )
         for position, n in enumerate(kept, 1)
     ]
