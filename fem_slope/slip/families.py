@@ -16,7 +16,7 @@ import shapely
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section
 from fem_slope.case.settings import Direction
-from fem_slope.slip.surface import SlipSurface, _pieces_in_soil, min_depth
+from fem_slope.slip.surface import SlipSurface, pieces_in_soil, min_depth
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import kernel
 
@@ -114,11 +114,11 @@ def _floors(section: Section) -> tuple[list[Floats], list[Floats]]:
                     )
                     undersides += [
                         piece
-                        for piece in _pieces_in_soil(section, extended)
+                        for piece in pieces_in_soil(section, extended)
                         if piece[0, 0] < line[-1, 0] and piece[-1, 0] > line[0, 0]
                     ]
     base = shapely.LineString(section.base).buffer(2 * section.tolerance)
-    return _pieces_in_soil(section, section.base), [
+    return pieces_in_soil(section, section.base), [
         line for line in undersides if not base.contains(shapely.LineString(line))
     ]
 

@@ -67,7 +67,7 @@ def given_masses(case: Case) -> list[SlipSurface]:
     circle = case.surface.circle
     shape = circle or np.array(case.surface.polyline, dtype=float)
     key = "surface.circle" if circle else "surface.polyline"
-    pieces = _pieces_in_soil(case.section, shape)
+    pieces = pieces_in_soil(case.section, shape)
     if not pieces:
         (left, low), (right, high) = case.section.outline.min(axis=0), case.section.outline.max(axis=0)
         raise InputError(
@@ -79,7 +79,7 @@ def given_masses(case: Case) -> list[SlipSurface]:
         if circle:
             angles = np.arcsin(np.clip((points[[0, -1], 0] - circle.x) / circle.radius, -1, 1))
             x = circle.x + circle.radius * np.sin(np.linspace(*angles, CHORDS + 1))
-            points = max(_pieces_in_soil(case.section, circle, x), key=len)
+            points = max(pieces_in_soil(case.section, circle, x), key=len)
         toward = case.surface.slides_toward or ("left" if _drive(case, points) >= 0 else "right")
         masses.append(SlipSurface(points, toward, circle))
     _check_ends(case, masses[0], shape, key)
@@ -127,7 +127,7 @@ def crossings(shape: Circle | Floats, line: Floats, x: Floats) -> Floats:
     return found[(found > x[:-1]) & (found < x[1:])]
 
 
-def _pieces_in_soil(section: Section, shape: Circle | Floats, nodes: Floats | None = None) -> list[Floats]:
+def pieces_in_soil(section: Section, shape: Circle | Floats, nodes: Floats | None = None) -> list[Floats]:
     if nodes is None:
         nodes = shape.x + shape.radius * np.linspace(-1, 1, 3) if isinstance(shape, Circle) else shape[:, 0]
     x = np.unique(np.concatenate([nodes, section.ground[:, 0], section.base[:, 0]]))
