@@ -102,7 +102,7 @@ class Reader:
         return [word for word in arguments if not Path("fem_slope/published", f"{word}.toml").exists()]
 
     def inspect(self, program, arguments):
-        """Installing, timing and starting a cluster are not for a test, but their files and flags must exist."""
+        """A test does not install, time or start a cluster, but the files and flags must exist."""
         scripts = [
             ROOT / word
             for word in arguments

@@ -13,6 +13,4 @@ for name, (printed, deviation) in PRINTED.items():
     case = fem_slope.load_case(CASES / f"{name}.toml", {"reliability.samples": 500})
     results[name] = fem_slope.failure_probability(case, "zhu-lee", "weighted-uniform", "general")
     low, high = results[name].pf_interval
-    print(
-        f"{name}: Pf {results[name].pf:.2%}, from {low:.2%} to {high:.2%} (printed {printed} +- {deviation} %)"
-    )
+    print(f"{name}: Pf {results[name].pf:.2%}, {low:.2%} to {high:.2%} (printed {printed} +- {deviation} %)")

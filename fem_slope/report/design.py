@@ -1,15 +1,11 @@
 """The report on partial factors and a retaining load."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from fem_slope.analyses.design import Design
-from fem_slope.report.drawing import add_legend, draw_section, section_height
+from fem_slope.report.drawing import section_height
 from fem_slope.report.page import Chapter, Picture, Report, Table, number
-from fem_slope.report.style import VERMILION
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from fem_slope.report.surface_figure import draw_surface
 
 METHOD = (
     "The forces on each slice are resolved along and across its base, with no interslice forces. Each mean "
@@ -40,7 +36,10 @@ def compose(result: Design) -> Report:
         ["Along the surface", "kN/m"], [[name, number(force, 1)] for name, force in forces.items()]
     )
     surface = Picture(
-        "surface", "The surface designed for.", partial(_draw, result), section_height(result.case)
+        "surface",
+        "The surface designed for.",
+        partial(draw_surface, result.case, result.surface),
+        section_height(result.case),
     )
     return Report(
         title=result.case.title or "Retaining load",
@@ -69,10 +68,3 @@ def _check(result: Design) -> str:
         f"In a Monte Carlo check, {result.failures:,} of {result.samples:,} samples then fail: an index of "
         f"{number(result.beta_achieved, 2)} (95 % interval {number(low, 2)} to {number(high, 2)})."
     )
-
-
-def _draw(result: Design, figure: "Figure") -> None:
-    axes = figure.subplots()
-    draw_section(axes, result.case)
-    axes.plot(*result.surface.points.T, color=VERMILION, linewidth=2, label="slip surface")
-    add_legend(figure)

@@ -7,11 +7,12 @@ import numpy as np
 
 from fem_slope.analyses.sliding_block import SlidingBlock
 from fem_slope.lem.block import final_displacement, slide
-from fem_slope.report.drawing import add_legend, draw_section, section_height
+from fem_slope.report.drawing import add_legend, section_height
 from fem_slope.report.formats import csv_text
 from fem_slope.report.motion_figures import draw_acceleration
 from fem_slope.report.page import Chapter, Picture, Report, Table, number
 from fem_slope.report.style import BLUE, GREY, VERMILION
+from fem_slope.report.surface_figure import draw_surface
 from fem_slope.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -45,7 +46,12 @@ def compose(result: SlidingBlock) -> Report:
         )
         height = section_height(result.case)
         blocks.append(
-            Picture("surface", "The surface that yields first.", partial(_draw_surface, result), height)
+            Picture(
+                "surface",
+                "The surface that yields first.",
+                partial(draw_surface, result.case, result.surface),
+                height,
+            )
         )
     rows = [
         [polarity[1], number(distance, 4)] for polarity, distance in zip(POLARITIES, distances, strict=True)
@@ -97,14 +103,6 @@ def _draw_curve(result: SlidingBlock, figure: "Figure") -> None:
         axes.axvline(result.ky, color=GREY, linestyle=":", label=f"ky = {result.ky:.3f} g")
     axes.set(xlabel="Yield coefficient (g)", ylabel="Displacement (m)", xlim=(0, result.pga))
     axes.yaxis.set_major_formatter("{x:g}")
-    add_legend(figure)
-
-
-def _draw_surface(result: SlidingBlock, figure: "Figure") -> None:
-    assert result.case is not None and result.surface is not None
-    axes = figure.subplots()
-    draw_section(axes, result.case)
-    axes.plot(*result.surface.points.T, color=VERMILION, linewidth=2, label="slip surface")
     add_legend(figure)
 
 
