@@ -1,0 +1,1 @@
+"""Many runs of one case: sweeps, record suites and re-solved samples."""
