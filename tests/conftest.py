@@ -47,3 +47,74 @@ def motions():
     if not folder.is_dir():
         pytest.skip("no folder of real records")
     return folder
+
+
+SOIL = {
+    "unit_weight": 20,
+    "youngs_modulus": 50_000,
+    "poissons_ratio": 0.3,
+    "cohesion": 12,
+    "friction_angle": 25,
+}
+
+
+@pytest.fixture(scope="session")
+def slope():
+    """Make a small slope under 3 s of El Centro, with changes by dotted key."""
+    from fem_slope import Case
+
+    case = Case(
+        materials={"soil": SOIL | {"cohesion": {"mean": 12, "cov": 0.3}}},
+        regions=[{"material": "soil", "polygon": [[0, 0], [40, 0], [40, 13], [26, 13], [12, 5], [0, 5]]}],
+        mesh={"size": 2.0},
+        motion={"horizontal": "el-centro-180", "vertical": "el-centro-up", "pga": 0.3, "duration": 3},
+        reliability={"samples": 20_000},
+        monitors={"crest": [26, 13]},
+    )
+    return lambda changes=None: case.updated(changes or {})
+
+
+@pytest.fixture(scope="session")
+def shaken(slope):
+    from fem_slope import time_history
+
+    return time_history(slope())
+
+
+@pytest.fixture(scope="session")
+def layer():
+    """Make a level layer 20 m deep and 10 m wide, too strong to yield."""
+    from fem_slope import Case
+
+    case = Case(
+        materials={
+            "soil": SOIL | {"cohesion": 5_000},
+            "rock": SOIL | {"unit_weight": 23, "youngs_modulus": 900_000},
+        },
+        regions=[{"material": "soil", "polygon": [[0, 0], [10, 0], [10, 20], [0, 20]]}],
+        mesh={"size": 2.0},
+        monitors={"left": [0, 20], "centre": [5, 20], "right": [10, 20]},
+    )
+    return lambda changes=None: case.updated(changes or {})
+
+
+@pytest.fixture(scope="session")
+def shake():
+    """Shake a case with arrays in g. Gives the monitors' displacement and acceleration, and the last state."""
+    import numpy as np
+
+    from fem_slope import Shaking
+    from fem_slope.fem.dynamics import Dynamics
+    from fem_slope.fem.mesh import triangulate
+    from fem_slope.fem.model import mean_strength
+
+    def run(case, dt, horizontal, vertical=None):
+        dynamics = Dynamics(case, triangulate(case, case.mesh.size))
+        strength = mean_strength(case, dynamics.model)
+        record = Shaking(dt, horizontal, 0 * horizontal if vertical is None else vertical)
+        rows = []
+        for stepper in dynamics.steps(strength, dynamics.gravity(strength), record):
+            rows.append([dynamics.monitor_displacement(stepper), dynamics.monitor_acceleration(stepper)])
+        return *np.array(rows).transpose(1, 0, 2, 3), stepper
+
+    return run

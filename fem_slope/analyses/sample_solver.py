@@ -5,15 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from fem_slope.analyses.meshing import boundary_warnings, element_size, require_dynamic_properties
+from fem_slope.analyses.meshing import boundary_warnings, require_dynamic_properties
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.elements import PointState, Strength
 from fem_slope.fem.lanes import WIDTH
-from fem_slope.fem.mesh import triangulate
 from fem_slope.fem.model import make_strength, material_strengths, packed
-from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
 
@@ -29,11 +28,6 @@ class SampleHistory:
     largest: float = np.nan
     """The largest displacement anywhere, at the end."""
     message: str = ""
-
-
-def build_mesh(case: Case) -> Triangulation:
-    """The mesh that ``time_history`` would use."""
-    return triangulate(case, element_size(case, build_shaking(case.motion, case.dynamics.time_step)))
 
 
 class SampleSolver:

@@ -10,7 +10,7 @@ from skfem.helpers import dot
 
 from fem_slope.case.section import Section
 from fem_slope.fem.model import Model
-from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.arrays import Ints
 
 
 class Boundary(NamedTuple):
@@ -63,19 +63,31 @@ def facet_basis(model: Model, facets: Ints, **options: Any) -> Any:
     return skfem.FacetBasis(model.grid, skfem.ElementVector(skfem.ElementTriP2()), facets=facets, **options)
 
 
+class Ties(NamedTuple):
+    """Dashpots and springs that join a boundary to the ground beyond it."""
+
+    dashpots: sparse.csr_array
+    springs: sparse.csr_array
+
+    def plus(self, other: "Ties") -> "Ties":
+        return Ties(self.dashpots + other.dashpots, self.springs + other.springs)
+
+
 @skfem.BilinearForm
-def _dashpot(u: Any, v: Any, w: Any) -> Any:
-    return w.shear * dot(u, v) + (w.pressure - w.shear) * dot(u, w.n) * dot(v, w.n)
+def _tie(u: Any, v: Any, w: Any) -> Any:
+    return w.along * dot(u, v) + (w.across - w.along) * dot(u, w.n) * dot(v, w.n)
 
 
-def dashpots(model: Model, facets: Ints, material: int | None = None) -> sparse.csr_array:
-    """Lysmer and Kuhlemeyer's dashpots, with the impedances of one material or else of the adjoining soil."""
+def absorbing(model: Model, facets: Ints, material: int | None = None, reach: float = np.inf) -> Ties:
+    """Lysmer and Kuhlemeyer's dashpots, of one material or else of the adjoining soil, and springs of
+    G / ``reach`` across the boundary and half that along it."""
     if not len(facets):
-        return sparse.csr_array((model.dofs, model.dofs))
+        return Ties(*[sparse.csr_array((model.dofs, model.dofs))] * 2)
     beyond = facet_material(model, facets) if material is None else np.full(len(facets), material)
     lame, shear, density = (values[beyond, None] for values in model.elasticity)
-    impedance: dict[str, Floats] = {
-        "shear": np.sqrt(density * shear),
-        "pressure": np.sqrt(density * (lame + 2 * shear)),
-    }
-    return model.renumbered(_dashpot.assemble(facet_basis(model, facets, intorder=4), **impedance))
+    basis = facet_basis(model, facets, intorder=4)
+    dashpots = _tie.assemble(
+        basis, along=np.sqrt(density * shear), across=np.sqrt(density * (lame + 2 * shear))
+    )
+    springs = _tie.assemble(basis, along=shear / reach / 2, across=shear / reach)
+    return Ties(model.renumbered(dashpots), model.renumbered(springs))

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.boundary import Boundary, dashpots, facet_nodes, supports
+from fem_slope.fem.boundary import Boundary, absorbing, facet_nodes, supports
 from fem_slope.fem.elements import PointState, Strength
 from fem_slope.fem.free_field import Column, SideForce
 from fem_slope.fem.laws import MaterialLaw
@@ -63,15 +62,12 @@ class Dynamics:
         # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming
         # wave is the dashpots' force at the outcrop's velocity, which the change of frame takes out.
         none = base[:0]
-        fixed, absorbing = (none, base) if self._compliant else (base, none)
-        drag = sum(
-            (column.dashpots for column in columns or []), dashpots(model, absorbing, self._half_space)
-        )
+        fixed, yielding = (none, base) if self._compliant else (base, none)
+        ties = absorbing(model, yielding, self._half_space)
+        for column in columns or []:
+            ties = ties.plus(column.ties)
         return System(
-            model,
-            supports(model, fixed, none if rollers is None else rollers),
-            self._damping,
-            sparse.csr_array(drag),
+            model, supports(model, fixed, none if rollers is None else rollers), self._damping, ties
         )
 
     def gravity(self, strength: Strength, law: MaterialLaw | None = None) -> PointState:

@@ -119,10 +119,11 @@ def update_stress(
     before: PointState,
     after: PointState,
     shed: Floats,
-) -> tuple[Value, Value]:
+    work: Floats,
+) -> None:
     """Strain the points from ``before`` to ``after``, and put the nodal force that yielding sheds in ``shed``.
 
-    ``law`` is None for Mohr-Coulomb. Returns the plastic and the viscous work.
+    ``law`` is None for Mohr-Coulomb. ``work`` gets the plastic and the viscous work.
     """
     plastic_work = viscous_work = zero_like(movement)
     for dof in range(len(shed)):
@@ -161,7 +162,18 @@ def update_stress(
             store(after.stress, 4 * point + 2, new.zz)
             store(after.stress, 4 * point + 3, new.xy)
             store(after.plastic_strain, point, accumulated)
-    return plastic_work, viscous_work
+    store(work, 0, plastic_work)
+    store(work, 1, viscous_work)
+
+
+def strain_slowly(
+    elements: Elements, strength: Strength, law: Any, movement: Floats, before: PointState, after: PointState
+) -> None:
+    """``update_stress`` without viscosity, for the stress alone."""
+    inviscid = Viscosity(np.zeros(len(elements.weight)), False)
+    update_stress(
+        elements, strength, law, inviscid, movement, before, after, movement.copy(), movement[:2].copy()
+    )
 
 
 @inlined

@@ -1,7 +1,8 @@
 """Free-field sides: beside each side stands a column of level ground with the same layers and law.
 
-The column is shaken on its own. The side receives the change in its stress, and is tied to its velocity by
-dashpots, which absorb only what differs from the free field.
+The column is shaken on its own. The side receives the change in its stress, and is tied to it by dashpots,
+which absorb only what differs from the free field, and by soft springs. Without the springs nothing would
+push back on soil that yields at the side, and its top corner would ratchet outward.
 """
 
 from collections.abc import Callable
@@ -10,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.boundary import dashpots, facet_material, facet_nodes
-from fem_slope.fem.elements import PointState, Strength, Viscosity, update_stress
+from fem_slope.fem.boundary import absorbing, facet_material, facet_nodes
+from fem_slope.fem.elements import PointState, Strength, strain_slowly
 from fem_slope.fem.lanes import zeros
 from fem_slope.fem.laws import MaterialLaw
 from fem_slope.fem.model import Model, for_both_axes, packed
@@ -47,8 +48,8 @@ class Column:
         spread = for_both_axes(
             sparse.csr_array((np.ones(len(nodes)), pairs), shape=(model.dofs // 2, len(nodes)))
         )
-        self.dashpots = dashpots(model, facets)
-        self.drag = self.dashpots @ spread
+        self.ties = absorbing(model, facets, reach=float(np.ptp(levels)))
+        self.drag, self.pull = (tie @ spread for tie in self.ties)
         self.traction = outward * spread @ _horizontal_traction(column)
 
     def start(
@@ -63,9 +64,8 @@ class Column:
         )
         # An extrapolated stress may lie outside the yield surface, and would then move the column unshaken.
         admissible = PointState(*map(np.copy, raw))
-        still, shed = (zeros(model.dofs, stress[0].size) for _ in range(2))
-        inviscid = Viscosity(np.zeros(len(model.mesh.triangles)), False)
-        update_stress(model.elements, own, law and law.compiled, inviscid, still, raw, admissible, shed)
+        still = zeros(model.dofs, stress[0].size)
+        strain_slowly(model.elements, own, law and law.compiled, still, raw, admissible)
         return Stepper(self.system, own, admissible, ground, law)
 
 
@@ -75,7 +75,9 @@ class SideForce:
     def __init__(self, column: Column, stepper: Stepper, edge_dofs: Ints) -> None:
         model, damping = column.system.model, column.system.damping
         self.stepper, self._elastic_only = stepper, damping.elastic_only
-        self._drag, self._traction = column.drag[edge_dofs], column.traction[edge_dofs]
+        self._drag, self._pull, self._traction = (
+            part[edge_dofs] for part in (column.drag, column.pull, column.traction)
+        )
         viscous = self._traction @ sparse.diags_array(np.repeat(damping.stiffness[model.point_material], 4))
         self._viscous = viscous if self._elastic_only else viscous @ model.elastic_stress_operator()
         self._at_rest = self._traction @ stepper.state.stress
@@ -93,7 +95,13 @@ class SideForce:
         self._viscous_force = 2 * (impulse - self._viscous_impulse) / dt - self._viscous_force
         self._viscous_impulse = impulse
         stress_force = self._traction @ self.stepper.state.stress - self._at_rest
-        return stress_force + self._viscous_force + self._drag @ self.stepper.motion.velocity
+        motion = self.stepper.motion
+        return (
+            stress_force
+            + self._viscous_force
+            + self._drag @ motion.velocity
+            + self._pull @ motion.displacement
+        )
 
 
 def _horizontal_traction(column: Model) -> sparse.csr_array:

@@ -1,7 +1,9 @@
 """Mesh a section with Gmsh."""
 
+import ctypes
 import hashlib
 import shutil
+import signal
 import subprocess
 import tempfile
 import threading
@@ -160,6 +162,7 @@ def _run_library(source: Path, target: Path) -> None:
         borrowed = gmsh.isInitialized()  # by the program that called us, whose model must survive
         if not borrowed:
             gmsh.initialize(readConfigFiles=False, interruptible=False)
+            _ignore_broken_pipes()
         wanted = {
             "General.Terminal": 0,
             "Mesh.MeshSizeMax": 1e22,
@@ -185,3 +188,12 @@ def _run_library(source: Path, target: Path) -> None:
                 gmsh.model.setCurrent(model)
             else:
                 gmsh.finalize()
+
+
+def _ignore_broken_pipes() -> None:
+    """Gmsh undoes this setting of Python's, after which writing to a closed socket kills the process.
+
+    The signal module would refuse off the main thread.
+    """
+    if hasattr(signal, "SIGPIPE") and signal.getsignal(signal.SIGPIPE) is signal.SIG_IGN:
+        ctypes.pythonapi.PyOS_setsig(signal.SIGPIPE.value, ctypes.c_void_p(signal.SIG_IGN.value))

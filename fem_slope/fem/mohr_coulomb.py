@@ -90,7 +90,7 @@ def return_stress(trial: Stress, soil: Soil) -> Stress:
 
     high = choose(trial.zz > centre + radius, middle, major)
     low = choose(centre - radius > trial.zz, middle, minor)
-    shrink = 0.5 * (high - low) / larger(radius, TINY)
+    shrink = choose(radius > TINY, 0.5 * (high - low) / radius, 0.0)
     half = 0.5 * (trial.xx - trial.yy) * shrink
     outside = first > 0.0
     return Stress(

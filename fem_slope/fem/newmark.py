@@ -45,6 +45,7 @@ class Structure(NamedTuple):
     free: Floats  # 1 or 0 for each degree of freedom
     edge_dofs: Ints  # those on absorbing boundaries
     dashpots: Rows  # a row for each of them
+    springs: Rows
 
 
 class Scheme(NamedTuple):
@@ -85,7 +86,7 @@ class Scratch(NamedTuple):
     shed: Floats  # the s that the movement gives
     last_shed: Floats
     last_error: Floats
-    outcome: Floats  # the squared error, and the plastic and viscous work
+    outcome: Floats  # the plastic work, the viscous work and the squared error
 
 
 @hot
@@ -108,8 +109,16 @@ def iterate(
     solve(scheme.factor, scratch.movement)
     solves = 1
     while True:
-        plastic, viscous = update_stress(
-            structure.elements, strength, law, scheme.viscosity, scratch.movement, before, after, scratch.shed
+        update_stress(
+            structure.elements,
+            strength,
+            law,
+            scheme.viscosity,
+            scratch.movement,
+            before,
+            after,
+            scratch.shed,
+            scratch.outcome,
         )
         error, overshoot = _measure(structure.free, scratch)
         unsettled = error > scheme.tolerance * scheme.tolerance
@@ -119,9 +128,7 @@ def iterate(
             scheme.factor, choose(unsettled, 1.0, 0.0), overshoot * (1.0 if solves > 1 else 0.0), scratch
         )
         solves += 1
-    store(scratch.outcome, 0, error)
-    store(scratch.outcome, 1, plastic)
-    store(scratch.outcome, 2, viscous)
+    store(scratch.outcome, 2, error)
     return solves
 
 
@@ -138,7 +145,8 @@ def _predict(structure: Structure, dt: float, forcing: Forcing, motion: Motion, 
             store(scratch.assumed, dof, assumed)
             store(scratch.movement, dof, carried - 2.0 * inertia + assumed)
     for row in range(len(structure.edge_dofs)):
-        _add(scratch.movement, load(structure.edge_dofs, row), 2.0 * load(forcing.edge_force, row))
+        pull = _product(structure.springs, row, motion.displacement)
+        _add(scratch.movement, load(structure.edge_dofs, row), 2.0 * (load(forcing.edge_force, row) - pull))
 
 
 @inlined
@@ -191,14 +199,13 @@ def commit(
         store(motion.shed_rate, dof, rate * shed)
     add_internal_force(structure.elements, stress, -2.0, motion.unbalanced)
     _update_momentum(structure, rate, forcing, motion, movement)
-    _add(motion.work, PLASTIC, load(scratch.outcome, 1))
-    _add(motion.work, DAMPED, load(scratch.outcome, 2))
-    dashpots = structure.dashpots
+    _add(motion.work, PLASTIC, load(scratch.outcome, 0))
+    _add(motion.work, DAMPED, load(scratch.outcome, 1))
     for row in range(len(structure.edge_dofs)):
-        drag = zero_like(movement)
-        for entry in range(load(dashpots.start, row), load(dashpots.start, row + 1)):
-            drag += load(dashpots.value, entry) * load(movement, load(dashpots.column, entry))
-        resistance = rate * drag - load(forcing.edge_force, row)
+        pull = _product(structure.springs, row, motion.displacement) - 0.5 * _product(
+            structure.springs, row, movement
+        )
+        resistance = rate * _product(structure.dashpots, row, movement) + pull - load(forcing.edge_force, row)
         _add(motion.work, RADIATED, resistance * load(movement, load(structure.edge_dofs, row)))
 
 
@@ -225,6 +232,14 @@ def _update_momentum(
         damped += drag_x * x + drag_y * y
     _add(motion.work, SHAKING, shaking)
     _add(motion.work, DAMPED, rate * damped)
+
+
+@inlined
+def _product(matrix: Rows, row: int, vector: Floats) -> Value:
+    total = zero_like(vector)
+    for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
+        total += load(matrix.value, entry) * load(vector, load(matrix.column, entry))
+    return total
 
 
 @inlined

@@ -28,12 +28,9 @@ class Locator(NamedTuple):
         extent = corners.max(axis=(0, 1))
         cell = float(np.sqrt(extent.prod() / len(corners) / 2))
         columns, rows = (extent // cell + 1).astype(int).tolist()
-        margin = (
-            min(1e-3 * extent.max(), cell / 4) + 1.5e-4 * extent.max()
-        )  # points just outside find an element
         low, high = (
             np.clip(edge // cell, 0, [columns - 1, rows - 1]).astype(int)
-            for edge in (corners.min(axis=1) - margin, corners.max(axis=1) + margin)
+            for edge in (corners.min(axis=1), corners.max(axis=1))
         )
         span = high - low + 1
         element = np.repeat(np.arange(len(corners)), span.prod(axis=1))
@@ -109,28 +106,28 @@ def cut(locator: Locator, lines: Lines, lift: float) -> Pieces:
 def _cut(locator: Locator, lines: Lines, lift: float, pieces: Pieces) -> bool:
     count, element = 0, -1
     for surface in range(len(lines.start) - 1):
-        for vertex in range(lines.start[surface], lines.start[surface + 1] - 1):
+        # From toe to head whichever way it faces, so that a mirrored surface is cut into mirrored pieces.
+        way = -int(lines.sense[surface])
+        first, last = lines.start[surface], lines.start[surface + 1] - 1
+        for segment in range(last - first):
+            vertex = first + segment if way > 0 else last - segment
             x, y = lines.points[vertex, 0] - locator.origin[0], lines.points[vertex, 1] - locator.origin[1]
-            dx, dy = (
-                lines.points[vertex + 1, 0] - lines.points[vertex, 0],
-                lines.points[vertex + 1, 1] - lines.points[vertex, 1],
-            )
+            dx = lines.points[vertex + way, 0] - lines.points[vertex, 0]
+            dy = lines.points[vertex + way, 1] - lines.points[vertex, 1]
             length = np.sqrt(dx * dx + dy * dy)
             dx, dy = dx / length, dy / length
-            done = 0.0
+            done, stride = 0.0, lift
             while done < length:
                 ahead = min(done + lift / 100, length)  # clear of the edge just crossed
-                probe_x, probe_y = x + ahead * dx - lift * dy, y + ahead * dy + lift * dx
+                probe_x, probe_y = x + ahead * dx - way * lift * dy, y + ahead * dy + way * lift * dx
                 if element < 0 or _depth_in(locator, element, probe_x, probe_y) < 0:
                     element = _find(locator, probe_x, probe_y)
-                if element < 0:
-                    done += 10 * lift
+                if element < 0:  # lifted out of the ground, at an end
+                    done, stride = done + stride, min(1.3 * stride, 100 * lift)
                     continue
                 if count == len(pieces.element):
                     return False
-                end = min(
-                    ahead + _distance_out(locator, element, probe_x, probe_y, dx, dy, 20 * lift), length
-                )
+                end = min(ahead + _distance_out(locator, element, probe_x, probe_y, dx, dy), length)
                 middle = 0.5 * (done + end)
                 for corner in range(3):
                     share = _coordinate(locator, element, corner, x + middle * dx, y + middle * dy)
@@ -162,30 +159,21 @@ def _depth_in(locator: Locator, element: int, x: float, y: float) -> float:
 
 @hot
 def _find(locator: Locator, x: float, y: float) -> int:
-    """The element that holds a point, or else the one that comes closest; -1 if none is near."""
+    """The element that holds a point, or -1."""
     column = min(max(int(x / locator.cell), 0), locator.columns - 1)
     cell = column * locator.rows + min(max(int(y / locator.cell), 0), locator.rows - 1)
-    best, deepest = -1, -np.inf
     for member in range(locator.start[cell], locator.start[cell + 1]):
-        depth = _depth_in(locator, locator.members[member], x, y)
-        if depth > deepest:
-            best, deepest = locator.members[member], depth
-            if depth >= 0:
-                break
-    return best
+        if _depth_in(locator, locator.members[member], x, y) > -1e-12:
+            return locator.members[member]
+    return -1
 
 
 @inlined
-def _distance_out(
-    locator: Locator, element: int, x: float, y: float, dx: float, dy: float, stride: float
-) -> float:
-    """How far the line runs on inside the element; ``stride`` from a point outside it."""
+def _distance_out(locator: Locator, element: int, x: float, y: float, dx: float, dy: float) -> float:
+    """How far a line runs on inside the element."""
     distance = np.inf
     for corner in range(3):
-        share = _coordinate(locator, element, corner, x, y)
         fall = -(locator.planes[element, corner, 0] * dx + locator.planes[element, corner, 1] * dy)
-        if share < 0:
-            return stride
         if fall > 0:
-            distance = min(distance, share / fall)
-    return distance
+            distance = min(distance, _coordinate(locator, element, corner, x, y) / fall)
+    return max(distance, 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from fem_slope.fem.boundary import Boundary, supports
-from fem_slope.fem.elements import PointState, Strength, Viscosity, add_internal_force, update_stress
+from fem_slope.fem.elements import PointState, Strength, add_internal_force, strain_slowly
 from fem_slope.fem.factor import factorise, solve
 from fem_slope.fem.laws import MaterialLaw
 from fem_slope.fem.model import Model, for_both_axes
@@ -53,9 +53,8 @@ class Statics:
         state, spare = (
             PointState.unstressed(len(model.points), 1, law.state_size if law else 0) for _ in range(2)
         )
-        inviscid = Viscosity(np.zeros(len(elements.weight)), False)
         pointer: Any = law and law.compiled
-        displacement, movement, previous, scratch = np.zeros((4, model.dofs))
+        displacement, movement, previous = np.zeros((3, model.dofs))
         unbalanced = force * self.free
         allowed = TOLERANCE * np.linalg.norm(unbalanced)
         far = RUNAWAY * np.abs(self.elastic_displacement(force)).max()
@@ -65,7 +64,7 @@ class Statics:
             run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
             movement = correction + run / (run + 3) * (movement + correction - previous)
             previous = correction
-            update_stress(elements, strength, pointer, inviscid, movement, state, spare, scratch)
+            strain_slowly(elements, strength, pointer, movement, state, spare)
             state, spare = spare, state
             displacement = displacement + movement
             unbalanced = force.copy()

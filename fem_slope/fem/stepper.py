@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from fem_slope.fem import newmark
+from fem_slope.fem.boundary import Ties
 from fem_slope.fem.elements import PointState, Strength, Viscosity, add_internal_force
 from fem_slope.fem.factor import factorise
 from fem_slope.fem.lanes import zeros
@@ -53,12 +54,12 @@ class System:
     """The matrices of a model with its supports and damping. Strength has no part in them, so every response
     and every sample shares one."""
 
-    def __init__(self, model: Model, fixed: Ints, damping: Rayleigh, dashpots: sparse.csr_array) -> None:
-        self.model, self.fixed, self.damping, self.dashpots = model, fixed, damping, dashpots
+    def __init__(self, model: Model, fixed: Ints, damping: Rayleigh, ties: Ties) -> None:
+        self.model, self.fixed, self.damping, self.ties = model, fixed, damping, ties
         self.mass = model.nodal_mass()
         free = np.ones(model.dofs)
         free[fixed] = 0
-        edge_dofs = np.flatnonzero(np.diff(dashpots.indptr))
+        edge_dofs = np.flatnonzero(np.diff(ties.dashpots.indptr))
         # Many entries of the mass matrix vanish but for rounding, and would only cost time.
         pair = self.mass + 1j * model.nodal_mass(damping.mass)
         pair.data[np.abs(pair.data.real) < 1e-12 * np.repeat(pair.diagonal().real, np.diff(pair.indptr))] = 0
@@ -70,7 +71,8 @@ class System:
             self.mass.sum(axis=1),
             free,
             edge_dofs,
-            _rows(dashpots[edge_dofs]),
+            _rows(ties.dashpots[edge_dofs]),
+            _rows(ties.springs[edge_dofs]),
         )
         self._schemes: dict[float, newmark.Scheme] = {}
 
@@ -79,7 +81,8 @@ class System:
         if dt not in self._schemes:
             model, (a, b, elastic_only) = self.model, self.damping
             inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
-            factor = factorise(model.stiffness(1 + 2 * b / dt) + inertia + 2 / dt * self.dashpots, self.fixed)
+            edges = 2 / dt * self.ties.dashpots + self.ties.springs
+            factor = factorise(model.stiffness(1 + 2 * b / dt) + inertia + edges, self.fixed)
             tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
             self._schemes[dt] = newmark.Scheme(
                 dt, factor, Viscosity(b[model.mesh.material] / dt, elastic_only), tolerance
@@ -136,7 +139,7 @@ class Stepper:
         self.solves += newmark.iterate(
             structure, scheme, self.strength, self._law, forcing, self.motion, self.state, self._next, scratch
         )
-        converged = scratch.outcome[0] <= scheme.tolerance**2
+        converged = scratch.outcome[2] <= scheme.tolerance**2
         if len(self.strayed) > 1:
             self.strayed |= ~converged
         elif not converged:

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import sys
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -27,7 +27,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     chosen = numba.config.CACHE_DIR
     # numba watches only a kernel's own file, and would keep a caller compiled against an old callee.
-    numba.config.CACHE_DIR = str(Path(chosen or _user_cache()) / _fingerprint(function.__module__))
+    numba.config.CACHE_DIR = str(Path(chosen or _user_cache()) / _fingerprint(function.__code__.co_filename))
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written
@@ -42,18 +42,21 @@ def _user_cache() -> Path:
 
 
 @cache
-def _fingerprint(name: str) -> str:
-    """A digest of a module's source and that of the kernel modules it draws on."""
-    module = sys.modules[name]
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    origins = {
-        value.__name__ if isinstance(value, type(sys)) else getattr(value, "__module__", "")
-        for value in list(vars(module).values())
-    }
-    for origin in sorted(str(origin) for origin in origins - {name, __name__}):
-        if origin.startswith("fem_slope.") and vars(sys.modules[origin]).get("kernel") is kernel:
-            digest.update(_fingerprint(origin).encode())
-    return digest.hexdigest()[:16]
+def _fingerprint(path: str) -> str:
+    """A digest of a source file and of all the package's files that it imports, however indirectly."""
+    files = [Path(path)]
+    for file in files:
+        files += [other for other in _source(file)[1] if other not in files]
+    return hashlib.sha256(b"".join(_source(file)[0] for file in files)).hexdigest()[:16]
+
+
+@cache
+def _source(file: Path) -> tuple[bytes, list[Path]]:
+    text, imported = file.read_bytes(), []
+    for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
+        stem = Path(__file__).parents[2].joinpath(*module.split("."))
+        imported += [stem.with_suffix(".py"), *(stem / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return text, [other for other in imported if other.is_file()]
 
 
 class _Announcer(event.Listener):
