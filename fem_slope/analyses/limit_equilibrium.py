@@ -202,7 +202,7 @@ def checked_search(
     search = Search.run(case, METHODS[method], general, slices, thorough)
     if search.minima():
         return search
-    rejected = sum(map(search.count, (tables.NOT_CONVERGED, tables.SMALL_M_ALPHA, tables.BASE_TENSION)))
+    rejected = sum(map(search.count, (tables.NOT_CONVERGED, *tables.DOUBTFUL)))
     if rejected:
         raise ConvergenceError(
             f"the {method} method found no admissible surface: on {rejected:,} trial circles it did not "

@@ -43,8 +43,8 @@ class SlopeLimitState:
         yield from (f"At mean strengths: {note}" for note in self._notes)
         if self._doubtful:
             yield (
-                f"{self._doubtful:,} of {self.evaluations:,} samples have a small m-alpha or much tension on "
-                "their slice bases. Their Fs is used as it is."
+                f"{self._doubtful:,} of {self.evaluations:,} samples have a small m-alpha, much base "
+                "tension or backward interslice shear. Their Fs is used as it is."
             )
 
     def _soils(self, values: Floats) -> tuple[Soil, np.ndarray]:
@@ -84,7 +84,7 @@ class FixedSurface(SlopeLimitState):
 
     def _fs(self, soils: Soil) -> Floats:
         fs, verdicts = solve_fixed(self.shape, self.inputs.zones, soils)
-        self._doubtful += int(np.isin(verdicts, (tables.SMALL_M_ALPHA, tables.BASE_TENSION)).sum())
+        self._doubtful += int(np.isin(verdicts, tables.DOUBTFUL).sum())
         return fs
 
 

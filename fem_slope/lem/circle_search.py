@@ -1,6 +1,7 @@
 """The global search for critical circles: a grid that needs no guess, then descent from its low points."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from fem_slope.support.arrays import Floats, Ints
 
 STATIONS = 44
 BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
-MAX_CORNERS, MAX_FLOORS = 24, 12
-DESCENTS = 12
+MAX_CORNERS, MAX_SHORT_STRETCHES, MAX_FLOORS = 24, 6, 12
+DESCENTS = 30
 # Two circles are one minimum if their ends and depths agree to this share of their length.
 SAME = 0.08
 
@@ -84,7 +85,11 @@ def _stations(problem: Problem) -> Floats:
         np.interp(np.linspace(low, high, max(2, round(high - low)) + 1)[1:-1], count, along)
         for low, high in zip(marks[:-1], marks[1:], strict=True)
     ]
-    return np.unique(np.concatenate([corners, *between]))
+    # A stretch too short for its share of stations, as where a seam crops out, can still fail alone.
+    short = np.flatnonzero(np.diff(marks) < 2.5)
+    short = short[np.argsort(gaps[short], kind="stable")[:MAX_SHORT_STRETCHES]]
+    around = corners[short, None] + gaps[short, None] * [-0.3, 0.2, 0.8, 1.3]
+    return np.unique(np.concatenate([corners, *between, np.clip(around, 0, length).ravel()]))
 
 
 def _floors(problem: Problem) -> list[Floats]:
@@ -141,31 +146,44 @@ def low_points(grid: Grid, fs: Floats, verdicts: Ints) -> Ints:
 
 def distinct(minima: list[Minimum], same: float = SAME) -> list[Minimum]:
     """The lowest of each group of similar circles, lowest first."""
-    kept: list[Minimum] = []
-    for minimum in sorted(minima, key=lambda minimum: minimum.fs):
-        length = minimum.trial[1] - minimum.trial[0]
-        scale = same * np.array([length, length, 2.5])
-        if minimum.fs < math.inf and all(
-            (np.abs(minimum.trial - other.trial) > scale).any() for other in kept
-        ):
-            kept.append(minimum)
+    ranked = sorted((minimum for minimum in minima if minimum.fs < math.inf), key=lambda minimum: minimum.fs)
+    trials = np.reshape([minimum.trial for minimum in ranked], (-1, 3))
+    kept, left = [], np.ones(len(ranked), dtype=bool)
+    for index, (toe, head, _) in enumerate(trials.tolist()):
+        if left[index]:
+            kept.append(ranked[index])
+            left &= (np.abs(trials - trials[index]) > same * np.array([head - toe, head - toe, 2.5])).any(
+                axis=1
+            )
     return kept
 
 
-def descend(problem: Problem, soil: Soil, trial: Floats, reach: float, tolerance: float) -> Minimum:
-    """Restart the simplex until it gains no more: it stalls on the creases that layers put into Fs."""
+def descend(problem: Problem, soil: Soil, trial: Floats, tolerance: float, patience: int = 1) -> Minimum:
+    """Restart the simplex until `patience` restarts gain nothing: it stalls on the creases of layers."""
     trial, fs, stalls = trial.copy(), math.inf, 0
-    for _ in range(12):
-        before, fs = fs, polish_circle(problem, soil, trial, reach, tolerance)
+    for edges in _simplices():
+        before, fs = fs, polish_circle(problem, soil, trial, edges, tolerance)
         stalls = 0 if fs < before * (1 - 10 * tolerance) else stalls + 1
-        if stalls == 2:
+        if stalls == patience:
             break
-        reach *= -0.8
     return Minimum(fs, trial)
+
+
+@cache
+def _simplices() -> list[Floats]:
+    """Edges of several sizes and orientations, the same in every run."""
+    turns = np.linalg.qr(np.random.default_rng(0).standard_normal((39, 3, 3)))[0]
+    reaches = np.resize([-0.04, 0.01, -0.003, 0.1, -0.02, 0.005], len(turns))
+    return [0.05 * np.eye(3), *(reaches[:, None, None] * turns)]
 
 
 def local_minima(face: Face, soil: Soil, seeds: list[Minimum]) -> list[Minimum]:
     """Descend from the most promising seeds, roughly at first, and return the distinct minima."""
     rough = face.for_trials().problem
-    found = [descend(rough, soil, seed.trial, 0.06, 1e-4) for seed in distinct(seeds[:200])[:DESCENTS]]
-    return distinct([descend(face.problem, soil, trial, 0.02, 2e-6) for _, trial in distinct(found)[:6]])
+    found = distinct([descend(rough, soil, seed.trial, 1e-4) for seed in distinct(seeds[:300])[:DESCENTS]])
+    return distinct(
+        [
+            descend(face.problem, soil, trial, 2e-6, 8 if fs < 1.03 * found[0].fs else 1)
+            for fs, trial in found[:8]
+        ]
+    )

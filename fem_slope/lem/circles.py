@@ -96,16 +96,16 @@ def _order(simplex: Floats) -> None:
 
 
 @kernel
-def polish_circle(problem: Problem, soil: Soil, trial: Floats, reach: float, tolerance: float) -> float:
+def polish_circle(problem: Problem, soil: Soil, trial: Floats, edges: Floats, tolerance: float) -> float:
     """Move `trial` downhill by Nelder and Mead's simplex, and return its Fs.
 
-    The first simplex spans `reach` times the trial's own size; a negative reach turns it over.
+    The rows of `edges` span the first simplex, as shares of the trial's own length and bulge.
     """
     simplex = np.empty((6, 4))  # four corners and two spare rows: a trial, then its Fs
     for row in range(4):
         for axis in range(3):
             size = trial[1] - trial[0] if axis < 2 else -min(trial[2], 1.0)
-            simplex[row, axis] = trial[axis] + (reach * size if row == axis + 1 else 0.0)
+            simplex[row, axis] = trial[axis] + (edges[row - 1, axis] * size if row else 0.0)
         simplex[row, 3] = rank(assess_circle(problem, soil, simplex[row]))
     for _ in range(200):
         _order(simplex)

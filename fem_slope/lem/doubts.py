@@ -29,6 +29,11 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
             f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, so the normal forces there, and Fs, are "
             "unreliable. Flatten the surface where it rises to the toe."
         )
+    if solution.verdict == tables.BACKWARD_SHEAR:
+        notes.append(
+            "The only solution found has interslice shear that drives the slices past each other, so Fs is "
+            "probably too low. Compare another method."
+        )
     pulled = slices["normal"] < -1e-6 * np.abs(slices["normal"]).max()
     share = slices["length"][pulled].sum() / slices["length"].sum()
     if share > USUAL_TENSION or solution.verdict == tables.BASE_TENSION:
@@ -66,11 +71,17 @@ def search_doubts(search: Search) -> list[str]:
             f"them Fs with no interslice shear is only {least:.3f}. The true minimum may be lower than the one "
             "found: compare another method, or add a [tension_crack]."
         )
-    rejected = (tables.SMALL_M_ALPHA, tables.BASE_TENSION)
+    # Without interslice shear Fs is low by up to a seventh in any case.
+    if (least := min(face.unsolved for face in search.faces)) < 0.85 * fs:
+        notes.append(
+            f"The method has no admissible solution on a polyline whose Fs with no interslice shear is only "
+            f"{least:.3f}. The true minimum may be lower than the one found: compare the janbu method."
+        )
+    rejected = tables.DOUBTFUL
     if (least := min(map(search.least, rejected))) < 0.98 * fs:
         notes.append(
-            f"{sum(map(search.count, rejected)):,} trial circles were set aside for a small m-alpha or for "
-            f"tension on their bases. The lowest of them gave Fs = {least:.3f}."
+            f"{sum(map(search.count, rejected)):,} trial circles were set aside for a small m-alpha, base "
+            f"tension or backward shear. The lowest of them gave Fs = {least:.3f}."
         )
     first, last = problem.strips[0], problem.strips[-1]
     thickness = (

@@ -17,8 +17,8 @@ from fem_slope.slip.surface import SlipSurface, crossings, ends_along, min_depth
 from fem_slope.support.arrays import Floats, Ints
 
 # Slices and starting inclinations, for an answer and for the trial surfaces of a search.
-SLICES, STARTS = 60, 9
-TRIAL_SLICES, TRIAL_STARTS = 20, 1
+SLICES, STARTS = 60, 8
+TRIAL_SLICES, TRIAL_STARTS = 20, 3
 # Local coordinates are rounded to this many decimals, so that moving a section leaves them as they were.
 DECIMALS = 7
 WATER_WEIGHT = 9.81  # kN/m³, for the water in a crack when the case has no table
@@ -129,7 +129,10 @@ class Frame:
 
 def _stacks(frame: Frame) -> list[Stack]:
     """The section's strips, without the boundaries and cuts that only part a material from itself."""
-    strips = frame.case.section.strips
+    strips, soils = frame.case.section.strips, list(frame.case.materials.values())
+    # Two names for one soil are one material, unless their properties are drawn separately.
+    twins = [index if soil.random_variables else soils.index(soil) for index, soil in enumerate(soils)]
+    strips = strips._replace(material=np.array([*twins, -1])[strips.material])
     stacks: list[Stack] = []
     for index in range(len(strips.x) - 1)[:: frame.sign]:
         rows = np.arange(strips.start[index], strips.start[index + 1])

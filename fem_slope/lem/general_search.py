@@ -8,7 +8,7 @@ from fem_slope.lem import tables
 from fem_slope.lem.circle_search import Minimum
 from fem_slope.lem.circles import arc_of, assess_circle, lay_arc
 from fem_slope.lem.face import Face
-from fem_slope.lem.polylines import assess_polyline, merit, refine_polyline, thin_out
+from fem_slope.lem.polylines import UNSOLVED, assess_polyline, merit, refine_polyline, thin_out
 from fem_slope.lem.slip_field import SlipField, build_field, exit_strength, settle, trace
 from fem_slope.lem.tables import Problem, Soil
 from fem_slope.support.arrays import Floats
@@ -132,8 +132,13 @@ def shaping(face: Face) -> Face:
     return face.using(method=tables.SPENCER) if face.problem.settings.method == tables.ZHU_LEE else face
 
 
-def general_minima(face: Face, soil: Soil, circles: list[Minimum], thorough: bool = True) -> list[Minimum]:
-    """The distinct critical polylines of a face, lowest first."""
+def general_minima(
+    face: Face, soil: Soil, circles: list[Minimum], thorough: bool = True
+) -> tuple[list[Minimum], float]:
+    """The distinct critical polylines of a face, lowest first.
+
+    With them comes the least Fs with no interslice shear among the seeds that led to no solution.
+    """
     problem, rough = shaping(face).problem, shaping(face).for_trials().problem
     fs, ratio = max(circles[0].fs, 0.01) if circles else 1.0, inclination(problem, soil, circles)
     seeds = [as_polyline(problem, trial, SEED_VERTICES - 1) for _, trial in circles[:3]]
@@ -145,6 +150,7 @@ def general_minima(face: Face, soil: Soil, circles: list[Minimum], thorough: boo
             # Fewer vertices refine better, but may cut the corners of a thin seam.
             seeds += [thinned(surface, SEED_VERTICES), thinned(surface, 2 * SEED_VERTICES)]
     found = [refined(rough, soil, seed, 4, 0.02, 12) for seed in seeds]
+    failed = [fs for fs, trial in found if assess_polyline(rough, soil, trial).verdict != tables.ADMISSIBLE]
     found = [
         refined(rough, soil, trial, 2 * SEED_VERTICES, 0.02, 30)
         for _, trial in distinct_polylines(found, SAME / 4)[: 6 if thorough else 3]
@@ -158,6 +164,5 @@ def general_minima(face: Face, soil: Soil, circles: list[Minimum], thorough: boo
     ]
     trials = [_tidied(problem, soil, minimum) for minimum in finished]
     solved = [(assess_polyline(face.problem, soil, trial), trial) for trial in trials]
-    return distinct_polylines(
-        [Minimum(solution.fs, trial) for solution, trial in solved if solution.verdict == tables.ADMISSIBLE]
-    )
+    minima = [Minimum(found.fs, trial) for found, trial in solved if found.verdict == tables.ADMISSIBLE]
+    return distinct_polylines(minima), min(failed, default=math.inf) / UNSOLVED

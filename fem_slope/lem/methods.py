@@ -4,7 +4,7 @@ import math
 
 from fem_slope.lem import tables
 from fem_slope.lem.explicit import zhu_lee
-from fem_slope.lem.rigorous import rigorous
+from fem_slope.lem.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.simplified import janbu_correction, ordinary, store_normals, without_shear
 from fem_slope.lem.slicer import greatest_depth, slice_mass
 from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Settings, Soil, Solution
@@ -48,6 +48,8 @@ def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
         available = piece.cohesion + piece.normal * piece.friction
         strength += max(available, 0.0)
         lost += max(-available, 0.0)
+    if not math.isnan(ratio) and backward_shear(slices, fs, ratio) > GREATEST_BACKWARD_SHEAR:
+        return tables.BACKWARD_SHEAR
     return tables.BASE_TENSION if lost > GREATEST_TENSION * strength else tables.ADMISSIBLE
 
 

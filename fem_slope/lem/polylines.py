@@ -10,7 +10,8 @@ import numpy as np
 
 from fem_slope.lem import tables
 from fem_slope.lem.circles import ground_point
-from fem_slope.lem.methods import assess, rank
+from fem_slope.lem.methods import assess
+from fem_slope.lem.rigorous import backward_shear
 from fem_slope.lem.slicer import strip_at
 from fem_slope.lem.tables import LEAN, Arc, Problem, Soil, Solution
 from fem_slope.support.arrays import Floats
@@ -21,6 +22,11 @@ LEAST_SLOPE, GREATEST_SLOPE = -math.tan(math.radians(60)), math.tan(math.radians
 # A bend that is convex upward makes the mass break its back, at a cost that no method of slices counts.
 # So a search allows one only where it gains this share of Fs for each radian, as along uneven bedrock.
 REVERSE_BEND_COST = 0.15
+# Interslice shear that resists sliding raises Fs. Where it lowers Fs instead, the assumed forces are at
+# fault, and a search would exploit them without limit. So it is charged this multiple of the shortfall.
+SHORTFALL_COST = 1.3
+# A surface with no admissible solution ranks behind all that have one, by its Fs with no interslice shear.
+UNSOLVED = 1e6
 MOVES = 6
 
 
@@ -68,15 +74,21 @@ def _slope(trial: Floats, leg: int) -> float:
 
 @kernel(**LEAN)
 def merit(problem: Problem, soil: Soil, trial: Floats) -> float:
-    """Fs, raised for reverse bends; infinite if the surface is not admissible."""
-    fs = rank(assess_polyline(problem, soil, trial))
+    """Fs, raised for reverse bends and for falling below the Fs with no interslice shear."""
+    solution = assess_polyline(problem, soil, trial)
+    if solution.verdict != tables.ADMISSIBLE:
+        return UNSOLVED * solution.estimate if 0.0 < solution.estimate < math.inf else math.inf
     bends = 0.0
-    if fs < math.inf:
-        for vertex in range(1, len(trial) - 1):
-            before, after = _slope(trial, vertex), _slope(trial, vertex + 1)
-            if before > after:
-                bends += math.atan2(before - after, 1.0 + before * after)
-    return fs * (1.0 + REVERSE_BEND_COST * bends)
+    for vertex in range(1, len(trial) - 1):
+        before, after = _slope(trial, vertex), _slope(trial, vertex + 1)
+        if before > after:
+            bends += math.atan2(before - after, 1.0 + before * after)
+    shortfall = max(solution.estimate - solution.fs, 0.0)
+    if solution.ratio < 0.0:
+        shortfall += solution.fs * backward_shear(
+            problem.slices[: solution.size], solution.fs, solution.ratio
+        )
+    return (solution.fs + SHORTFALL_COST * shortfall) * (1.0 + REVERSE_BEND_COST * bends)
 
 
 @kernel(**LEAN)

@@ -12,6 +12,9 @@ from fem_slope.support.compiled import kernel
 
 TOLERANCE = 1e-9
 LEAST_RATIO, GREATEST_RATIO = -2.0, 12.0
+GREATEST_BACKWARD_SHEAR = 0.1
+# Starting inclinations of the interslice forces: a share of the chord's, plus an angle in radians.
+STARTS = ((0.7, 0.0), (1.0, 0.1), (0.3, 0.0), (0.0, 0.0), (0.85, 0.0), (1.0, 0.3), (0.0, -0.15), (0.0, -0.4))
 
 
 class Imbalance(NamedTuple):
@@ -99,6 +102,27 @@ def _newton(slices: Records, mobilised: float, ratio: float, planar: bool) -> tu
 
 
 @kernel(**LEAN)
+def backward_shear(slices: Records, fs: float, ratio: float) -> float:
+    """The work of interslice shear that helps the slices slip past each other, over that on their bases.
+
+    Where the surface turns, each slice moves against its neighbour, and shear should resist that. The
+    equations also have roots at which it drives instead, and those can give any Fs, however low.
+    """
+    released = dissipated = 0.0
+    span = slices[-1].x - slices[0].x + slices[0].width
+    for index in range(len(slices)):
+        piece, following = slices[index], slices[min(index + 1, len(slices) - 1)]
+        turn = following.sin * piece.cos - following.cos * piece.sin
+        cos_turn = following.cos * piece.cos + following.sin * piece.sin
+        slip = turn * math.sqrt(2.0 / (1.0 + cos_turn))
+        released += max(-ratio * piece.shape * piece.thrust * slip, 0.0)
+        # Along a straight leg too, a thrust that points the wrong way is charged as for a turn of 1 radian.
+        released += max(-ratio, 0.0) * piece.shape * max(piece.thrust, 0.0) * piece.width / span
+        dissipated += abs(piece.cohesion + piece.normal * piece.friction)
+    return released * fs / dissipated if released > 0.0 else 0.0
+
+
+@kernel(**LEAN)
 def rigorous(slices: Records, half_sine: bool, guess: float, starts: int) -> tuple[float, float]:
     """Fs and lambda, or NaNs. Up to `starts` inclinations are tried, the likeliest first."""
     first, last = slices[0], slices[-1]
@@ -111,10 +135,17 @@ def rigorous(slices: Records, half_sine: bool, guess: float, starts: int) -> tup
         piece.shape = math.sin(math.pi * position) if half_sine else 1.0
     if planar:
         return _newton(slices, 1.0 / guess, first.sin / first.cos, planar)
-    likely = 0.7 * math.atan2(last.y - first.y, span)
-    for start in range(starts):
-        offset = 0.15 * ((start + 1) // 2) * (1.0 if start % 2 else -1.0)
-        fs, ratio = _newton(slices, 1.0 / guess, math.tan(likely + offset), planar)
+    chord = math.atan2(last.y - first.y, span)
+    least, kept_fs, kept_ratio = math.inf, math.nan, math.nan
+    for start in range(min(starts, len(STARTS))):
+        share, offset = STARTS[start]
+        fs, ratio = _newton(slices, 1.0 / guess, math.tan(min(share * chord + offset, 1.45)), planar)
         if not math.isnan(fs):
-            return fs, ratio
-    return math.nan, math.nan
+            backward = backward_shear(slices, fs, ratio)
+            if backward <= GREATEST_BACKWARD_SHEAR:
+                return fs, ratio
+            if backward < least:
+                least, kept_fs, kept_ratio = backward, fs, ratio
+    if least < math.inf:
+        _march(slices, 1.0 / kept_fs, kept_ratio)
+    return kept_fs, kept_ratio

@@ -94,7 +94,8 @@ def on_own_circles(rough: Problem, fine: Problem, batch: Soil, pool: Floats, fou
     The first of the pool is the critical circle at mean strength, and no sample's Fs exceeds its own on
     that one. A sample is marked NOT_CONVERGED if a circle that may well fail could not be solved.
     """
-    values, trial = np.empty(len(pool)), np.empty(3)
+    values, trial, edges = np.empty(len(pool)), np.empty(3), np.zeros((3, 3))
+    edges[0, 0] = edges[1, 1] = edges[2, 2] = 0.04
     for sample in range(len(found.fs)):
         soil, verdict = _row(batch, sample), tables.ADMISSIBLE
         for index in range(len(pool)):
@@ -111,10 +112,10 @@ def on_own_circles(rough: Problem, fine: Problem, batch: Soil, pool: Floats, fou
             first = min(first, value)
             if value == math.inf or value > WORTH_DESCENT * first:
                 break
-            value = polish_circle(rough, soil, trial, 0.04, 3e-4)
+            value = polish_circle(rough, soil, trial, edges, 3e-4)
             fs = rank(assess_circle(fine, soil, trial))
             if fs > 1.02 * value:
-                fs = polish_circle(fine, soil, trial, 0.02, 3e-4)
+                fs = polish_circle(fine, soil, trial, edges, 3e-4)
             if fs < best:
                 best = fs
                 for axis in range(3):

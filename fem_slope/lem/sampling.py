@@ -90,7 +90,7 @@ class SampleSearch:
         fs, verdicts = scan(rough, soil, grid.trials)
         seeds = distinct([Minimum(fs[at], grid.trials[at]) for at in low_points(grid, fs, verdicts)[:40]])
         return distinct(
-            [descend(rough, soil, trial, 0.05, 3e-4) for fs, trial in seeds[:4] if fs <= 1.3 * seeds[0].fs]
+            [descend(rough, soil, trial, 3e-4) for fs, trial in seeds[:4] if fs <= 1.3 * seeds[0].fs]
         )
 
     def _general_seeds(self, at_mean: FaceSearch, pilots: Soil, minima: list[list[Minimum]]) -> Seeds:
@@ -99,7 +99,7 @@ class SampleSearch:
         leaders = distinct([circles[0] for circles in minima if circles])[:GENERAL_PILOTS]
         for pilot, circles in enumerate(minima):
             if circles and any(circles[0] is leader for leader in leaders):
-                found += general_minima(self.face, _rows(pilots, pilot), circles, thorough=False)[:2]
+                found += general_minima(self.face, _rows(pilots, pilot), circles, thorough=False)[0][:2]
         trials = [thinned(trial, POOL_VERTICES) for _, trial in distinct_polylines(found, 0.015)]
         polylines = np.zeros((len(trials), MAX_VERTICES, 3))
         for row, trial in zip(polylines, trials, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.circle_search import Minimum, build_grid, local_minima, low_points, scan
+from fem_slope.lem.circle_search import Minimum, build_grid, distinct, local_minima, low_points, scan
 from fem_slope.lem.face import SLICES, Face, mean_soil
 from fem_slope.lem.general_search import as_polyline, general_minima
 from fem_slope.lem.mechanism import Shape
@@ -34,6 +34,8 @@ class FaceSearch:
     verdicts: Ints
     circles: list[Minimum]
     polylines: list[Minimum]
+    unsolved: float
+    """The least Fs with no interslice shear among the polylines that had no admissible solution."""
 
     @classmethod
     def run(cls, face: Face, general: bool = False, thorough: bool = True) -> "FaceSearch":
@@ -41,8 +43,13 @@ class FaceSearch:
         fs, verdicts = scan(face.for_trials().problem, soil, grid.trials)
         seeds = [Minimum(fs[index], grid.trials[index]) for index in low_points(grid, fs, verdicts)]
         circles = local_minima(face, soil, seeds)
-        polylines = general_minima(face, soil, circles, thorough) if general else []
-        return cls(face, grid.trials, fs, verdicts, circles, polylines)
+        if not general:
+            return cls(face, grid.trials, fs, verdicts, circles, [], math.inf)
+        # Where the method fails on the weakest circles, it may still succeed on a polyline near them.
+        failed = np.where(np.isin(verdicts, (tables.NOT_CONVERGED, *tables.DOUBTFUL)) & (fs > 0), fs, np.inf)
+        weakest = [Minimum(failed.min(), grid.trials[failed.argmin()])] if len(failed) else []
+        starts = distinct(circles + [seed for seed in weakest if not circles or seed.fs < circles[0].fs])
+        return cls(face, grid.trials, fs, verdicts, circles, *general_minima(face, soil, starts, thorough))
 
     def minima(self) -> list[Found]:
         """A circle stands among general surfaces only if none of them undercuts it."""

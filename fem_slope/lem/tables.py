@@ -15,13 +15,17 @@ Records = NDArray[Any]
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
 
-# Verdicts on a trial surface. The first four come with a factor of safety.
-ADMISSIBLE, UNBOUNDED, SMALL_M_ALPHA, BASE_TENSION, NOT_CONVERGED, OUTSIDE, TOO_SHALLOW = range(7)
+# Verdicts on a trial surface. The first five come with a factor of safety.
+ADMISSIBLE, UNBOUNDED, SMALL_M_ALPHA, BASE_TENSION, BACKWARD_SHEAR, NOT_CONVERGED, OUTSIDE, TOO_SHALLOW = (
+    range(8)
+)
+DOUBTFUL = (SMALL_M_ALPHA, BASE_TENSION, BACKWARD_SHEAR)
 VERDICTS = {
     "admissible": ADMISSIBLE,
     "not_driven": UNBOUNDED,
     "small_m_alpha": SMALL_M_ALPHA,
     "base_tension": BASE_TENSION,
+    "backward_shear": BACKWARD_SHEAR,
     "not_converged": NOT_CONVERGED,
     "outside": OUTSIDE,
     "too_shallow": TOO_SHALLOW,

@@ -21,6 +21,7 @@ FATES = {
     "not_driven": "not driven toward this face",
     "small_m_alpha": "set aside: m-alpha below 0.2",
     "base_tension": "set aside: tension cancels a tenth of the strength",
+    "backward_shear": "set aside: interslice shear drives the mass",
     "not_converged": "did not converge",
     "outside": "leave the soil",
     "too_shallow": "shallower than surface.min_depth",

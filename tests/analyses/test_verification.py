@@ -1,0 +1,33 @@
+import pytest
+
+from fem_slope.analyses.verification import published_checks, solve
+
+QUICK = [check for check in published_checks() if check.quick]
+
+
+@pytest.mark.parametrize("check", QUICK, ids=lambda check: "-".join(check[:4]))
+def test_published_answer(check, root):
+    check = check._replace(ours=solve(check))
+    assert check.passed, f"{check.ours:.4f} against {check.published}"
+    start = f"| {' | '.join(check[:4])} | "
+    (row,) = (
+        line
+        for line in (root / "docs" / "verification.md").read_text("utf-8").splitlines()
+        if line.startswith(start)
+    )
+    assert float(row.removeprefix(start).split()[0]) == pytest.approx(check.ours, abs=0.003), (
+        "regenerate the page"
+    )
+
+
+def test_a_published_probability():
+    (check,) = (check for check in published_checks() if (check.quantity, check.surface) == ("pf", "given"))
+    assert check._replace(ours=solve(check)).passed
+
+
+def test_only_a_general_surface_may_fall_twice_the_tolerance_below():
+    check = QUICK[0]._replace(published=1, tolerance=0.02, ours=0.97)
+    assert not check.passed
+    assert check._replace(surface="general").passed
+    assert not check._replace(surface="general", ours=1.03).passed
+    assert not check._replace(ours=float("nan")).passed
