@@ -9,6 +9,7 @@ import numpy as np
 from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
 from fem_slope.analyses.sample_solver import SampleHistory, SampleSolver
 from fem_slope.analyses.study.execution import Outcome, fault
+from fem_slope.case.model import Case
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 
@@ -21,6 +22,22 @@ _kept = threading.local()  # a Dask worker runs jobs on several threads, and a s
 def kept_steps(shaking: Shaking) -> Ints:
     steps = len(shaking.horizontal)
     return np.linspace(0, steps - 1, min(steps, TRACE_POINTS + 1)).round().astype(np.int64)
+
+
+def form_batches(case: Case, normals: Floats, numbers: list[int]) -> list[list[int]]:
+    """Batches of samples that are alike in strength, which changes their cost but not their answers.
+
+    A batch iterates until its weakest sample has converged, and one that cannot stand leaves its place empty.
+    """
+    inputs = RandomInputs(case, keys=STRENGTHS, fields=False)
+    drawn = inputs.properties(inputs.variables.transform(normals[numbers]))
+    typical_stress = drawn.unit_weight * case.section.relief / 4
+    strength = (drawn.cohesion + typical_stress * drawn.tan_friction)[:, case.section.materials].min(axis=1)
+    ranked = np.array(numbers)[np.argsort(-strength, kind="stable")].tolist()
+    batches = [
+        ranked[start : start + SampleSolver.width] for start in range(0, len(ranked), SampleSolver.width)
+    ]
+    return sorted(batches, key=min)  # quick and slow ones mixed, for a steady estimate of the time left
 
 
 def solve_batch(slope: bytes, shaking: Shaking, numbers: Sequence[int], leading: Floats) -> list[Outcome]:

@@ -10,7 +10,7 @@ import numpy as np
 from fem_slope.analyses.meshing import coarse_mesh_warnings, element_size
 from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
 from fem_slope.analyses.sample_solver import SampleSolver
-from fem_slope.analyses.study.batch import kept_steps, solve_batch
+from fem_slope.analyses.study.batch import form_batches, kept_steps, solve_batch
 from fem_slope.analyses.study.catalogue import analysis_job
 from fem_slope.analyses.study.exceedance import PERCENTILES, Exceedance, FragilityCurve, Scenario
 from fem_slope.analyses.study.execution import Job
@@ -77,8 +77,7 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     def jobs(missing: set[str]) -> Iterator[Job]:
         for quake in quakes:
             needed = [sample for sample in range(count) if quake.run(sample) in missing]
-            for start in range(0, len(needed), SampleSolver.width):
-                batch = needed[start : start + SampleSolver.width]
+            for batch in form_batches(base, normals, needed):
                 yield Job(
                     tuple(map(quake.run, batch)), solve_batch, (slope, quake.shaking, batch, normals[batch])
                 )
