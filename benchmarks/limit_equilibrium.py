@@ -2,7 +2,8 @@
 
     python benchmarks/limit_equilibrium.py --peers peers/bin/python
 
-Each side is timed from a loaded problem to its Fs, without imports or compilation. Ours is the median of five.
+Each side is timed from a loaded problem to its Fs, without imports or compilation.
+Ours is the median of five.
 """
 
 import argparse

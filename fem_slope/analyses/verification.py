@@ -67,7 +67,7 @@ class Verification(Result):
 
 
 def verify(cases: Collection[str] = (), quick: bool = False) -> Verification:
-    """Solve the published problems: all, or those named. `quick` leaves out strength reduction and sampling."""
+    """Solve all the published problems, or those named. `quick` omits strength reduction and sampling."""
     checks = published_checks()
     for name in cases:
         require_choice("case", name, sorted({check.case for check in checks}))

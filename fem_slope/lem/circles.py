@@ -11,14 +11,14 @@ import numpy as np
 
 from fem_slope.lem import tables
 from fem_slope.lem.methods import assess, rank
-from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Soil, Solution
+from fem_slope.lem.tables import INNER, LEAN, Arc, Problem, Records, Soil, Solution, any_int
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import kernel
 
 LEAST_BULGE = 1e-3
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def ground_point(ground: Records, distance: float) -> tuple[float, float]:
     low, high = 0, len(ground) - 1
     while high - low > 1:
@@ -76,7 +76,7 @@ def assess_circles(problem: Problem, soil: Soil, trials: Floats, fs: Floats, ver
         verdicts[index] = found.verdict
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _reflect(simplex: Floats, worst: int, factor: float, row: int) -> None:
     for axis in range(3):
         total = simplex[0, axis] + simplex[1, axis] + simplex[2, axis] + simplex[3, axis]
@@ -84,7 +84,7 @@ def _reflect(simplex: Floats, worst: int, factor: float, row: int) -> None:
         simplex[row, axis] = centre + factor * (centre - simplex[worst, axis])
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _order(simplex: Floats) -> None:
     for row in range(1, 4):
         for upper in range(row, 0, -1):
@@ -109,10 +109,10 @@ def polish_circle(problem: Problem, soil: Soil, trial: Floats, edges: Floats, to
         simplex[row, 3] = rank(assess_circle(problem, soil, simplex[row]))
     for _ in range(200):
         _order(simplex)
-        best, worst = simplex[0, 3], np.int64(3)
+        best, worst = simplex[0, 3], any_int(3)
         if best == math.inf or simplex[worst, 3] - best <= tolerance * best:
             break
-        chosen, spare = np.int64(4), np.int64(5)
+        chosen, spare = any_int(4), any_int(5)
         _reflect(simplex, worst, 1.0, chosen)
         simplex[chosen, 3] = reflected = rank(assess_circle(problem, soil, simplex[chosen]))
         if not best <= reflected < simplex[2, 3]:

@@ -12,6 +12,13 @@ from fem_slope.lem.tables import Records, Soil
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
+SHARP_TURN = 75.0  # degrees; an active wedge meets a level seam at 45 + phi / 2
+
+
+def _sharpest_turn(slices: Records) -> float:
+    along, angle = np.cumsum(slices["length"]), np.degrees(np.arcsin(slices["sin"]))
+    ahead = np.minimum(np.searchsorted(along, along + 0.1 * along[-1]), len(along) - 1)
+    return float(np.abs(angle[ahead] - angle).max())
 
 
 def _depth(slices: Records) -> float:
@@ -21,7 +28,8 @@ def _depth(slices: Records) -> float:
 
 def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
     solution, slices = shape.solve(soil)
-    settings, notes = shape.face.problem.settings, []
+    settings = shape.face.problem.settings
+    notes: list[str] = []
     if not 0 < solution.fs < math.inf:
         return notes
     if solution.verdict == tables.SMALL_M_ALPHA:
@@ -54,13 +62,19 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
     )
     if settings.method == tables.ORDINARY and (soil.tan_friction[slices["cell"]] > 0)[pond].any():
         notes.append("The Ordinary method is known to give too low an Fs under deep water; use another.")
+    if shape.arc.radius == 0 and (turn := _sharpest_turn(slices)) > SHARP_TURN:
+        notes.append(
+            f"The surface turns by {turn:.0f}° within a tenth of its length. A mass cannot pass so sharp a bend "
+            "without shearing, which methods of slices leave out, so Fs is likely to be too low."
+        )
     if settings.crack_depth > _depth(slices) + settings.snap:
         notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
     return notes
 
 
 def search_doubts(search: Search) -> list[str]:
-    minima, notes = search.minima(), []
+    minima = search.minima()
+    notes: list[str] = []
     if not minima:
         return notes
     fs, shape = minima[0]

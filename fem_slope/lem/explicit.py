@@ -8,7 +8,7 @@ coefficients and in 1 / Fs, so their determinant is a cubic in 1 / Fs.
 import math
 from typing import Any
 
-from fem_slope.lem.tables import LEAN, Records
+from fem_slope.lem.tables import INNER, Records
 from fem_slope.support.compiled import kernel
 
 # Horizontal force, vertical force and moment.
@@ -18,12 +18,12 @@ Cubic = tuple[float, float, float, float]
 LEAST_FS = 1e-4
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _plus(first: Resultant, factor: float, second: Resultant) -> Resultant:
     return first[0] + factor * second[0], first[1] + factor * second[1], first[2] + factor * second[2]
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _cross(first: Resultant, second: Resultant) -> Resultant:
     return (
         first[1] * second[2] - first[2] * second[1],
@@ -32,12 +32,12 @@ def _cross(first: Resultant, second: Resultant) -> Resultant:
     )
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _dot(first: Resultant, second: Resultant) -> float:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _shapes(piece: Any, toe: float, span: float) -> tuple[float, float, float]:
     """The first estimate of a slice's normal force, and the two shapes that correct it."""
     still = piece.still_right - piece.still_left
@@ -46,12 +46,12 @@ def _shapes(piece: Any, toe: float, span: float) -> tuple[float, float, float]:
     return estimate, piece.length * (1.0 - position), piece.length * position
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _value(cubic: Cubic, x: float) -> float:
     return cubic[0] + x * (cubic[1] + x * (cubic[2] + x * cubic[3]))
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _root(cubic: Cubic, low: float, high: float) -> float:
     """The root in a range over which the cubic is monotonic, or NaN."""
     rising = _value(cubic, high) > 0.0
@@ -68,7 +68,7 @@ def _root(cubic: Cubic, low: float, high: float) -> float:
     return x
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
     first = second = 0.0
     discriminant = cubic[2] ** 2 - 3.0 * cubic[3] * cubic[1]
@@ -79,7 +79,7 @@ def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
     return 0.0, min(first, second), max(first, second), 1.0 / LEAST_FS
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def zhu_lee(slices: Records) -> float:
     """Fs, or NaN if the cubic has no positive root. Of several, the one with the least tension."""
     toe = slices[0].x - 0.5 * slices[0].width

@@ -72,7 +72,7 @@ class Face:
             tolerance=1e-8 * round(case.section.size, DECIMALS),
             snap=round(case.section.tolerance, DECIMALS),
         )
-        nodes = np.zeros((slices + 200 + len(case.surface.polyline or ()) + 4 * len(strips), 2))
+        nodes = np.zeros((slices + 200 + 3 * len(case.surface.polyline or ()) + 4 * len(strips), 2))
         # A circle may cross each boundary twice; a given polyline once more for each of its legs.
         room = (len(nodes) + 4 * len(strips)) + 2 * len(layers) + 8 * len(case.surface.polyline or ()) + 500
         problem = Problem(strips, layers, ground, grids, np.zeros(room, tables.SLICE), nodes, settings)
@@ -183,7 +183,8 @@ def _strip_tables(frame: Frame) -> tuple[Records, Records]:
         table = _water_table(frame, width)
         x = with_cuts(table[:, 0])
         x = with_cuts(crossings(table, frame.line(case.section.ground), x))
-    strips, layers = np.zeros(len(x) - 1, tables.STRIP), []
+    strips = np.zeros(len(x) - 1, tables.STRIP)
+    layers: list[tuple[float, float, int]] = []
     owners = np.searchsorted([stack.right for stack in stacks], 0.5 * (x[:-1] + x[1:]))
     for strip, (left, right), owner in zip(strips, pairwise(x), owners, strict=True):
         stack = stacks[owner]

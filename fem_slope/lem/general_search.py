@@ -43,7 +43,7 @@ def field_surfaces(problem: Problem, soil: Soil, field: SlipField, fs: float, ra
     strength = np.array([exit_strength(field, point, mobilised) for point in exits.tolist()])
     padded = np.pad(strength, 1)
     peaks = np.flatnonzero((strength > padded[:-2]) & (strength >= padded[2:]))
-    surfaces = []
+    surfaces: list[Floats] = []
     for point in exits[peaks[np.argsort(-strength[peaks], kind="stable")][:EXITS]].tolist():
         trial = np.zeros((len(field.points), 3))
         surfaces.append(trial[: trace(field, point, trial)].copy())

@@ -7,7 +7,7 @@ from fem_slope.lem.explicit import zhu_lee
 from fem_slope.lem.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.simplified import janbu_correction, ordinary, store_normals, without_shear
 from fem_slope.lem.slicer import greatest_depth, slice_mass
-from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Settings, Soil, Solution
+from fem_slope.lem.tables import INNER, LEAN, Arc, Problem, Records, Settings, Soil, Solution
 from fem_slope.support.compiled import kernel
 
 # Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
@@ -16,7 +16,7 @@ LEAST_M_ALPHA = 0.2
 GREATEST_TENSION = 0.1
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def apply_soil(slices: Records, soil: Soil, settings: Settings) -> None:
     """Gather the known forces on each slice and the strength of its base."""
     for piece in slices:
@@ -32,7 +32,7 @@ def apply_soil(slices: Records, soil: Soil, settings: Settings) -> None:
             piece.cohesion = piece.friction = 0.0
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
     mobilised = 1.0 / fs
     strength = lost = 0.0
@@ -53,7 +53,7 @@ def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
     return tables.BASE_TENSION if lost > GREATEST_TENSION * strength else tables.ADMISSIBLE
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _turns_freely(slices: Records, arc: Arc) -> bool:
     """With no friction and every normal force through the centre, moments alone decide Fs."""
     free = arc.radius > 0.0
@@ -63,7 +63,7 @@ def _turns_freely(slices: Records, arc: Arc) -> bool:
     return free
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def solve(slices: Records, soil: Soil, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
     apply_soil(slices, soil, settings)
@@ -107,7 +107,7 @@ def assess(problem: Problem, soil: Soil, nodes: int, arc: Arc) -> Solution:
     return solve(problem.slices[:count], soil, problem.settings, arc)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def rank(solution: Solution) -> float:
     """What a search minimises: a surface that is not admissible can never be the critical one."""
     return solution.fs if solution.verdict == tables.ADMISSIBLE else math.inf

@@ -13,7 +13,7 @@ from fem_slope.lem.circles import ground_point
 from fem_slope.lem.methods import assess
 from fem_slope.lem.rigorous import backward_shear
 from fem_slope.lem.slicer import strip_at
-from fem_slope.lem.tables import LEAN, Arc, Problem, Soil, Solution
+from fem_slope.lem.tables import INNER, LEAN, Arc, Problem, Soil, Solution
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import kernel
 
@@ -66,7 +66,7 @@ def assess_polyline(problem: Problem, soil: Soil, trial: Floats) -> Solution:
     return assess(problem, soil, nodes, Arc(0.0, 0.0, 0.0))
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _slope(trial: Floats, leg: int) -> float:
     """The slope of the leg that ends at a vertex."""
     return (trial[leg, 1] - trial[leg - 1, 1]) / (trial[leg, 0] - trial[leg - 1, 0])
@@ -91,14 +91,14 @@ def merit(problem: Problem, soil: Soil, trial: Floats) -> float:
     return (solution.fs + SHORTFALL_COST * shortfall) * (1.0 + REVERSE_BEND_COST * bends)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def copy_rows(source: Floats, target: Floats) -> None:
     for row in range(len(source)):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _move(trial: Floats, vertex: int, kind: int, step: float) -> bool:
     """Make one move, or return False if this vertex has none of that kind.
 

@@ -7,7 +7,7 @@ That makes a submerged slope the same problem as a dry one at buoyant weight, at
 import math
 from typing import NamedTuple
 
-from fem_slope.lem.tables import LEAN, Records
+from fem_slope.lem.tables import INNER, Records
 from fem_slope.support.compiled import kernel
 
 TOLERANCE = 1e-9
@@ -28,7 +28,7 @@ class Imbalance(NamedTuple):
     moment_by_ratio: float
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _march(slices: Records, mobilised: float, ratio: float) -> Imbalance:
     """Carry the thrust from the toe to the head; the force is NaN past a pole of any slice.
 
@@ -69,7 +69,7 @@ def _march(slices: Records, mobilised: float, ratio: float) -> Imbalance:
     return Imbalance(thrust, by_mobilised, by_ratio, moment, moment_by_mobilised, moment_by_ratio)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _newton(slices: Records, mobilised: float, ratio: float, planar: bool) -> tuple[float, float]:
     """Solve for 1 / Fs and lambda from one start. On a plane, force equilibrium alone decides Fs."""
     scale = span = 0.0
@@ -101,7 +101,7 @@ def _newton(slices: Records, mobilised: float, ratio: float, planar: bool) -> tu
     return math.nan, math.nan
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def backward_shear(slices: Records, fs: float, ratio: float) -> float:
     """The work of interslice shear that helps the slices slip past each other, over that on their bases.
 
@@ -122,7 +122,7 @@ def backward_shear(slices: Records, fs: float, ratio: float) -> float:
     return released * fs / dissipated if released > 0.0 else 0.0
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def rigorous(slices: Records, half_sine: bool, guess: float, starts: int) -> tuple[float, float]:
     """Fs and lambda, or NaNs. Up to `starts` inclinations are tried, the likeliest first."""
     first, last = slices[0], slices[-1]

@@ -14,13 +14,15 @@ from fem_slope.lem.methods import rank, solve
 from fem_slope.lem.polylines import assess_polyline, copy_rows, merit, refine_polyline, thin_out
 from fem_slope.lem.slicer import slice_mass
 from fem_slope.lem.slip_field import SlipField, settle, trace
-from fem_slope.lem.tables import LEAN, Arc, Problem, Soil
+from fem_slope.lem.tables import INNER, LEAN, Arc, Problem, Soil, any_int
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import kernel
 
 # A sample descends from this many unlike circles of the pool, if they are within this ratio of the best.
 DESCENTS, WORTH_DESCENT = 3, 1.07
 FIELD_VERTICES = 8
+# Between these values of Fs a better surface could decide whether the sample fails, so it gets more effort.
+CLOSE_CALL = (0.98, 1.05)
 
 
 class Outcomes(NamedTuple):
@@ -70,7 +72,7 @@ def on_fixed_surface(
         fs[sample], verdicts[sample] = solution.fs, solution.verdict
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _take_lowest(pool: Floats, values: Floats, trial: Floats) -> float:
     """Copy the lowest circle of the pool into `trial`, strike out those like it, and return its value."""
     lowest = 0
@@ -107,14 +109,17 @@ def on_own_circles(rough: Problem, fine: Problem, batch: Soil, pool: Floats, fou
         solution = assess_circle(fine, soil, pool[0])
         best, first = rank(solution), math.inf
         copy_rows(pool[:1], found.circles[sample : sample + 1])
-        for _ in range(DESCENTS):
+        for descent in range(3 * DESCENTS):
+            close = CLOSE_CALL[0] < best < CLOSE_CALL[1]
+            if descent >= DESCENTS and not close:
+                break
             value = _take_lowest(pool, values, trial)
             first = min(first, value)
-            if value == math.inf or value > WORTH_DESCENT * first:
+            if value == math.inf or value > (WORTH_DESCENT**2 if close else WORTH_DESCENT) * first:
                 break
             value = polish_circle(rough, soil, trial, edges, 3e-4)
             fs = rank(assess_circle(fine, soil, trial))
-            if fs > 1.02 * value:
+            if fs > 1.02 * value or CLOSE_CALL[0] < fs < CLOSE_CALL[1]:
                 fs = polish_circle(fine, soil, trial, edges, 3e-4)
             if fs < best:
                 best = fs
@@ -137,7 +142,7 @@ def on_own_polylines(rough: Problem, fine: Problem, batch: Soil, seeds: Seeds, f
                 guess = min(max(found.fs[sample], 0.01), 100.0)
                 point, _ = settle(rough, soil, seeds.field, guess, seeds.ratio)
                 if point >= 0:
-                    count = thin_out(trial[: trace(seeds.field, point, trial)], np.int64(FIELD_VERTICES))
+                    count = thin_out(trial[: trace(seeds.field, point, trial)], any_int(FIELD_VERTICES))
             else:
                 least, chosen = math.inf, 0
                 for index in range(len(seeds.vertices)):
@@ -149,7 +154,9 @@ def on_own_polylines(rough: Problem, fine: Problem, batch: Soil, seeds: Seeds, f
                     copy_rows(seeds.polylines[chosen], trial)
             if count == 0:
                 continue
-            refine_polyline(rough, soil, trial[:count], 0.015, 1e-3, np.int64(4))
+            value = refine_polyline(rough, soil, trial[:count], 0.015, 1e-3, any_int(4))
+            if CLOSE_CALL[0] < value < CLOSE_CALL[1]:
+                refine_polyline(rough, soil, trial[:count], 0.01, 3e-4, any_int(12))
             fs = rank(assess_polyline(fine, soil, trial[:count]))
             if fs < found.fs[sample]:
                 found.fs[sample], found.vertices[sample] = fs, count

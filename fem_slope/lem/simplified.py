@@ -2,14 +2,14 @@
 
 import math
 
-from fem_slope.lem.tables import LEAN, Arc, Records
+from fem_slope.lem.tables import INNER, Arc, Records
 from fem_slope.support.compiled import kernel
 
 # A driving force below this share of its gross terms is rounding, and Fs is unbounded.
 NO_DRIVE = 1e-7
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def ordinary(slices: Records, arc: Arc) -> float:
     """Moments about the centre with N' = W cos(alpha) - u l, and each slice's true arms."""
     resisting = driving = gross = 0.0
@@ -25,7 +25,7 @@ def ordinary(slices: Records, arc: Arc) -> float:
     return resisting / driving if driving > NO_DRIVE * gross else math.inf
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def without_shear(slices: Records, arc: Arc) -> float:
     """Bishop's Fs about the centre of `arc`, or Janbu's uncorrected one if it has no radius.
 
@@ -66,7 +66,7 @@ def without_shear(slices: Records, arc: Arc) -> float:
     return math.nan
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def store_normals(slices: Records, fs: float) -> None:
     """Normal forces from the vertical equilibrium of each slice."""
     mobilised = 1.0 / fs if fs > 0.0 else 0.0
@@ -75,7 +75,7 @@ def store_normals(slices: Records, fs: float) -> None:
         piece.normal = (piece.vertical - mobilised * piece.cohesion * piece.sin) / m_alpha
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def janbu_correction(slices: Records) -> float:
     """The factor f0 = 1 + b (d/L - 1.4 (d/L)^2), held at its peak for deeper surfaces."""
     first, last = slices[0], slices[-1]

@@ -8,12 +8,12 @@ and pressures are exact for the chords, however thin a seam is.
 import math
 from typing import Any
 
-from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Settings
+from fem_slope.lem.tables import INNER, Arc, Problem, Records, Settings
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import kernel
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def strip_at(strips: Records, x: float) -> int:
     low, high = 0, len(strips) - 1
     while low < high:
@@ -25,14 +25,14 @@ def strip_at(strips: Records, x: float) -> int:
     return low
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _height(arc: Arc, line: tuple[float, float, float], x: float) -> float:
     if arc.radius > 0.0:
         return arc.y - math.sqrt(max(arc.radius**2 - (x - arc.x) ** 2, 0.0))
     return line[1] + line[2] * (x - line[0])
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _first_crossing(
     arc: Arc, line: tuple[float, float, float], y: float, slope: float, start: float, stop: float
 ) -> float:
@@ -52,7 +52,7 @@ def _first_crossing(
     return x if start < x < stop else stop
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _wall(level: float, low: float, high: float, about: float) -> tuple[float, float]:
     """Thrust of water of unit weight on a wall from `low` to `high`, and its moment about a level."""
     deep, shallow = max(level - low, 0.0), max(level - max(high, low), 0.0)
@@ -60,7 +60,7 @@ def _wall(level: float, low: float, high: float, about: float) -> tuple[float, f
     return thrust, thrust * (level - about) - (deep**3 - shallow**3) / 3.0
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
@@ -79,7 +79,7 @@ def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
         piece.still_right = settings.water_weight * right[0]
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _add_soil(piece: Any, strip: Any, problem: Problem, unit_weight: Floats, level: float) -> None:
     """Weigh the column, and find the material at `level`: on a boundary, the one above."""
     along = piece.x - strip.left
@@ -105,7 +105,7 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, unit_weight: Floats, lev
     piece.cell = grid.first + column * grid.rows + row
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float) -> int:
     """Slice above the first `nodes` of `problem.nodes` up to x = `end`, into `problem.slices`.
 
@@ -155,14 +155,14 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
     return count
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _press(piece: Any, sign: float, weight: float, level: float, low: float, high: float) -> None:
     thrust, moment = _wall(level, low, high, piece.y)
     piece.push += sign * weight * thrust
     piece.couple += sign * weight * moment
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
     """Press on the vertical faces of the mass: steps in the ground, its two ends, and a crack."""
     count, settings = len(slices), problem.settings
@@ -197,7 +197,7 @@ def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
             _press(piece, sign, settings.water_weight, level, low, high)
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _crack_position(slices: Records, depth: float) -> float:
     """The x nearest the head at which the surface is `depth` down; infinite if it never is."""
     for index in range(len(slices) - 1, -1, -1):
@@ -211,7 +211,7 @@ def _crack_position(slices: Records, depth: float) -> float:
     return math.inf
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def slice_mass(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc) -> int:
     """Slice a whole sliding mass, ending it at the tension crack. Returns the count, or -1."""
     end, count = math.inf, -1
@@ -226,7 +226,7 @@ def slice_mass(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc) -> i
     return count
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def greatest_depth(slices: Records) -> float:
     depth = 0.0
     for piece in slices:

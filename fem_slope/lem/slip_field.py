@@ -15,7 +15,7 @@ import numpy as np
 from fem_slope.lem import tables
 from fem_slope.lem.methods import LEAST_M_ALPHA, apply_soil
 from fem_slope.lem.slicer import cut, greatest_depth
-from fem_slope.lem.tables import LEAN, Arc, Problem, Records, Soil
+from fem_slope.lem.tables import INNER, LEAN, Arc, Problem, Records, Soil, any_int
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import kernel
 
@@ -98,7 +98,7 @@ def _cut_legs(problem: Problem, unit_weight: Floats, points: Floats, legs: Ints,
     for leg in legs:
         for end in range(2):
             problem.nodes[end, 0], problem.nodes[end, 1] = points[leg[end], 0], points[leg[end], 1]
-        count = max(cut(problem, unit_weight, np.int64(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
+        count = max(cut(problem, unit_weight, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
         leg[2], leg[3] = total, total + count
@@ -109,7 +109,7 @@ def _cut_legs(problem: Problem, unit_weight: Floats, points: Floats, legs: Ints,
     return total
 
 
-@kernel(**LEAN)
+@kernel(**INNER)
 def _sweep(field: SlipField, mobilised: float, ratio: float) -> None:
     state = field.state
     for point in range(len(state)):

@@ -34,6 +34,10 @@ VERDICTS = {
 # Options for kernels that allocate nothing: without reference counts on the tables they run much faster.
 # Such a kernel must not return an array.
 LEAN = {"_nrt": False}
+# Kernels that only other kernels call compile much sooner without an entry from Python.
+INNER = LEAN | {"no_cpython_wrapper": True}
+# A bare number would make numba compile the kernel it is passed to once more, for that value.
+any_int: Any = np.int64
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:

@@ -29,9 +29,8 @@ FATES = {
 
 
 def compose(result: LimitEquilibrium) -> Report:
-    chapters, files = [], {}
+    chapters, files = list(_chapters(result)) if result.minima else [], {}
     if result.minima:
-        chapters += _chapters(result)
         files = {"slices.csv": lambda: _slices_csv(result), "surface.csv": lambda: _surface_csv(result)}
     chapters.append(Chapter("Inputs", [soil_table(result.case), *conditions(result.case)]))
     return Report(

@@ -53,9 +53,7 @@ def draw_trials(figure: "Figure", result: LimitEquilibrium) -> None:
     axes, order = figure.subplots(), np.argsort(-result.trial_fs)
     draw_section(axes, result.case, filled=False)
     lines = LineCollection(list(result.trial_points[order]), array=result.trial_fs[order], linewidths=0.5)
-    lines.set_clim(
-        result.fs, np.clip(np.quantile(result.trial_fs, 0.8), 1.05 * result.fs, 2.5 * result.fs) + 0.01
-    )
+    lines.set_clim(result.fs, min(float(np.quantile(result.trial_fs, 0.8)), 2.5 * result.fs) + 0.05)
     lines.set_rasterized(True)
     axes.add_collection(lines, autolim=False)
     if result.surface is not None:
@@ -80,7 +78,7 @@ def draw_methods(figure: "Figure", result: LimitEquilibrium) -> None:
 
 def draw_forces(figure: "Figure", mechanism: Mechanism) -> None:
     slices = mechanism.slices
-    panels = np.atleast_1d(figure.subplots(1, 2 if "thrust" in slices else 1))
+    panels = figure.subplots(1, 2 if "thrust" in slices else 1, squeeze=False)[0]
     edges = np.append(slices["x"] - 0.5 * slices["width"], slices["x"][-1] + 0.5 * slices["width"][-1])
     for key, label, colour, dashes in (
         ("effective_normal", "effective normal stress", GREY, "-"),

@@ -78,8 +78,8 @@ def given_masses(case: Case) -> list[SlipSurface]:
     for points in sorted(pieces, key=lambda points: -abs(_drive(case, points))):
         if circle:
             angles = np.arcsin(np.clip((points[[0, -1], 0] - circle.x) / circle.radius, -1, 1))
-            x = circle.x + circle.radius * np.sin(np.linspace(*angles, CHORDS + 1))
-            points = max(pieces_in_soil(case.section, circle, x), key=len)
+            x = circle.x + circle.radius * np.sin(np.linspace(angles[0], angles[1], CHORDS + 1))
+            points = max(pieces_in_soil(case.section, circle, x), key=len, default=points)
         toward = case.surface.slides_toward or ("left" if _drive(case, points) >= 0 else "right")
         masses.append(SlipSurface(points, toward, circle))
     _check_ends(case, masses[0], shape, key)

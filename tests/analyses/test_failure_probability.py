@@ -77,17 +77,19 @@ def test_a_sample_has_the_fs_of_the_slope_with_its_values(published, search):
     )
 
 
-@pytest.mark.parametrize(("search", "samples", "tolerance"), [("circular", 12, 0.005), ("general", 3, 0.015)])
-def test_own_surfaces_agree_with_a_full_search(published, search, samples, tolerance):
+@pytest.mark.parametrize(("search", "samples", "tolerance"), [("circular", 12, 0.003), ("general", 3, 0.01)])
+def test_samples_near_failure_agree_with_a_full_search(published, search, samples, tolerance):
     case = published("three-layer-system", 1)
     state = OwnSurfaces(case, "spencer", search)
     variables = state.inputs.variables
-    values = variables.transform(1.3 * np.random.default_rng(5).standard_normal((samples, variables.size)))
-    for row, margin in zip(values, state(values), strict=True):
-        sample = case.updated(
-            {f"materials.{name}": max(v, 0) for name, v in zip(variables.names, row.tolist(), strict=True)}
+    values = variables.transform(1.8 * np.random.default_rng(5).standard_normal((200, variables.size)))
+    margins = state(values)
+    for index in np.argsort(np.abs(margins - 0.01))[:samples]:
+        drawn = zip(variables.names, np.maximum(values[index], 0).tolist(), strict=True)
+        sample = case.updated({f"materials.{name}": value for name, value in drawn})
+        assert 1 + margins[index] == pytest.approx(
+            limit_equilibrium(sample, "spencer", search).fs, rel=tolerance
         )
-        assert 1 + margin == pytest.approx(limit_equilibrium(sample, "spencer", search).fs, rel=tolerance)
 
 
 def test_freer_surfaces_never_give_a_sample_a_higher_fs(published):
@@ -140,9 +142,13 @@ def test_the_railway_embankment_at_each_level_of_variability(published, cohesion
     assert result.pf == pytest.approx(pf, abs=0.003)
 
 
-def test_form_with_a_search_is_near_sampling(published):
-    result = failure_probability(published("three-layer-system", 1), "bishop", "form", "circular")
-    assert result.pf == pytest.approx(0.0133, rel=0.3)
+def test_form_with_a_search_matches_sampling_where_there_is_one_way_to_fail(published):
+    case = published("railway-embankment", 20_000)
+    form, sampled = (
+        failure_probability(case, "bishop", name, "circular") for name in ("form", "monte-carlo")
+    )
+    assert form.pf == pytest.approx(sampled.pf, rel=0.2)
+    assert "one way of failing" in " ".join(form.warnings)
 
 
 def test_no_failures_is_a_bound():

@@ -154,7 +154,7 @@ def test_bishop_is_refused_on_a_polyline_and_left_out_of_all(published):
 
 
 def test_small_m_alpha_and_tension_are_reported(published):
-    steep_toe = {"surface.polyline": [[27, 25], [29, 21], [45, 24], [56, 35]]}
+    steep_toe = {"surface.polyline": [[28, 25], [29, 21], [45, 24], [56, 35]]}
     assert "m-alpha" in " ".join(limit_equilibrium(published("acads-1a", steep_toe), "janbu").warnings)
     assert "tension" in " ".join(limit_equilibrium(published("fredlund-krahn-dry"), "bishop").warnings)
     cracked = published("fredlund-krahn-dry", {"tension_crack.depth": 3})
@@ -162,7 +162,7 @@ def test_small_m_alpha_and_tension_are_reported(published):
 
 
 def test_a_surface_with_no_solution_is_an_error():
-    case = one_soil(CUT, 50, 1, surface={"circle": {"x": 12, "y": 15.5, "radius": 10.9}})
+    case = one_soil(CUT, 50, 5, surface={"circle": {"x": 14, "y": 15.2, "radius": 10.2}})
     with pytest.raises(ConvergenceError, match="did not converge"):
         limit_equilibrium(case, "spencer")
 

@@ -122,7 +122,10 @@ def test_a_footing_on_weightless_clay(published):
     case = published("prandtl-footing")
     # Fellenius's circle carries 5.52 c, and Prandtl's mechanism 5.14 c.
     assert limit_equilibrium(case, "bishop").fs == pytest.approx(5.52 / 5.1416, rel=0.003)
-    assert limit_equilibrium(case, "spencer", "general").fs == pytest.approx(1, rel=0.07)
+    # Slices reach Rankine's two wedges, which carry only 4 c because nothing shears between them.
+    general = limit_equilibrium(case, "spencer", "general")
+    assert general.fs == pytest.approx(4 / 5.1416, rel=0.003)
+    assert "so sharp a bend" in " ".join(general.warnings)
 
 
 def test_the_steeper_face_of_a_dam_governs(published):
