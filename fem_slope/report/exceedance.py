@@ -45,7 +45,7 @@ def _names(scenario: Scenario) -> list[str]:
 
 def _share(share: Share) -> str:
     low, high = share.interval
-    decimals = 2 if share.probability >= 0.1 else max(3, int(-np.log10(high or 1)) + 2)
+    decimals = 2 if share.probability >= 0.1 or high == 0 else max(3, int(-np.log10(high)) + 2)
     if share.is_bound:
         return f"below {high:.{decimals}f}"
     return f"{share.probability:.{decimals}f}" + (f" ({low:.{decimals}f}–{high:.{decimals}f})" * (low < high))
@@ -53,7 +53,9 @@ def _share(share: Share) -> str:
 
 def _findings(result: Exceedance) -> list[str]:
     limit = result.limits[len(result.limits) // 2]
-    worst = max(result.scenarios, key=lambda scenario: scenario.exceedance(limit).count)
+    worst = max(
+        result.scenarios, key=lambda each: [each.exceedance(at).count for at in (limit, *result.limits)]
+    )
     which = "" if len(result.scenarios) == 1 else f", the worst of {len(result.scenarios)} earthquakes"
     findings = [
         f"Under {worst.record} at {worst.pga:.3g} g{which}, the probability of a permanent displacement of "

@@ -66,9 +66,6 @@ class Execution:
 
     def run(self, jobs: Iterator[Job], runs: int) -> Finished:
         """Yield each job once, with its outcomes, in the order in which they finish."""
-        if hasattr(signal, "SIGPIPE") and threading.current_thread() is threading.main_thread():
-            # Gmsh undoes this default of Python's, and a write to a dead worker would then kill the client.
-            signal.signal(signal.SIGPIPE, signal.SIG_IGN)
         if self.scheduler is not None:
             from fem_slope.analyses.study.cluster import on_cluster
 
