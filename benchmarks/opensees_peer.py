@@ -1,0 +1,42 @@
+"""The linear time history in OpenSeesPy, for benchmarks/speed.py. It needs nothing but openseespy.
+
+Reads the problem as JSON from the first path, and writes the timing and the monitor's history to the second.
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+import openseespy.opensees as ops
+
+problem = json.loads(Path(sys.argv[1]).read_text())
+ops.model("basic", "-ndm", 2, "-ndf", 2)
+for tag, (place, held) in enumerate(zip(problem["nodes"], problem["held"], strict=True), 1):
+    ops.node(tag, *place)
+    if any(held):
+        ops.fix(tag, *held)
+for tag, (modulus, poisson, density) in enumerate(problem["materials"], 1):
+    ops.nDMaterial("ElasticIsotropic", tag, modulus, poisson, density)
+for tag, (nodes, material) in enumerate(zip(problem["elements"], problem["material"], strict=True), 1):
+    ops.element("tri6n", tag, *nodes, 1.0, "PlaneStrain", material)
+for axis, values in enumerate(problem["record"], 1):
+    ops.timeSeries("Path", axis, "-dt", problem["dt"], "-values", *values)
+    ops.pattern("UniformExcitation", axis, axis, "-accel", axis)
+# On the current stiffness: the initial-stiffness term gives NaN with this element.
+ops.rayleigh(*problem["rayleigh"], 0.0, 0.0)
+ops.constraints("Plain")
+ops.numberer("RCM")
+ops.system(problem["system"])
+ops.algorithm("Linear", "-factorOnce")
+ops.integrator("Newmark", 0.5, 0.25)
+ops.analysis("Transient")
+
+ops.analyze(1, problem["dt"])  # the factorisation is not timed
+history = [0.0, ops.nodeDisp(problem["monitor"], 1)]
+start = time.perf_counter()
+for _ in problem["record"][0][2:]:
+    ops.analyze(1, problem["dt"])
+    history.append(ops.nodeDisp(problem["monitor"], 1))
+step = (time.perf_counter() - start) / (len(history) - 2)
+Path(sys.argv[2]).write_text(json.dumps({"step": step, "history": history}))
