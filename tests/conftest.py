@@ -100,7 +100,7 @@ def layer():
 
 @pytest.fixture(scope="session")
 def shake():
-    """Shake a case with arrays in g. Gives the monitors' displacement and acceleration, and the last state."""
+    """Shake a case with arrays in g. Gives the monitors' displacement and acceleration, and the end state."""
     import numpy as np
 
     from fem_slope import Shaking

@@ -44,10 +44,10 @@ def yielding(case: Case) -> Yielding | None:
 
 
 def sliding_mass_weights(model: Model, surface: SlipSurface) -> Floats:
-    """The weights on the degrees of freedom that give the mean horizontal motion of the soil above a surface."""
+    """Weights on the degrees of freedom that give the mean horizontal motion of the soil above a surface."""
     basis = model.mass_basis
     x, y = np.asarray(basis.global_coordinates()) + model.origin[:, None, None]
-    height = y - np.interp(x, *surface.points.T, left=np.inf, right=np.inf)
+    height = y - np.interp(x, surface.points[:, 0], surface.points[:, 1], left=np.inf, right=np.inf)
     if not (height > 0).any():  # a sliver of a mass: take the soil nearest to it
         distance = np.hypot(x - surface.points[:, 0].mean(), y - surface.points[:, 1].mean())
         height = 1.001 * distance.min() - distance

@@ -125,7 +125,8 @@ def failure_probability(
         clipped = sum(int(part.sum()) for part in state.clipped) / max(state.evaluations, 1)
     if clipped > 0.01 and not isinstance(draw, Form):
         notes.append(
-            f"In {100 * clipped:.1f} % of the samples a draw fell outside its physical range and was clipped. "
+            f"In {100 * clipped:.1f} % of the samples a draw fell "
+            "outside its physical range and was clipped. "
             'A "lognormal" distribution is never negative.'
         )
     if math.isinf(state.at_mean.fs):

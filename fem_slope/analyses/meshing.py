@@ -25,7 +25,8 @@ def require_dynamic_properties(case: Case) -> None:
         for key in ("youngs_modulus", "poissons_ratio"):
             if name in used and getattr(material, key) is None:
                 raise InputError(
-                    f"materials.{name}.{key} is missing; shaking needs youngs_modulus (kPa) and poissons_ratio"
+                    f"materials.{name}.{key} is missing; "
+                    "shaking needs youngs_modulus (kPa) and poissons_ratio"
                 )
         if name in used and material.mean("unit_weight") <= 0:
             raise InputError(f"materials.{name}.unit_weight = 0: shaking needs mass; give the soil's weight")

@@ -11,7 +11,6 @@ from fem_slope.case.model import Case
 from fem_slope.reliability.fields import Field, GridField, field_at
 from fem_slope.reliability.variables import Variable, Variables
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import kernel
 
 STRENGTHS = ("cohesion", "friction_angle", "friction_coefficient")
 _CEILINGS = {
@@ -41,21 +40,11 @@ class Grids(NamedTuple):
     cell: Floats  # (materials, 2): width, height
 
 
-@kernel
-def zone_at(grids: Grids, material: int, x: float, y: float) -> int:
-    columns, rows = grids.shape[material, 0], grids.shape[material, 1]
-    if columns * rows == 1:
-        return grids.first_zone[material]
-    column = int((x - grids.origin[material, 0]) / grids.cell[material, 0])
-    row = int((y - grids.origin[material, 1]) / grids.cell[material, 1])
-    return grids.first_zone[material] + min(max(column, 0), columns - 1) * rows + min(max(row, 0), rows - 1)
-
-
 class RandomInputs:
     """The variables of a case, named ``MATERIAL.KEY``. A random field applies to the strengths.
 
     With `points` and the `material` of each, fields are drawn at those points and `zones` gives
-    the zone of each. Without, they are drawn on `grids`, for `zone_at`. Properties that are not
+    the zone of each. Without, they are drawn on `grids`. Properties that are not
     in `keys` stay at their means; with `fields` off, a field is one value a material.
     """
 

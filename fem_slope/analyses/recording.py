@@ -50,7 +50,7 @@ Observer = Callable[[Step], Any]
 
 
 class Recorder:
-    """Keeps short histories, a few frames, and one block of stresses, so memory does not grow with steps × elements."""
+    """Keeps short histories, a few frames and one block of stresses: nothing of size steps × elements."""
 
     def __init__(
         self,

@@ -77,7 +77,8 @@ class FixedSurface(SlopeLimitState):
         notes = search_doubts(search)
         if others and others[0].fs < 1.15 * fs:
             notes.append(
-                f"Another circle is nearly as critical (Fs {others[0].fs:.3f} against {fs:.3f}), so the slope "
+                f"Another circle is nearly as critical (Fs {others[0].fs:.3f} "
+                f"against {fs:.3f}), so the slope "
                 "is likelier to fail than this one surface. Search circular or general surfaces."
             )
         return cls(case, shape, notes)

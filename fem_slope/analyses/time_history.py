@@ -250,11 +250,17 @@ def _doubts(case: Case, static: Static, responses: Mapping[str, Response], clipp
             f"{reference:.3f}. Compare the surfaces, refine the mesh, and run ssrm before relying on Fs(t)."
         )
     if references and min(references) < 1:
-        yield f"By limit equilibrium the slope does not stand (Fs {min(references):.3f}); it is at best at its limit."
+        yield (
+            f"By limit equilibrium the slope does not stand (Fs {min(references):.3f}); "
+            "it is at best at its limit."
+        )
     if case.pseudo_static.kh or case.pseudo_static.kv:
         yield "pseudo_static plays no part in a time history, nor in its limit-equilibrium check."
     if clipped > 0.05:
-        yield f"{clipped:.0%} of the strength samples were clipped to a physical range; consider lognormal variables."
+        yield (
+            f"{clipped:.0%} of the strength samples were clipped to a physical range; "
+            "consider lognormal variables."
+        )
     height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
     for name, response in responses.items():
         if response.energy.imbalance > 0.01:
@@ -264,6 +270,7 @@ def _doubts(case: Case, static: Static, responses: Mapping[str, Response], clipp
             )
         if response.largest_displacement > 0.1 * height:
             yield (
-                f"The {name} response moves {response.largest_displacement:.2g} m, too far for a small-strain "
+                f"The {name} response moves {response.largest_displacement:.2g} m, "
+                "too far for a small-strain "
                 "model. Read that as failure, not as a distance."
             )

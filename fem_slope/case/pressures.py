@@ -46,5 +46,6 @@ def load_pressure(case: Case, x: Floats) -> Floats:
     """The sum of the surface loads at each x."""
     total = np.zeros_like(x)
     for load in case.loads:
-        total += np.interp(x, *np.array(load.ends).T, left=0, right=0)
+        ends, pressures = np.array(load.ends).T
+        total += np.interp(x, ends, pressures, left=0, right=0)
     return total

@@ -42,7 +42,8 @@ class Pool:
         self.faces = [] if given else [make_face(case, direction) for direction in faces(case)]
         self.offered = [given] if given else list(offered)
         # Offered surfaces have no shape to refine: their face is -1.
-        face, shapes = [np.full(len(self.offered), -1)], [np.zeros((len(self.offered), 6))]
+        face = [np.full(len(self.offered), -1)]
+        shapes: list[Floats] = [np.zeros((len(self.offered), 6))]
         for number, each in enumerate(self.faces):
             trial = spread_shapes(case, each)
             trial = trial[np.diff(trace(each, trial).start) > 0]
@@ -175,6 +176,6 @@ class Tracker:
 
 
 def _alike(first: Floats, second: Floats) -> bool:
-    toe, head, other_toe, other_head = *first[2:4].tolist(), *second[2:4].tolist()
+    (toe, head), (other_toe, other_head) = first[2:4].tolist(), second[2:4].tolist()
     near = abs(toe - other_toe) + abs(head - other_head) < 0.35 * min(head - toe, other_head - other_toe)
     return near and first[0] == second[0] and first[1] == second[1]

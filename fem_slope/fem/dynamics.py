@@ -83,7 +83,7 @@ class Dynamics:
     def steps(
         self, strength: Strength, gravity: PointState, shaking: Shaking, law: MaterialLaw | None = None
     ) -> Iterator[Stepper]:
-        """Yield the state at t = 0 and after every step. It is the same object each time: copy what you keep."""
+        """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep."""
         record = zip((G * shaking.horizontal).tolist(), (G * shaking.vertical).tolist(), strict=True)
         first = next(record)
         stepper = Stepper(self.system, strength, gravity, first, law)

@@ -121,7 +121,7 @@ def update_stress(
     shed: Floats,
     work: Floats,
 ) -> None:
-    """Strain the points from ``before`` to ``after``, and put the nodal force that yielding sheds in ``shed``.
+    """Strain the points from ``before`` to ``after``, and put the force that yielding sheds in ``shed``.
 
     ``law`` is None for Mohr-Coulomb. ``work`` gets the plastic and the viscous work.
     """

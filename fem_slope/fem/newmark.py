@@ -23,7 +23,6 @@ from fem_slope.fem.lanes import Value, anywhere, choose, hot, inlined, larger, l
 from fem_slope.support.arrays import Floats, Ints
 
 MAX_ITERATIONS = 40
-TREND = 1.0
 SHAKING, PLASTIC, DAMPED, RADIATED = range(4)  # the rows of Motion.work
 
 
@@ -139,7 +138,7 @@ def _predict(structure: Structure, dt: float, forcing: Forcing, motion: Motion, 
         for axis in range(2):
             dof = 2 * node + axis
             rate = load(motion.shed_rate, dof)
-            assumed = dt * choose(rate * rate > 0.0, rate + TREND * load(motion.shed_trend, dof), 0.0)
+            assumed = dt * choose(rate * rate > 0.0, rate + load(motion.shed_trend, dof), 0.0)
             inertia = load(structure.nodal_mass, node) * (forcing.vertical if axis else forcing.horizontal)
             carried = load(motion.unbalanced, dof) + (4.0 / dt) * load(motion.momentum, dof)
             store(scratch.assumed, dof, assumed)

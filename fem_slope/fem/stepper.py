@@ -90,7 +90,7 @@ class System:
         return self._schemes[dt]
 
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
-        """Newmark's method never forgets a wrong first acceleration: it would ring through the whole record."""
+        """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
         free = np.flatnonzero(self.structure.free)
         mass = for_both_axes(self.mass)[free][:, free]
         inertia = np.outer(self.structure.nodal_mass, [-horizontal, -vertical]).ravel()

@@ -12,7 +12,7 @@ from fem_slope.fem.lanes import hot
 from fem_slope.fem.sampling import COS_2THETA, SIGNED_LENGTH, SIN_2THETA, Pieces
 from fem_slope.support.arrays import Floats, Ints
 
-# A driving force below this share of the normal force is rounding, as on a symmetric surface under level ground.
+# A driving force below this share of the normal force is rounding, as under level ground.
 NEGLIGIBLE = 1e-6
 
 

@@ -1,6 +1,6 @@
 """Draw a section with its water and loads."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -36,12 +36,12 @@ def draw_section(axes: "Axes", case: Case, filled: bool = True) -> None:
 
 def add_legend(figure: "Figure", columns: int = 5) -> None:
     """One legend under the figure, where it covers nothing."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def _draw_water(axes: "Axes", case: Case) -> None:

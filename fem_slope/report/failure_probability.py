@@ -52,16 +52,23 @@ def compose(result: FailureProbability) -> Report:
 def _findings(result: FailureProbability) -> Iterator[str]:
     estimate = result.estimate
     if estimate.is_bound:
-        yield f"No sample failed. With 95 % confidence, the probability of failure is below {percent(result.pf)}."
+        yield (
+            "No sample failed. With 95 % confidence, "
+            f"the probability of failure is below {percent(result.pf)}."
+        )
     elif result.pf_interval is None:
         yield f"The probability of failure is {percent(result.pf)}."
     else:
         low, high = map(percent, result.pf_interval)
-        yield f"The probability of failure is {percent(result.pf)}, with a 95 % confidence interval of {low} to {high}."
+        yield (
+            f"The probability of failure is {percent(result.pf)}, "
+            f"with a 95 % confidence interval of {low} to {high}."
+        )
     seismic = result.case.pseudo_static
     loading = f"kh = {seismic.kh:g}, kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "static"
     yield (
-        f"It comes from {estimate.evaluations:,} solutions by the {TITLES[result.method]} method ({loading}), "
+        f"It comes from {estimate.evaluations:,} solutions by the "
+        f"{TITLES[result.method]} method ({loading}), "
         f"{SURFACES[result.search]}; the sampler is {result.sampler}."
     )
 

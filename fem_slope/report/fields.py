@@ -20,9 +20,13 @@ def field_files(result: TimeHistory) -> dict[str, Callable[[], str | bytes]]:
         for number, frame in enumerate(frames.stress_frames):
             files[f"fields/{name}.{number:02}.vtu"] = partial(_vtu, result.mesh, frames, number)
             entries.append(
-                f'<DataSet timestep="{response.time[frames.steps[frame]]:.9g}" file="{name}.{number:02}.vtu"/>\n'
+                f'<DataSet timestep="{response.time[frames.steps[frame]]:.9g}" '
+                f'file="{name}.{number:02}.vtu"/>\n'
             )
-        index = f'<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n{"".join(entries)}</Collection>\n</VTKFile>\n'
+        index = (
+            '<?xml version="1.0"?>\n<VTKFile type="Collection" '
+            f'version="0.1">\n<Collection>\n{"".join(entries)}</Collection>\n</VTKFile>\n'
+        )
         files[f"fields/{name}.pvd"] = index.encode
     return files
 

@@ -60,7 +60,8 @@ def _settings(result: TimeHistory) -> Table:
         ],
         [
             "Damping",
-            f"Rayleigh, {100 * dynamics.damping_ratio:g} % at {low:.3g} and {high:.3g} Hz, on the {dynamics.damped_strain} strain rate",
+            f"Rayleigh, {100 * dynamics.damping_ratio:g} % at {low:.3g} and {high:.3g} Hz, "
+            f"on the {dynamics.damped_strain} strain rate",
         ],
         ["Time step", f"{result.shaking.dt:g} s, Newmark's average acceleration"],
         ["Boundaries", f"{dynamics.base} base, {dynamics.sides} sides"],
@@ -70,7 +71,8 @@ def _settings(result: TimeHistory) -> Table:
         ],
         [
             "Strength samples",
-            f"{case.reliability.samples:,} with seed {case.reliability.seed}; {100 * result.clipped:.2g} % clipped to a physical range",
+            f"{case.reliability.samples:,} with seed {case.reliability.seed}; "
+            f"{100 * result.clipped:.2g} % clipped to a physical range",
         ],
     ]
     return Table(["Setting", "Value"], rows)
@@ -85,12 +87,14 @@ def _assumptions(result: TimeHistory) -> Iterator[str]:
     )
     if dynamics.base == "compliant":
         yield (
-            f"The record is taken as the outcrop motion of a half-space of {dynamics.half_space or 'the material at the base'}, "
+            "The record is taken as the outcrop motion of a half-space of "
+            f"{dynamics.half_space or 'the material at the base'}, "
             "into which waves pass without returning. The base itself moves differently."
         )
     else:
         yield "The record is the motion of a rigid base, which reflects every wave back into the slope."
     yield (
         "Ps(t) is the share of strength samples whose resistance exceeds the driving force on that instant's "
-        "critical surface. Stresses stay those of the run at mean strengths; `fem-slope study` solves each sample anew."
+        "critical surface. Stresses stay those of the run at mean strengths; "
+        "`fem-slope study` solves each sample anew."
     )

@@ -52,7 +52,10 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
     seismic = result.case.pseudo_static
     loading = f"under kh = {seismic.kh:g} and kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "(static)"
     value = "unbounded" if result.fs == math.inf else number(result.fs)
-    yield f"The factor of safety {loading} is {value} by the {TITLES[result.method]} method, on {SURFACES[result.search]}."
+    yield (
+        f"The factor of safety {loading} is {value} by the {TITLES[result.method]} method, "
+        f"on {SURFACES[result.search]}."
+    )
     if result.surface is not None:
         yield f"Surface: {describe(result.surface)}."
     if result.fs < 1:
@@ -105,7 +108,10 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
             blocks += [_minima(result)] * (len(result.minima) > 1)
         yield Chapter("Search", blocks)
     pulled = int((critical.slices["effective_normal"] < -1e-6).sum())
-    checks = f"The least m-alpha is {critical.slices['m_alpha'].min():.2f}. Slices with tension on the base: {pulled}."
+    checks = (
+        f"The least m-alpha is {critical.slices['m_alpha'].min():.2f}. "
+        f"Slices with tension on the base: {pulled}."
+    )
     if critical.interslice_ratio is not None:
         checks += f" The interslice ratio λ is {critical.interslice_ratio:z.3f}."
     caption = f"Forces by the {TITLES[result.method]} method. The file slices.csv lists them."
@@ -132,10 +138,14 @@ def conditions(case: Case) -> Iterator[str]:
     if case.water is not None:
         yield "Pore pressure is hydrostatic below the water table, and water above the ground presses on it."
     if (crack := case.tension_crack) is not None:
-        yield f"The surface ends at a tension crack {crack.depth:g} m deep, holding {crack.water_depth:g} m of water."
+        yield (
+            f"The surface ends at a tension crack {crack.depth:g} m deep, "
+            f"holding {crack.water_depth:g} m of water."
+        )
     if case.pseudo_static.kh or case.pseudo_static.kv:
         yield (
-            f"kh = {case.pseudo_static.kh:g} and kv = {case.pseudo_static.kv:g} act on the weight of the soil. "
+            f"kh = {case.pseudo_static.kh:g} and kv = {case.pseudo_static.kv:g} "
+            "act on the weight of the soil. "
             "Pore pressure keeps its static value: shaking builds no excess."
         )
 

@@ -39,7 +39,8 @@ def draw_field(axes: "Axes", mesh: Triangulation, values: Floats, label: str) ->
     if top <= 1e-9:
         axes.set_title(f"{label}: none")
         return
+    x, y = mesh.points.T
     field = axes.tripcolor(
-        *mesh.points.T, mesh.triangles, facecolors=values, cmap="Oranges", vmin=0, vmax=top, rasterized=True
+        x, y, mesh.triangles, facecolors=values, cmap="Oranges", vmin=0, vmax=top, rasterized=True
     )
     axes.figure.colorbar(field, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label=label, extend="max")

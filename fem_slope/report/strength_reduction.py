@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CRITERION = (
-    "At each trial, c, tan φ and tan ψ are divided by the factor and the slope is let move under its loads. It "
-    "stands if it comes to rest, and fails if it runs away: still gathering speed at twenty times its elastic displacement."
+    "At each trial, c, tan φ and tan ψ are divided by the factor "
+    "and the slope is let move under its loads. It "
+    "stands if it comes to rest, and fails if it runs away: "
+    "still gathering speed at twenty times its elastic displacement."
 )
 
 
@@ -34,7 +36,8 @@ def compose(result: StrengthReduction) -> Report:
     else:
         findings = [
             f"The factor of safety by strength reduction{loading} is {number(result.fs)}.",
-            f"The slope stands at a factor of {number(low)} and fails at {number(high)}, on {len(result.mesh.triangles):,} six-node triangles.",
+            f"The slope stands at a factor of {number(low)} and fails at {number(high)}, "
+            f"on {len(result.mesh.triangles):,} six-node triangles.",
         ]
     mechanism = Picture(
         "mechanism",

@@ -37,8 +37,9 @@ def draw_files(picture: Picture) -> dict[str, bytes]:
     """A figure as files, by suffix."""
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
 
-    settings = SETTINGS | {"axes.prop_cycle": matplotlib.cycler(color=SERIES)}
+    settings = SETTINGS | {"axes.prop_cycle": cycler(color=SERIES)}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(WIDTH, picture.height), layout="constrained")

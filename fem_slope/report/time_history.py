@@ -53,11 +53,16 @@ def _history_csv(response: Response) -> str:
 
 def _findings(result: TimeHistory) -> Iterator[str]:
     name, headline = next(iter(result.responses.items()))
-    yield f"Before the earthquake the factor of safety is {number(result.static.fs)} and the reliability is {number(result.static.ps)}."
+    yield (
+        f"Before the earthquake the factor of safety is {number(result.static.fs)} "
+        f"and the reliability is {number(result.static.ps)}."
+    )
     required = result.case.reliability.required_fs
     yield (
-        f"In {result.shaking.time[-1]:.4g} s of shaking, the {name} Fs is least at {headline.fs_min_time:.2f} s, when it is "
-        f"{number(headline.fs_min)}. It is below the required {required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. "
+        f"In {result.shaking.time[-1]:.4g} s of shaking, "
+        f"the {name} Fs is least at {headline.fs_min_time:.2f} s, when it is "
+        f"{number(headline.fs_min)}. "
+        f"It is below the required {required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. "
         f"The overall reliability p_so is {number(headline.p_so)}."
     )
     if (plastic := figures.plastic_response(result)) != "elastic":
@@ -67,7 +72,10 @@ def _findings(result: TimeHistory) -> Iterator[str]:
             for label, each in list(response.monitors.items())[:4]
         ]
         at_monitors = f" ({', '.join(places)})" if places else ""
-        yield f"At the end of the record the slope has moved by up to {response.largest_displacement:.3f} m{at_monitors}."
+        yield (
+            "At the end of the record the slope has moved by up to "
+            f"{response.largest_displacement:.3f} m{at_monitors}."
+        )
     yield TWO_RESPONSES
     if not has_random_strength(result.case):
         yield "No strength is random in this case, so Ps is 1 where Fs is above 1, and 0 elsewhere."
@@ -133,8 +141,10 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
                 figures.draw_distributions,
                 3.2,
             ),
-            "A quiet tail on the record raises p_sa and p_sd, so they are also given over the strong phase, in which "
-            "5 to 95 % of the Arias intensity arrives. Only the share of samples safe throughout is a probability of surviving the record.",
+            "A quiet tail on the record raises p_sa and p_sd, "
+            "so they are also given over the strong phase, in which "
+            "5 to 95 % of the Arias intensity arrives. "
+            "Only the share of samples safe throughout is a probability of surviving the record.",
         ],
     )
     player = (
@@ -165,7 +175,8 @@ def _cross_check(result: TimeHistory) -> Table:
     return Table(
         ["Finite-element stresses", "Bishop (circle)", "Spencer"],
         [[number(static.fs), number(static.bishop), number(static.spencer)]],
-        "The static factor of safety, checked by limit equilibrium. A dash: the method does not suit the surface or has no answer.",
+        "The static factor of safety, checked by limit equilibrium. A dash: "
+        "the method does not suit the surface or has no answer.",
     )
 
 
@@ -195,5 +206,8 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
                 number(block.decoupled),
             ]
         )
-    caption = f"Newmark's sliding block takes horizontal shaking alone, with ky = {block.ky:.3f} g by Spencer's method."
+    caption = (
+        "Newmark's sliding block takes horizontal shaking alone, "
+        f"with ky = {block.ky:.3f} g by Spencer's method."
+    )
     yield Table(["Estimate", "Displacement (m)"], rows, caption)

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PROVENANCE = (
-    "Most problems and answers were transcribed from the verification pages of xslope, which quote the Slide2, "
+    "Most problems and answers were transcribed from the verification pages of xslope, "
+    "which quote the Slide2, "
     "RS2 and SLOPE/W manuals and the original papers; those originals were not consulted. Where published "
     'programs disagree, the value is marked "band".'
 )
 RULE = (
-    "Every problem is solved with default settings. A check passes if the difference is within its tolerance. "
+    "Every problem is solved with default settings. "
+    "A check passes if the difference is within its tolerance. "
     "A search for general surfaces may also fall below the published value by twice the tolerance, because a "
     "finer search finds a lower admissible surface."
 )
@@ -105,7 +107,8 @@ def _manual_page(result: Verification, finding: str) -> str:
     parts = [
         "# Verification",
         f"{finding} This page is the file `verification.md` that `fem-slope verify --out DIR` writes. "
-        "The case files are in `fem_slope/published/`. Name cases to run only those, and add `--quick` to leave "
+        "The case files are in `fem_slope/published/`. "
+        "Name cases to run only those, and add `--quick` to leave "
         "out strength reduction and sampling:",
         "```sh\nfem-slope verify acads-1a fredlund-krahn-dry --quick\n```",
         f"{RULE} The command ends with status 1 if any check fails.",

@@ -16,7 +16,7 @@ import shapely
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section
 from fem_slope.case.settings import Direction
-from fem_slope.slip.surface import SlipSurface, pieces_in_soil, min_depth
+from fem_slope.slip.surface import SlipSurface, min_depth, pieces_in_soil
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import kernel
 
@@ -91,7 +91,7 @@ def make_face(case: Case, direction: Direction) -> Face:
 
 
 def _floors(section: Section) -> tuple[list[Floats], list[Floats]]:
-    """The base, and the underside of each body of one material, continued straight where it ends underground."""
+    """The base, and the underside of each body of one material, run on straight if it ends underground."""
     undersides = []
     for material in section.materials:
         body = shapely.union_all(

@@ -52,7 +52,7 @@ def _stations(case: Case, face: Face) -> tuple[Floats, Floats]:
 
 
 def refine(shape: Floats, safety: Callable[[Floats], Floats], rounds: int) -> tuple[Floats, float]:
-    """Lower Fs by an evolution strategy: each round's cloud of shapes takes the form of the best steps so far.
+    """Lower Fs by an evolution strategy: each round's cloud takes the form of the best steps so far.
 
     It needs no gradient, and passes over the kinks and inadmissible shapes that stop a simplex.
     """

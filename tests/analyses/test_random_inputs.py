@@ -2,8 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fem_slope.analyses.random_inputs import RandomInputs, sample_strengths, strength_warnings, zone_at
+from fem_slope.analyses.random_inputs import RandomInputs, sample_strengths, strength_warnings
 from fem_slope.case.model import Case
+
+
+def zone_at(grids, material, *point):
+    cell = ((point - grids.origin[material]) // grids.cell[material]).astype(int)
+    return grids.first_zone[material] + np.ravel_multi_index(cell, grids.shape[material], mode="clip")
+
 
 CASE = Case(
     materials={

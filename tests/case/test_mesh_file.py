@@ -9,7 +9,8 @@ Point(1) = {0, 0, 0, 2}; Point(2) = {40, 0, 0, 2}; Point(3) = {40, 5, 0, 2}; Poi
 Point(5) = {0, 5, 0, 2}; Point(6) = {40, 13, 0, 2}; Point(7) = {26, 13, 0, 2};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5}; Line(5) = {5, 1};
 Line(6) = {3, 6}; Line(7) = {6, 7}; Line(8) = {7, 4};
-Curve Loop(1) = {1, 2, 3, 4, 5}; Plane Surface(1) = {1}; Curve Loop(2) = {3, -8, -7, -6}; Plane Surface(2) = {2};
+Curve Loop(1) = {1, 2, 3, 4, 5}; Plane Surface(1) = {1};
+Curve Loop(2) = {3, -8, -7, -6}; Plane Surface(2) = {2};
 Physical Curve("bottom", 1) = {1}; Physical Surface("soil", 1) = {2}; Physical Surface("泥岩", 2) = {1};
 """
 SQUARE = """$MeshFormat

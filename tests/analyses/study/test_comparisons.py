@@ -1,7 +1,7 @@
 import pytest
-from fem_slope.analyses.time_history import time_history
 
 from fem_slope.analyses.failure_probability import failure_probability
+from fem_slope.analyses.time_history import time_history
 
 
 @pytest.fixture(scope="module")
