@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from fem_slope.case.table import Count, FilePath, NonNegative, Number, Point, Positive, Table
 from fem_slope.support.limits import MAX_SAMPLES
+from fem_slope.support.units import WATER_WEIGHT
 
 Direction = Literal["left", "right"]
 ResponseModel = Literal["mohr-coulomb", "elastic"]
@@ -39,7 +40,7 @@ class Water(Table):
     """Hydrostatic below the line; water above the ground presses on it."""
 
     table: Annotated[tuple[Point, ...], Field(min_length=2)]
-    unit_weight: Positive = 9.81
+    unit_weight: Positive = WATER_WEIGHT
 
     _ordered = field_validator("table")(_left_to_right)
 

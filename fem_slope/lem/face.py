@@ -15,13 +15,13 @@ from fem_slope.lem import tables
 from fem_slope.lem.tables import Arc, Problem, Records, Settings, Soil
 from fem_slope.slip.surface import SlipSurface, crossings, ends_along, min_depth
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.units import WATER_WEIGHT
 
 # Slices and starting inclinations, for an answer and for the trial surfaces of a search.
 SLICES, STARTS = 60, 8
 TRIAL_SLICES, TRIAL_STARTS = 20, 3
 # Local coordinates are rounded to this many decimals, so that moving a section leaves them as they were.
 DECIMALS = 7
-WATER_WEIGHT = 9.81  # kN/m³, for the water in a crack when the case has no table
 
 
 class Stack(NamedTuple):

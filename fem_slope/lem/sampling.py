@@ -1,7 +1,6 @@
 """Solvers that give the factor of safety of each soil in a batch, on all cores."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -26,14 +25,11 @@ from fem_slope.lem.search import FaceSearch, outline
 from fem_slope.lem.slip_field import build_field
 from fem_slope.lem.tables import Records, Soil
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.machine import cores
 
 FIELD_LINES = 22
 POOL_VERTICES = 12
 GENERAL_PILOTS = 12
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _in_parts(work: Callable[[slice], None], count: int) -> None:

@@ -22,6 +22,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from fem_slope.support.errors import ConvergenceError, InputError
+from fem_slope.support.machine import cores
 from fem_slope.support.version import VERSION
 
 Outcome = dict[str, Any]
@@ -61,8 +62,7 @@ class Execution:
 
     @property
     def processes(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or cores or 1
+        return self.workers or cores()
 
     def run(self, jobs: Iterator[Job], runs: int) -> Finished:
         """Yield each job once, with its outcomes, in the order in which they finish."""
