@@ -1,9 +1,11 @@
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
+import fem_slope
 from fem_slope.cli.app import main
 
 ROOT = Path(__file__).parent.parent
@@ -118,3 +120,21 @@ def shake():
         return *np.array(rows).transpose(1, 0, 2, 3), stepper
 
     return run
+
+
+def pytest_sessionstart():
+    """Where Gmsh does not load, skip what must mesh. CI installs Gmsh, so there it is a failure."""
+    from fem_slope.fem import mesh
+
+    run = mesh._run_gmsh
+
+    def run_or_skip(script):
+        try:
+            return run(script)
+        except fem_slope.InputError as error:
+            if mesh.INSTALL in str(error) and "without_gmsh" not in os.environ["PYTEST_CURRENT_TEST"]:
+                pytest.skip(f"Gmsh does not load; {mesh.INSTALL}")
+            raise
+
+    if not os.environ.get("CI"):
+        mesh._run_gmsh = run_or_skip

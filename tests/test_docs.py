@@ -19,7 +19,6 @@ import pytest
 from fem_slope.case import reader
 from fem_slope.case.model import Case
 from fem_slope.case.template import schema_text
-from fem_slope.fem.mesh import INSTALL
 from fem_slope.support import limits
 
 ROOT = Path(__file__).parent.parent
@@ -93,8 +92,6 @@ class Reader:
                 ["verify", "fredlund-krahn-dry", *self.without_names(arguments[1:])],
             )
         finished, self.shorten = self.cli(*arguments), not FULL
-        if INSTALL in finished.err and finished.status:
-            pytest.skip("this page needs Gmsh")
         assert finished.status == 0, f"fem-slope {shlex.join(arguments)}\n{finished.err}"
 
     @staticmethod

@@ -129,6 +129,7 @@ def test_a_cluster_survives_a_killed_worker_and_then_a_killed_client(
         list(Execution(scheduler=cluster.address).run(jobs_until_the_scheduler_dies(), 1))
 
 
+@pytest.mark.usefixtures("expected")  # which skips where Gmsh does not load
 def test_a_script_with_no_main_guard_runs_once(bank_file, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
