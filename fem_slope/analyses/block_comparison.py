@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem_slope.analyses.cross_check import CrossCheck
 from fem_slope.analyses.limit_equilibrium import limit_equilibrium
 from fem_slope.case.model import Case
 from fem_slope.fem.model import Model
@@ -31,12 +32,16 @@ class BlockComparison(Frozen):
     """Driven by the elastic response's mean acceleration of the sliding mass, if that was computed."""
 
 
-def yielding(case: Case) -> Yielding | None:
+def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
-    given = case.surface.circle or case.surface.polyline
+    search = None
+    if not (case.surface.circle or case.surface.polyline):
+        # The general search is slow, and matters only where circles miss the mechanism, as along a seam.
+        circles_miss = check.bishop and check.spencer and check.spencer < 0.97 * check.bishop
+        search = "general" if circles_miss else "circular"
     case = case.updated({"pseudo_static": {}, "tension_crack": None})
     try:
-        outcome = limit_equilibrium(case, "spencer", None if given else "circular", yield_coefficient=True)
+        outcome = limit_equilibrium(case, "spencer", search, yield_coefficient=True)
     except (InputError, ConvergenceError):
         return None
     surface = outcome.methods["spencer"].ky_surface

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import METHODS, require_choice
+from fem_slope.analyses.limit_equilibrium import is_polyline, require_choice
 from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import FixedSurface, OwnSurfaces
+from fem_slope.analyses.slope_limit_state import FixedSurface, OwnSurfaces, sampling_method
 from fem_slope.case.model import Case
 from fem_slope.lem.mechanism import Mechanism
 from fem_slope.reliability.estimate import Estimate, Sampler
@@ -94,16 +94,16 @@ class FailureProbability(Result):
 
 
 def failure_probability(
-    case: Case, method: str = "spencer", sampler: str | Sampler = "monte-carlo", search: str = "fixed"
+    case: Case, method: str | None = None, sampler: str | Sampler = "monte-carlo", search: str = "fixed"
 ) -> FailureProbability:
     """The probability that Fs is at most 1, under the case's pseudo-static coefficients.
 
-    `sampler` is "monte-carlo", "weighted-uniform", "form", or a function of your own. `search` is "fixed"
-    (the given surface, or the critical circle at mean strengths), or "circular" or "general" for each
-    sample's own critical surface.
+    `method` defaults to "bishop" on circles and "spencer" on polylines. `sampler` is "monte-carlo",
+    "weighted-uniform", "form", or a function of your own. `search` is "fixed" (the given surface, or the
+    critical circle at mean strengths), or "circular" or "general" for each sample's own critical surface.
     """
-    require_choice("method", method, METHODS)
     require_choice("search", search, ("fixed", "circular", "general"))
+    method = sampling_method(case, method, search)
     draw = _named_sampler(case, sampler, search) if isinstance(sampler, str) else sampler
     name = sampler if isinstance(sampler, str) else getattr(sampler, "__name__", type(sampler).__name__)
     state = FixedSurface.of(case, method) if search == "fixed" else OwnSurfaces(case, method, search)
@@ -111,6 +111,12 @@ def failure_probability(
     if not isinstance(estimate, Estimate):
         raise InputError(f"the sampler {name} returned {type(estimate).__name__}; it must return an Estimate")
     notes = [*case.warnings(), *state.inputs.warnings, *estimate.warnings, *state.notes()]
+    if estimate.unresolved and method in ("spencer", "morgenstern-price"):
+        other = "janbu" if is_polyline(case, search) else "bishop"
+        notes.append(
+            "The usual cause of unsolved samples is tension at the head of the surface, which no interslice "
+            f"forces can balance. Add a [tension_crack], or use the {other} method."
+        )
     if isinstance(draw, Form) and search != "fixed":
         notes.append(
             "FORM follows one way of failing. Where a slope has several, its probability is too low."

@@ -162,9 +162,12 @@ def require_choice(name: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"{name} = {value!r} is unknown; {suggestion(str(value), choices)}")
 
 
+def is_polyline(case: Case, kind: str) -> bool:
+    return kind == "general" or (kind != "circular" and case.surface.polyline is not None)
+
+
 def require_suited(case: Case, method: str, kind: str) -> None:
-    polyline = kind == "general" or (kind == "given" and case.surface.polyline is not None)
-    if polyline and method in ("ordinary", "bishop"):
+    if is_polyline(case, kind) and method in ("ordinary", "bishop"):
         which = "a general surface" if kind == "general" else "surface.polyline"
         raise UnsuitedMethodError(
             f"the {method} method takes moments about the centre of a circle, and {which} has none; "
@@ -243,11 +246,17 @@ def _yield(
 ) -> tuple[float, Shape | None]:
     """Alternate between the yield coefficient of the critical surfaces and a search under that kh."""
     soil, kh = mean_soil(case), case.pseudo_static.kh
+    ky, shape = math.nan, None
     for _ in range(10):
-        found = [(shape.yield_coefficient(soil), shape) for shape in shapes]
+        # Each surface bounds ky from above, so the best so far stays in the running.
+        found = [(ky, shape), *((each.yield_coefficient(soil), each) for each in shapes)]
         solved = [pair for pair in found if not math.isnan(pair[0])]
         ky, shape = min(solved, key=lambda pair: pair[0], default=(math.nan, None))
-        if shape is not None and (kind == "given" or ky == 0 or abs(min(ky, MAX_KH) - kh) <= 0.004 * kh):
+        # A lower Fs that has no yield coefficient of its own leaves the answer in doubt.
+        settled = abs(min(ky, MAX_KH) - kh) <= 0.004 * kh and all(
+            each.solve(soil)[0].fs > 0.98 for each in shapes
+        )
+        if shape is not None and (kind == "given" or ky == 0 or settled):
             return ky, shape
         if kind == "given":
             break

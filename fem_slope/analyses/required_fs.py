@@ -8,9 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import METHODS, require_choice
 from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import FixedSurface
+from fem_slope.analyses.slope_limit_state import FixedSurface, sampling_method
 from fem_slope.case.model import Case
 from fem_slope.reliability.samplers import MonteCarlo
 from fem_slope.support.arrays import Floats
@@ -66,13 +65,13 @@ class RequiredFs(Result):
         }
 
 
-def required_fs(case: Case, target_beta: float, method: str = "spencer") -> RequiredFs:
+def required_fs(case: Case, target_beta: float, method: str | None = None) -> RequiredFs:
     """Scale the mean strengths until (mean Fs - 1) / std Fs is `target_beta`, and give the Fs there.
 
     Scaling c and tan φ together leaves the critical circle where it is, so every sample uses that one, or
-    the given surface.
+    the given surface. `method` defaults to "bishop" on a circle and "spencer" on a polyline.
     """
-    require_choice("method", method, METHODS)
+    method = sampling_method(case, method)
     if not 0 < target_beta < math.inf:
         raise InputError(f"target_beta = {target_beta:g} must be above 0; 2 to 4 is usual")
     state = FixedSurface.of(case, method)

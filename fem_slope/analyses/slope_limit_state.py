@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import checked_search, given_shape, require_suited
+from fem_slope.analyses.limit_equilibrium import (
+    METHODS,
+    checked_search,
+    given_shape,
+    is_polyline,
+    require_choice,
+    require_suited,
+)
 from fem_slope.analyses.random_inputs import Grids, RandomInputs
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
@@ -23,6 +30,14 @@ from fem_slope.support.progress import task
 
 SCATTERED_PILOTS, FIELD_PILOTS = 24, 80
 PILOT_REACH = 3.0
+
+
+def sampling_method(case: Case, method: str | None, search: str = "fixed") -> str:
+    """Bishop's by default where it suits: on a steep slope, Spencer's has no root for many samples."""
+    if method is None:
+        return "spencer" if is_polyline(case, search) else "bishop"
+    require_choice("method", method, METHODS)
+    return method
 
 
 class SlopeLimitState:

@@ -1,7 +1,7 @@
 """The seismic time history: Fs(t), Ps(t) and displacement, for each response."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from fem_slope.analyses import block_comparison, meshing
 from fem_slope.analyses.block_comparison import BlockComparison
 from fem_slope.analyses.cross_check import cross_check
+from fem_slope.analyses.history_doubts import response_doubts, static_doubts
 from fem_slope.analyses.random_inputs import has_random_strength, sample_strengths, strength_warnings
 from fem_slope.analyses.recording import Observer, Recorder
 from fem_slope.analyses.response import MonitorHistory, Response
@@ -34,7 +35,6 @@ from fem_slope.support.frozen import Frozen
 from fem_slope.support.progress import Advance, task
 
 SAMPLES = 1_000_000
-DISAGREEMENT = 0.1  # between the static Fs of the finite elements and of limit equilibrium, before a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ class _Run:
             self.gravity = self.dynamics.gravity(self.strength, law)
             self.dynamics.system.scheme(shaking.dt)
             self.check = checks.result()
-            yielding = beside.submit(block_comparison.yielding, case)
+            yielding = beside.submit(block_comparison.yielding, case, self.check)
             self.tracker = Tracker(Pool(case, self.dynamics.model, self.check.surfaces), self.gravity.stress)
             self.samples, self.clipped = self._draw_strengths()
             self.yielding = yielding.result()
@@ -167,7 +167,8 @@ class _Run:
             *meshing.coarse_mesh_warnings(case, mesh, shaking),
             *meshing.boundary_warnings(case),
             *strength_warnings(case),
-            *_doubts(case, static, responses, self.clipped),
+            *static_doubts(case, static.fs, self.check, self.clipped),
+            *response_doubts(case, mesh, responses),
         )
         return TimeHistory(
             self._resolved_case(),
@@ -239,38 +240,3 @@ class _Run:
                 "reliability.samples": case.reliability.samples or SAMPLES,
             }
         )
-
-
-def _doubts(case: Case, static: Static, responses: Mapping[str, Response], clipped: float) -> Iterator[str]:
-    references = [fs for fs in (static.bishop, static.spencer) if fs is not None]
-    reference = static.spencer or static.bishop
-    if reference and abs(static.fs / reference - 1) > DISAGREEMENT:
-        yield (
-            f"The static Fs from finite-element stresses, {static.fs:.3f}, is far from limit equilibrium's "
-            f"{reference:.3f}. Compare the surfaces, refine the mesh, and run ssrm before relying on Fs(t)."
-        )
-    if references and min(references) < 1:
-        yield (
-            f"By limit equilibrium the slope does not stand (Fs {min(references):.3f}); "
-            "it is at best at its limit."
-        )
-    if case.pseudo_static.kh or case.pseudo_static.kv:
-        yield "pseudo_static plays no part in a time history, nor in its limit-equilibrium check."
-    if clipped > 0.05:
-        yield (
-            f"{clipped:.0%} of the strength samples were clipped to a physical range; "
-            "consider lognormal variables."
-        )
-    height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
-    for name, response in responses.items():
-        if response.energy.imbalance > 0.01:
-            yield (
-                f"The energy balance of the {name} response does not close: it is out by "
-                f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
-            )
-        if response.largest_displacement > 0.1 * height:
-            yield (
-                f"The {name} response moves {response.largest_displacement:.2g} m, "
-                "too far for a small-strain "
-                "model. Read that as failure, not as a distance."
-            )

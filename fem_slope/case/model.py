@@ -28,18 +28,14 @@ from fem_slope.case.settings import (
 from fem_slope.case.study import Study
 from fem_slope.case.table import Point, Table
 from fem_slope.support.errors import InputError
-from fem_slope.support.frozen import FrozenDict
-
-
-def _read_only(values: dict[str, Any]) -> dict[str, Any]:
-    return FrozenDict(values)
+from fem_slope.support.frozen import FrozenDict, read_only
 
 
 class Case(Table):
     """A slope and what acts on it. The arguments are the tables of a case file, as dictionaries."""
 
     title: str = ""
-    materials: Annotated[dict[str, Material], Field(min_length=1), AfterValidator(_read_only)]
+    materials: Annotated[dict[str, Material], Field(min_length=1), AfterValidator(read_only)]
     regions: tuple[Region, ...] = ()
     drawing: Drawing | None = None
     water: Water | None = None
@@ -51,7 +47,7 @@ class Case(Table):
     motion: Motion | None = None
     dynamics: Dynamics = Field(default_factory=Dynamics)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
-    monitors: Annotated[dict[str, Point], AfterValidator(_read_only)] = Field(default_factory=FrozenDict)
+    monitors: Annotated[dict[str, Point], AfterValidator(read_only)] = Field(default_factory=FrozenDict)
     """Points whose motion is recorded, by name."""
     study: Study | None = None
 

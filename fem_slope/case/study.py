@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, Strict, model_valid
 
 from fem_slope.case.motion import Source
 from fem_slope.case.table import Count, FilePath, Positive, Table
-from fem_slope.support.frozen import FrozenDict
+from fem_slope.support.frozen import read_only
 
 Analysis = Literal["samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "block"]
 Sampling = Literal["sobol", "latin-hypercube", "monte-carlo"]
@@ -50,12 +50,8 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
-def _read_only(values: dict[str, Any]) -> dict[str, Any]:
-    return FrozenDict(values)
-
-
 Values = Annotated[tuple[Any, ...], AfterValidator(_distinct)]
-Changes = Annotated[dict[str, Any], BeforeValidator(_dotted), AfterValidator(_read_only)]
+Changes = Annotated[dict[str, Any], BeforeValidator(_dotted), AfterValidator(read_only)]
 
 
 class Study(Table):
@@ -79,9 +75,9 @@ class Study(Table):
     frozen_stress: Annotated[bool, Strict()] | None = None
     """Whether to add the indices of `run` for each record and peak. Default: true."""
 
-    vary: Annotated[dict[str, Values], BeforeValidator(_dotted), AfterValidator(_read_only)] | None = None
+    vary: Annotated[dict[str, Values], BeforeValidator(_dotted), AfterValidator(read_only)] | None = None
     """Lists of values, by dotted case key or options.NAME. Every combination is run."""
-    variants: Annotated[dict[str, Changes], AfterValidator(_read_only)] | None = None
+    variants: Annotated[dict[str, Changes], AfterValidator(read_only)] | None = None
     """Named sets of keys that change together. Each is combined with every value of vary."""
     options: Changes | None = None
     """Arguments of the analysis, such as method or target_beta."""

@@ -5,4 +5,6 @@ from typing import Annotated
 import typer
 
 METHODS = "ordinary, bishop, janbu, spencer, morgenstern-price or zhu-lee"
-Method = Annotated[str, typer.Option(metavar="M", help=f"{METHODS}.")]
+Method = Annotated[
+    str | None, typer.Option(metavar="M", help=f"{METHODS}. Default: bishop on circles, else spencer.")
+]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fem_slope.analyses.limit_equilibrium import TITLES
 from fem_slope.analyses.study.comparisons import Comparison
 from fem_slope.report.drawing import add_legend
 from fem_slope.report.formats import csv_text
@@ -86,7 +87,8 @@ def _measures_notes(result: Comparison) -> list[str | Table]:
         f"{settings.required_fs:g} and the {100 * settings.allowed_failure:g} % point of Ps(t). "
         "Like the mean, it rises when a quiet tail is added to the record. Only the share of samples that "
         "survive the whole record is a probability of surviving it.",
-        f"The pseudo-static value is by Spencer's method with kh = {result.kh:.3g} and kv = "
+        f"The pseudo-static value is by the {TITLES[pseudo['method']]} method with "
+        f"kh = {result.kh:.3g} and kv = "
         f"{result.case.pseudo_static.kv:g}, on the given surface or else the critical circle at mean "
         f"strengths, where Fs is {number(pseudo['fs'])}; its 95 % interval is "
         f"{number(1 - pseudo['pf_interval.high'])} to {number(1 - pseudo['pf_interval.low'])}. "

@@ -58,6 +58,12 @@ def _findings(result: FailureProbability) -> Iterator[str]:
         )
     elif result.pf_interval is None:
         yield f"The probability of failure is {percent(result.pf)}."
+    elif estimate.unresolved > 0.1 * (estimate.failures or 0):
+        low, high = map(percent, result.pf_interval)
+        yield (
+            f"The probability of failure is only known to lie between {low} and {high}, because "
+            f"{estimate.unresolved:,} of the samples could not be solved."
+        )
     else:
         low, high = map(percent, result.pf_interval)
         yield (

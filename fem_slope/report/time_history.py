@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from fem_slope.analyses.random_inputs import has_random_strength
 from fem_slope.analyses.response import Response
 from fem_slope.analyses.time_history import TimeHistory
@@ -75,10 +77,18 @@ def _findings(result: TimeHistory) -> Iterator[str]:
         yield (
             "At the end of the record the slope has moved by up to "
             f"{response.largest_displacement:.3f} m{at_monitors}."
+            + " The ground is still shaking then, so part of that is vibration."
+            * _ends_in_mid_shaking(result)
         )
     yield TWO_RESPONSES
     if not has_random_strength(result.case):
         yield "No strength is random in this case, so Ps is 1 where Fs is above 1, and 0 elsewhere."
+
+
+def _ends_in_mid_shaking(result: TimeHistory) -> bool:
+    shaking = result.shaking
+    size = np.hypot(shaking.horizontal, shaking.vertical)
+    return bool(size[shaking.time > shaking.time[-1] - 1].max() > 0.1 * size.max())
 
 
 def _indices(result: TimeHistory) -> Table:
@@ -208,6 +218,7 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
         )
     caption = (
         "Newmark's sliding block takes horizontal shaking alone, "
-        f"with ky = {block.ky:.3f} g by Spencer's method."
+        f"with ky = {block.ky:.3f} g by Spencer's method, on a "
+        f"{'circle' if block.surface.circle else 'polyline'}."
     )
     yield Table(["Estimate", "Displacement (m)"], rows, caption)

@@ -21,6 +21,10 @@ class FrozenDict(dict[Key, Value]):
         return type(self), (dict(self),)
 
 
+def read_only(values: dict[str, Any]) -> dict[str, Any]:
+    return FrozenDict(values)
+
+
 class Frozen:
     """Base of a frozen dataclass whose arrays, lists and dictionaries are read-only too."""
 

@@ -189,3 +189,20 @@ def test_required_fs_matches_the_closed_form_and_has_a_ceiling():
     )
     with pytest.raises(InputError, match="cannot be reached"):
         required_fs(layer(2000), 1.05 / cov, "janbu")
+
+
+def test_the_default_method_solves_every_sample_where_spencers_has_no_root():
+    clay = {"unit_weight": 20, "cohesion": {"mean": 25, "cov": 0.1}, "friction_angle": 35}
+    case = Case(
+        materials={"soil": clay},
+        regions=[{"material": "soil", "polygon": [[0, 0], [40, 0], [40, 15], [20, 15], [15, 5], [0, 5]]}],
+        surface={"circle": {"x": 12, "y": 18, "radius": 13.3}},
+        reliability={"samples": 500},
+    )
+    default = failure_probability(case)
+    assert (default.method, default.estimate.unresolved, default.estimate.is_bound) == ("bishop", 0, True)
+    spencer = failure_probability(case.updated({"materials.soil.cohesion.cov": 0.3}), "spencer")
+    assert "only known to lie between" in spencer._repr_html_()
+    assert "use the bishop method" in " ".join(spencer.warnings)
+    wedge = case.updated({"surface": {"polyline": [[15, 5], [28, 15]]}})
+    assert failure_probability(wedge).method == "spencer"

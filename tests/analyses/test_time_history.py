@@ -153,7 +153,7 @@ def test_a_slope_that_cannot_stand_exits_with_3(cli, root):
     ],
 )
 def test_warnings(slope, shaken, changes, warning):
-    assert shaken.warnings == ()
+    assert warning not in " ".join(shaken.warnings)
     assert warning in " ".join(time_history(slope(changes | {"dynamics.models": ["elastic"]})).warnings)
 
 
@@ -215,3 +215,38 @@ def test_a_sample_that_needs_a_step_cut_leaves_its_batch(slope, shaken):
     friction, shaking = np.full_like(cohesion, np.tan(np.radians(25))), Shaking(0.2, record, 0 * record)
     crest = time_history(case, shaking=shaking).responses["mohr-coulomb"].monitors["crest"]
     assert solver.solve(cohesion, friction, shaking)[0].monitors[:, 0, 0] == pytest.approx(crest.ux, abs=1e-7)
+
+
+def test_the_sliding_block_follows_a_weak_seam(slope):
+    """The seam is level and has no friction, so circles give far too high a yield coefficient."""
+    soil = slope().materials["soil"].model_dump(exclude_none=True) | {"cohesion": 25}
+    case = slope(
+        {
+            "materials": {"soil": soil, "seam": soil | {"cohesion": 22, "friction_angle": 0}},
+            "regions": [
+                {"material": "soil", "polygon": [[0, 5], [12, 5], [26, 13], [50, 13], [50, 4], [0, 4]]},
+                {"material": "seam", "polygon": [[0, 3.7], [50, 3.7], [50, 4], [0, 4]]},
+                {"material": "soil", "polygon": [[0, 0], [50, 0], [50, 3.7], [0, 3.7]]},
+            ],
+            "motion.duration": 0.1,
+        }
+    )
+    ky = time_history(case).block.ky
+    circles = fem_slope.limit_equilibrium(case.updated({"pseudo_static.kh": ky}), search="circular")
+    assert circles.fs > 1.03
+
+
+def test_yielding_at_a_side_is_pointed_out_until_the_side_is_released(slope, shaken):
+    (warning,) = shaken.warnings
+    assert "reaches a side" in warning
+    released = slope({"dynamics.sides": "free-field", "motion.duration": 10})
+    assert time_history(released).warnings == ()
+    narrow = {"regions.0.polygon": [[0, 0], [27, 0], [27, 13], [26, 13], [12, 5], [0, 5]], "motion.pga": 0.6}
+    assert "reaches a side" in " ".join(time_history(released.updated(narrow)).warnings)
+
+
+def test_the_findings_say_when_the_displacement_includes_vibration(slope, shaken):
+    assert "part of that is vibration" in shaken._repr_html_()
+    pulse = np.pad([0.1, 0.1], (1, 150))
+    calm = time_history(slope(), shaking=Shaking(0.01, pulse, 0 * pulse))
+    assert "vibration" not in calm._repr_html_()

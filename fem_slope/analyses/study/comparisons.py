@@ -94,13 +94,7 @@ def compare_measures(case: Case, store: Store) -> Comparison:
         notes.append(f"pseudo_static.kh is not set, so it is taken as half the horizontal peak: {kh:.3g}.")
     jobs = [
         analysis_job("shaken", "run", case.updated({"pseudo_static": None}), {}, shaking),
-        analysis_job(
-            "pseudo-static",
-            "reliability",
-            case.updated({"pseudo_static.kh": kh}),
-            {"method": "spencer"},
-            None,
-        ),
+        analysis_job("pseudo-static", "reliability", case.updated({"pseudo_static.kh": kh}), {}, None),
     ]
     outputs, computed, warnings = _complete(
         case, "measures", jobs, {"a record": shaking_digest(shaking)}, store

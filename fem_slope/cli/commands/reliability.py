@@ -8,7 +8,7 @@ from fem_slope.cli.slice_options import Method
 
 def command(
     case: CaseFile,
-    method: Method = "spencer",
+    method: Method = None,
     sampler: Annotated[
         str, typer.Option(metavar="NAME", help="monte-carlo, weighted-uniform or form.")
     ] = "monte-carlo",

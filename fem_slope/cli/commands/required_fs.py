@@ -11,7 +11,7 @@ def command(
     target_beta: Annotated[
         float, typer.Option(metavar="B", help="The index (mean Fs - 1) / std Fs to reach.")
     ],
-    method: Method = "spencer",
+    method: Method = None,
     overrides: Overrides = None,
     out: Out = None,
     as_json: AsJson = False,
