@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_slope.analyses.cross_check import CrossCheck
-from fem_slope.analyses.limit_equilibrium import limit_equilibrium
+from fem_slope.analyses.limit_equilibrium import yielding_surface
 from fem_slope.case.model import Case
 from fem_slope.fem.model import Model
 from fem_slope.lem.block import final_displacement
@@ -34,18 +34,17 @@ class BlockComparison(Frozen):
 
 def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
-    search = None
+    search = "given"
     if not (case.surface.circle or case.surface.polyline):
         # The general search is slow, and matters only where circles miss the mechanism, as along a seam.
         circles_miss = check.bishop and check.spencer and check.spencer < 0.97 * check.bishop
         search = "general" if circles_miss else "circular"
     case = case.updated({"pseudo_static": {}, "tension_crack": None})
     try:
-        outcome = limit_equilibrium(case, "spencer", search, yield_coefficient=True)
+        ky, surface = yielding_surface(case, "spencer", search)
     except (InputError, ConvergenceError):
         return None
-    surface = outcome.methods["spencer"].ky_surface
-    return (outcome.ky, surface) if outcome.ky and math.isfinite(outcome.ky) and surface else None
+    return (ky, surface) if 0 < ky < math.inf and surface else None
 
 
 def sliding_mass_weights(model: Model, surface: SlipSurface) -> Floats:

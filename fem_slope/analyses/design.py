@@ -13,6 +13,7 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
+from fem_slope.lem.doubts import search_doubts
 from fem_slope.lem.face import SLICES, mean_soil
 from fem_slope.lem.mechanism import Shape
 from fem_slope.reliability.estimate import Estimate, require_random
@@ -141,7 +142,8 @@ def _resolve_forces(case: Case, warnings: list[str]) -> tuple[SlipSurface, Float
         if others:
             warnings.append("The given surface cuts off several masses; the most strongly driven is used.")
     else:
-        minima = checked_search(case, "ordinary", general=False).minima()
+        search = checked_search(case, "ordinary", general=False)
+        minima = search.minima()
         if not minima:
             raise InputError(
                 "nothing drives any surface, so no load is needed; add a load or pseudo_static.kh"
@@ -151,6 +153,7 @@ def _resolve_forces(case: Case, warnings: list[str]) -> tuple[SlipSurface, Float
             "The case gives no surface, so the design is for the critical circle by the Ordinary method. "
             "A deeper surface may need a greater load; give each candidate in turn under [surface]."
         )
+        warnings += search_doubts(search)
     solution, slices = shape.solve(mean_soil(case))
     if solution.verdict == tables.OUTSIDE:
         raise InputError("the given surface leaves the soil or runs into a step in the base; move it")

@@ -44,6 +44,11 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
                 f"The energy balance of the {name} response does not close: it is out by "
                 f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
             )
+        if name == "mohr-coulomb" and response.fs_min < 0.95:
+            yield (
+                f"Mohr-Coulomb stresses cannot give an Fs below 1, so the {response.fs_min:.3f} found is an "
+                "error of interpolation. Refine the mesh, or raise surface.min_depth."
+            )
         if response.largest_displacement > 0.1 * height:
             yield (
                 f"The {name} response moves {response.largest_displacement:.2g} m, too far for a "

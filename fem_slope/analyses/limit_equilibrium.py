@@ -241,6 +241,16 @@ def _analyse(
     return outcome, search, notes
 
 
+def yielding_surface(case: Case, method: str, kind: str) -> tuple[float, SlipSurface | None]:
+    """The yield coefficient and its surface, without the checks that the warnings would cost."""
+    if kind == "given":
+        shapes = [given_shape(case, method)[0]]
+    else:
+        shapes = [found.shape for found in checked_search(case, method, kind == "general").minima()]
+    ky, shape = _yield(case, method, kind, SLICES, shapes)
+    return ky, shape.mechanism(mean_soil(case)).surface if shape else None
+
+
 def _yield(
     case: Case, method: str, kind: str, slices: int, shapes: list[Shape]
 ) -> tuple[float, Shape | None]:
@@ -267,7 +277,10 @@ def _yield(
         kh = min(ky if shape is not None else 1.5 * kh + 0.1 if stands else 0.6 * kh, MAX_KH)
         search = checked_search(case.updated({"pseudo_static.kh": kh}), method, kind == "general", slices)
         shapes = [each.shape for each in search.minima()]
-    raise ConvergenceError(f"the yield coefficient did not converge by the {method} method; try another")
+    raise ConvergenceError(
+        f"the yield coefficient did not converge by the {method} method; try another, or, if the slope has "
+        "a weak seam, search general surfaces"
+    )
 
 
 def _yield_notes(ky: float) -> Iterator[str]:

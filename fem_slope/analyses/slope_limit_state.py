@@ -94,7 +94,7 @@ class FixedSurface(SlopeLimitState):
             notes.append(
                 f"Another circle is nearly as critical (Fs {others[0].fs:.3f} "
                 f"against {fs:.3f}), so the slope "
-                "is likelier to fail than this one surface. Search circular or general surfaces."
+                "is likelier to fail than this one surface. The reliability command's --search counts both."
             )
         return cls(case, shape, notes)
 

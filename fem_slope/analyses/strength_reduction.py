@@ -22,6 +22,7 @@ from fem_slope.support.progress import task
 
 PRECISION = 0.004  # the width of the final bracket, as a share of Fs
 LEAST, GREATEST = 0.02, 100.0
+LOCAL = 20  # a mechanism of fewer triangles is not resolved
 
 
 class Trial(NamedTuple):
@@ -80,7 +81,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         mechanism = movement[model.node[: len(mechanism)]] / np.hypot(*movement.T).max()
         strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
         strain, toward = strain / strain.max(), _direction(movement)
-    warnings = (*case.warnings(), *_doubts(case, toward))
+    warnings = (*case.warnings(), *_doubts(case, toward), *_local_failure(model.mesh, mechanism))
     return StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
     )
@@ -116,6 +117,22 @@ def _direction(movement: Floats) -> Direction | None:
     """None for a mechanism that spreads both ways, as under a footing."""
     drift = movement[:, 0].sum() / np.abs(movement[:, 0]).sum()
     return None if not abs(drift) > 0.5 else "right" if drift > 0 else "left"
+
+
+def moving_part(mesh: Triangulation, mechanism: Floats) -> Floats:
+    """The corners of the triangles that take part in a failure."""
+    speed = np.hypot(*mechanism.T)
+    return mesh.points[mesh.triangles[speed[mesh.triangles].max(axis=1) > 0.2 * speed.max()]]
+
+
+def _local_failure(mesh: Triangulation, mechanism: Floats) -> list[str]:
+    if not 0 < len(corners := moving_part(mesh, mechanism)) < LOCAL:
+        return []
+    x, y = corners.mean(axis=(0, 1))
+    return [
+        f"Only {len(corners)} triangles fail, near ({x:.1f}, {y:.1f}), so this may not be the slope's Fs. "
+        "If that is a crumb of soil without cohesion, give it a few kPa; otherwise refine the mesh."
+    ]
 
 
 def _doubts(case: Case, toward: Direction | None) -> list[str]:

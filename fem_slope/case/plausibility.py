@@ -36,5 +36,7 @@ def doubts(materials: Mapping[str, Material], water: Water | None, section: Sect
     if not 9 <= water.unit_weight <= 13:
         yield f"water.unit_weight = {water.unit_weight:g} is unusual; check that its units are kN/m³."
     left, right = section.ground[[0, -1], 0]
-    if water.table[0][0] > left + section.tolerance or water.table[-1][0] < right - section.tolerance:
+    if water.table[0][0] >= right or water.table[-1][0] <= left:
+        yield "water.table lies wholly beside the section; check that both use the same coordinates."
+    elif water.table[0][0] > left + section.tolerance or water.table[-1][0] < right - section.tolerance:
         yield "water.table does not span the section; it is taken as level beyond its ends."

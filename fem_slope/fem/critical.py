@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.model import Model, material_strengths
 from fem_slope.fem.sampling import Locator, Pieces, cut
 from fem_slope.fem.surface_forces import Resultants, by_element, resultants, safety, scan
@@ -17,6 +18,7 @@ from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
 
 QUICK_ROUNDS, THOROUGH_ROUNDS = 8, 30
+LEAST_ELEMENTS = 5  # along the ground, between the ends of a searched surface
 STARTS = 5  # for a thorough refinement
 GOVERNING = 1.05  # an instant whose Fs is within this of the least so far gets one
 REMEMBERED = 150  # refined surfaces stay candidates for this long, which bounds the cost of a long record
@@ -29,6 +31,13 @@ class Candidate(NamedTuple):
     shape: Floats | None
 
 
+def _resolved_length(case: Case, model: Model) -> float:
+    """On a shorter surface, Fs would be that of a few points' stresses, extrapolated to the ground."""
+    ends = model.mesh.points[model.grid.facets[:, Boundary.of(model, case.section).ground]]
+    lengths = np.linalg.norm(ends[1] - ends[0], axis=1)
+    return float(min(LEAST_ELEMENTS * np.quantile(lengths, 0.1), lengths.sum() / 8))
+
+
 class Pool:
     """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
 
@@ -39,7 +48,9 @@ class Pool:
         self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)
-        self.faces = [] if given else [make_face(case, direction) for direction in faces(case)]
+        self.faces = (
+            [] if given else [make_face(case, way, _resolved_length(case, model)) for way in faces(case)]
+        )
         self.offered = [given] if given else list(offered)
         # Offered surfaces have no shape to refine: their face is -1.
         face = [np.full(len(self.offered), -1)]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fem_slope.case.model import Case
 from fem_slope.lem import tables
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.methods import LEAST_M_ALPHA
@@ -12,6 +13,7 @@ from fem_slope.lem.tables import Records, Soil
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
+MISSED = 0.9  # in uniform soil too, general surfaces undercut circles by a few per cent
 SHARP_TURN = 75.0  # degrees; an active wedge meets a level seam at 45 + phi / 2
 
 
@@ -24,6 +26,12 @@ def _sharpest_turn(slices: Records) -> float:
 def _depth(slices: Records) -> float:
     rise = 0.5 * slices["length"] * slices["sin"]
     return float((np.maximum(slices["top_left"] + rise, slices["top_right"] - rise) - slices["y"]).max())
+
+
+def _hangs_by_tension(slices: Records, ratio: float) -> bool:
+    """Some tension is usual. It governs if it outweighs the thrust, or has driven the shear to nothing."""
+    tension, thrust = -slices["thrust"].min(), slices["thrust"].max()
+    return bool(tension > max(thrust * (0.25 if ratio < 1e-3 else 1), 0.01 * slices["weight"].sum()))
 
 
 def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
@@ -60,6 +68,20 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
             "With no friction on a circle, moment "
             "equilibrium decides Fs without them, and that is the value given."
         )
+    elif (
+        math.isfinite(solution.ratio) and shape.arc.radius == 0 and _hangs_by_tension(slices, solution.ratio)
+    ):
+        notes.append(
+            "The slices hang together by tension. The method then has several roots or none, so Fs is "
+            "uncertain and may be too high. Add a [tension_crack], and compare ssrm."
+        )
+    if settings.method == tables.ZHU_LEE and shape.arc.radius == 0:
+        spencer = shape.using(method=tables.SPENCER).solve(soil)[0]
+        if spencer.verdict == tables.ADMISSIBLE and abs(solution.fs / spencer.fs - 1) > 0.05:
+            notes.append(
+                f"Spencer's method gives {spencer.fs:.3f} on this surface. Zhu and Lee's smooth normal "
+                "stress is a poor fit to a kinked one."
+            )
     pond = slices["water_pressure"] > settings.water_weight * (
         slices["top_left"] - slices["y"] + slices["length"]
     )
@@ -74,6 +96,21 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
     if settings.crack_depth > _depth(slices) + settings.snap:
         notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
     return notes
+
+
+def _missed_by_circles(case: Case) -> list[str]:
+    """In layered ground, try a quick search of general surfaces, by Janbu's method since it always solves."""
+    if len(case.section.materials) == 1:
+        return []
+    found = Search.run(case, tables.JANBU, general=True, thorough=False).faces
+    circle = min((face.circles[0].fs for face in found if face.circles), default=0.0)
+    polyline = min((face.polylines[0].fs for face in found if face.polylines), default=math.inf)
+    if polyline >= MISSED * circle:
+        return []
+    return [
+        f"Circles miss a weaker surface, such as one along a seam: by Janbu's method it has Fs "
+        f"{polyline:.3f} against {circle:.3f}. Find it with lem --search general."
+    ]
 
 
 def search_doubts(search: Search) -> list[str]:
@@ -100,9 +137,12 @@ def search_doubts(search: Search) -> list[str]:
     rejected = tables.DOUBTFUL
     if (least := min(map(search.least, rejected))) < 0.98 * fs:
         notes.append(
-            f"{sum(map(search.count, rejected)):,} trial circles were set aside for a small m-alpha, base "
-            f"tension or backward shear. The lowest of them gave Fs = {least:.3f}."
+            "Trial circles set aside for a small m-alpha, base tension or backward shear: "
+            f"{sum(map(search.count, rejected)):,}. The lowest gave Fs = {least:.3f}, which is probably "
+            "a false root; compare another method."
         )
+    if shape.arc.radius > 0 and not any(face.polylines for face in search.faces):
+        notes += _missed_by_circles(shape.face.case)
     first, last = problem.strips[0], problem.strips[-1]
     thickness = (
         last["ground"]

@@ -60,10 +60,17 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
     for direction, record in ready.items():
         if motion.directions in ("both", direction):
             histories[direction] = _placed(record.acceleration, delay * (direction == "vertical"), count)
+            applied = np.abs(histories[direction]).max()
             description.append(
                 f"The {direction} record is {labels[direction]}, multiplied by {factors[direction]:.4g}; "
-                f"it peaks at {np.abs(histories[direction]).max():.4g} g."
+                f"it peaks at {applied:.4g} g."
             )
+            if direction == next(iter(ready)) and applied < 0.95 * record.pga:
+                warnings.append(
+                    f"motion.duration ends before the {direction} peak of {record.pga:.3g} g at "
+                    f"{np.abs(record.acceleration).argmax() * dt:.1f} s, so only {applied:.3g} g is applied. "
+                    "Lengthen it, or choose the strong part with motion.trim."
+                )
     if motion.directions in DIRECTIONS and motion.directions not in records:
         raise InputError(
             f"motion.directions = {motion.directions!r}, but motion.{motion.directions} is not given"

@@ -56,7 +56,7 @@ def _findings(result: Exceedance) -> list[str]:
     worst = max(
         result.scenarios, key=lambda each: [each.exceedance(at).count for at in (limit, *result.limits)]
     )
-    which = "" if len(result.scenarios) == 1 else f", the worst of {len(result.scenarios)} earthquakes"
+    which = "" if len(result.scenarios) == 1 else f", the worst of {len(result.scenarios)} motions"
     findings = [
         f"Under {worst.record} at {worst.pga:.3g} g{which}, the probability of a permanent displacement of "
         f"more than {limit:g} m {figures.place(result)} is {_share(worst.exceedance(limit))}."

@@ -96,5 +96,5 @@ def _assumptions(result: TimeHistory) -> Iterator[str]:
     yield (
         "Ps(t) is the share of strength samples whose resistance exceeds the driving force on that instant's "
         "critical surface. Stresses stay those of the run at mean strengths; "
-        "`fem-slope study` solves each sample anew."
+        "the study command solves each sample anew."
     )

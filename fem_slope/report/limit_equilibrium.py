@@ -62,6 +62,8 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
         yield "It is below 1: the slope does not stand."
     if result.ky is not None:
         yield f"The yield coefficient ky, the kh at which Fs is 1, is {number(result.ky)} g."
+        if result.search != "given" and (yielding := result.methods[result.method].ky_surface):
+            yield f"Its surface: {describe(yielding)}."
 
 
 def _headline(result: LimitEquilibrium) -> Table | None:

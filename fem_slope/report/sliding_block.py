@@ -42,7 +42,8 @@ def compose(result: SlidingBlock) -> Report:
     if result.case is not None and result.surface is not None:
         toward = result.surface.slides_toward
         findings.append(
-            f"This slope slides to the {toward}, so the record's {POLARITIES[toward == 'right'][1]} drive it."
+            f"This slope slides to the {toward}, so the record's {POLARITIES[toward == 'right'][1]} drive "
+            f"it: {distances[toward == 'right']:.3g} m. The other figure is for the record reversed."
         )
         height = section_height(result.case)
         blocks.append(

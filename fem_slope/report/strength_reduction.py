@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_slope.analyses.strength_reduction import StrengthReduction, Trial
+from fem_slope.analyses.strength_reduction import StrengthReduction, Trial, moving_part
 from fem_slope.report.drawing import add_legend, draw_section, section_height
 from fem_slope.report.formats import csv_text
 from fem_slope.report.limit_equilibrium import soil_table
@@ -39,6 +39,8 @@ def compose(result: StrengthReduction) -> Report:
             f"The slope stands at a factor of {number(low)} and fails at {number(high)}, "
             f"on {len(result.mesh.triangles):,} six-node triangles.",
         ]
+        if len(x := moving_part(result.mesh, result.mechanism)[..., 0]):
+            findings.append(f"The mass that fails reaches from x = {x.min():z.1f} to {x.max():z.1f}.")
     mechanism = Picture(
         "mechanism",
         "Plastic strain and the direction of movement at failure.",
@@ -93,5 +95,6 @@ def _draw_trials(figure: "Figure", result: StrengthReduction) -> None:
     for trial in result.trials:
         if not trial.stands:
             axes.axvline(trial.factor, color=VERMILION, linestyle="--", linewidth=0.8, label="fails")
-    axes.set(xlabel="Strength reduction factor (–)", ylabel="Largest displacement (m)", ylim=(0, None))
+    axes.set(xlabel="Strength reduction factor (–)", ylabel="Largest displacement (m)")
+    axes.set_ylim(0, 1.1 * standing[:, 1].max() or None)
     add_legend(figure)

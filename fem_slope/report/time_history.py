@@ -61,7 +61,8 @@ def _findings(result: TimeHistory) -> Iterator[str]:
     )
     required = result.case.reliability.required_fs
     yield (
-        f"In {result.shaking.time[-1]:.4g} s of shaking, "
+        f"In {result.shaking.time[-1]:.4g} s of shaking, with a horizontal peak of "
+        f"{np.abs(result.shaking.horizontal).max():.3g} g, "
         f"the {name} Fs is least at {headline.fs_min_time:.2f} s, when it is "
         f"{number(headline.fs_min)}. "
         f"It is below the required {required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. "
@@ -74,11 +75,10 @@ def _findings(result: TimeHistory) -> Iterator[str]:
             for label, each in list(response.monitors.items())[:4]
         ]
         at_monitors = f" ({', '.join(places)})" if places else ""
+        caveat = " The ground is still shaking, so part of that is vibration." * _ends_in_mid_shaking(result)
         yield (
             "At the end of the record the slope has moved by up to "
-            f"{response.largest_displacement:.3f} m{at_monitors}."
-            + " The ground is still shaking then, so part of that is vibration."
-            * _ends_in_mid_shaking(result)
+            f"{response.largest_displacement:.3f} m{at_monitors}.{caveat}"
         )
     yield TWO_RESPONSES
     if not has_random_strength(result.case):
@@ -201,7 +201,10 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
             ["Monitor", "Response", "Final ux (m)", "Final uy (m)", "Peak horizontal acceleration (g)"], rows
         )
     if (block := result.block) is None:
-        yield "There is no sliding-block estimate: Spencer's method finds no yield coefficient above zero."
+        yield (
+            "There is no sliding-block estimate: by Spencer's method the yield coefficient is zero or "
+            "unbounded, or did not converge. The block command can try another method."
+        )
         return
     rows = [
         [f"Finite elements, {name}: largest in the section", number(response.largest_displacement)]

@@ -52,12 +52,13 @@ class Face(NamedTuple):
     spans: Floats  # (floors, 2): the stretch of ground above each
     base_floors: int  # the first floors are the base
     min_depth: float
+    min_length: float  # along the ground
     tolerance: float
     origin: float
     flip: float
 
 
-def make_face(case: Case, direction: Direction) -> Face:
+def make_face(case: Case, direction: Direction, min_length: float) -> Face:
     section, flip = case.section, 1 if direction == "left" else -1
     origin = float(section.ground[0 if flip > 0 else -1, 0])
 
@@ -84,6 +85,7 @@ def make_face(case: Case, direction: Direction) -> Face:
         spans,
         len(base),
         min_depth(case),
+        min_length,
         section.tolerance,
         origin,
         float(flip),
@@ -140,7 +142,8 @@ def _trace(face: Face, shapes: Floats, raw: Floats, line: Floats, start: Ints, p
         for end in (2, 3):
             shape[end] = min(max(shape[end], face.spans[which, 0]), face.spans[which, 1])
         toe, head = _on_ground(face, shape[2]), _on_ground(face, shape[3])
-        for _ in range(4 if head[0] - toe[0] > 10 * face.tolerance else 0):
+        large = head[0] - toe[0] > 10 * face.tolerance and shape[3] - shape[2] >= face.min_length
+        for _ in range(4 if large else 0):
             size = _arc(toe, head, shape, raw) if shape[1] == ARC else _wedge(toe, head, shape, floor, raw)
             if size == 0:
                 break

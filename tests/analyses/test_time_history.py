@@ -147,6 +147,8 @@ def test_a_slope_that_cannot_stand_exits_with_3(cli, root):
         ({"materials.soil.youngs_modulus": 2_000}, "too coarse for the record"),
         ({"dynamics.base": "compliant"}, "Roller sides"),
         ({"tension_crack.depth": 1}, "no tension crack"),
+        ({"motion.duration": 1}, "ends before the horizontal peak of 0.3 g at 2.2 s"),
+        ({"water.table": [[500, 0], [540, 2]]}, "wholly beside the section"),
         ({"materials.soil.random_field": {"horizontal": 20, "vertical": 2}}, "random_field"),
         ({"materials.soil.cohesion.cov": 0.9}, "clipped"),
         ({"surface.polyline": [[13, 5.6], [15, 0.5], [30, 0.5], [31, 13]]}, "far from limit equilibrium"),
@@ -239,10 +241,12 @@ def test_the_sliding_block_follows_a_weak_seam(slope):
 def test_yielding_at_a_side_is_pointed_out_until_the_side_is_released(slope, shaken):
     (warning,) = shaken.warnings
     assert "reaches a side" in warning
-    released = slope({"dynamics.sides": "free-field", "motion.duration": 10})
+    released = slope({"dynamics.sides": "free-field", "motion.duration": 15, "mesh.size": 1})
     assert time_history(released).warnings == ()
     narrow = {"regions.0.polygon": [[0, 0], [27, 0], [27, 13], [26, 13], [12, 5], [0, 5]], "motion.pga": 0.6}
-    assert "reaches a side" in " ".join(time_history(released.updated(narrow)).warnings)
+    assert "reaches a side" in " ".join(
+        time_history(slope(narrow | {"dynamics.sides": "free-field"})).warnings
+    )
 
 
 def test_the_findings_say_when_the_displacement_includes_vibration(slope, shaken):
@@ -250,3 +254,11 @@ def test_the_findings_say_when_the_displacement_includes_vibration(slope, shaken
     pulse = np.pad([0.1, 0.1], (1, 150))
     calm = time_history(slope(), shaking=Shaking(0.01, pulse, 0 * pulse))
     assert "vibration" not in calm._repr_html_()
+
+
+@pytest.mark.parametrize(("size", "resolved"), [(0.8, True), (4, False)])
+def test_in_sand_the_mohr_coulomb_fs_flattens_at_one_or_says_why_not(slope, size, resolved):
+    sand = {"materials.soil.cohesion": 0, "materials.soil.friction_angle": 38, "mesh.size": size}
+    result = time_history(slope(sand | {"dynamics.models": ["mohr-coulomb"]}))
+    assert (result.responses["mohr-coulomb"].fs_min > 0.95) == resolved
+    assert ("error of interpolation" in " ".join(result.warnings)) != resolved
