@@ -234,10 +234,10 @@ def _analyse(
     if outcome.fs == math.inf:
         notes.append("Nothing drives the mass in the direction of sliding, so Fs is unbounded.")
     if yield_coefficient:
-        ky, yielding = _yield(case, method, kind, slices, shapes)
+        ky, yielding, doubts = _yield(case, method, kind, slices, shapes)
         surface = yielding.mechanism(soil).surface if yielding else None
         outcome = replace(outcome, ky=ky, ky_surface=surface)
-        notes += _yield_notes(ky)
+        notes += doubts
     return outcome, search, notes
 
 
@@ -247,13 +247,13 @@ def yielding_surface(case: Case, method: str, kind: str) -> tuple[float, SlipSur
         shapes = [given_shape(case, method)[0]]
     else:
         shapes = [found.shape for found in checked_search(case, method, kind == "general").minima()]
-    ky, shape = _yield(case, method, kind, SLICES, shapes)
+    ky, shape, _ = _yield(case, method, kind, SLICES, shapes)
     return ky, shape.mechanism(mean_soil(case)).surface if shape else None
 
 
 def _yield(
     case: Case, method: str, kind: str, slices: int, shapes: list[Shape]
-) -> tuple[float, Shape | None]:
+) -> tuple[float, Shape | None, list[str]]:
     """Alternate between the yield coefficient of the critical surfaces and a search under that kh."""
     soil, kh = mean_soil(case), case.pseudo_static.kh
     ky, shape = math.nan, None
@@ -262,16 +262,13 @@ def _yield(
         found = [(ky, shape), *((each.yield_coefficient(soil), each) for each in shapes)]
         solved = [pair for pair in found if not math.isnan(pair[0])]
         ky, shape = min(solved, key=lambda pair: pair[0], default=(math.nan, None))
-        # A lower Fs that has no yield coefficient of its own leaves the answer in doubt.
-        settled = abs(min(ky, MAX_KH) - kh) <= 0.004 * kh and all(
-            each.solve(soil)[0].fs > 0.98 for each in shapes
-        )
-        if shape is not None and (kind == "given" or ky == 0 or settled):
-            return ky, shape
+        if shape is not None and (kind == "given" or ky == 0 or abs(min(ky, MAX_KH) - kh) <= 0.004 * kh):
+            least = shapes[0].solve(soil)[0].fs if shapes and kind != "given" else math.inf
+            return ky, shape, list(_yield_notes(ky, least))
         if kind == "given":
             break
         if not shapes and kh == MAX_KH:
-            return math.inf, None
+            return math.inf, None, list(_yield_notes(math.inf, math.inf))
         # With no coefficient to go by, step toward Fs = 1 from wherever the search stands.
         stands = not shapes or shapes[0].solve(soil)[0].fs > 1
         kh = min(ky if shape is not None else 1.5 * kh + 0.1 if stands else 0.6 * kh, MAX_KH)
@@ -283,7 +280,12 @@ def _yield(
     )
 
 
-def _yield_notes(ky: float) -> Iterator[str]:
+def _yield_notes(ky: float, least_fs: float) -> Iterator[str]:
+    if ky > 0 and least_fs < 0.98:
+        yield (
+            f"At that yield coefficient another surface has Fs = {least_fs:.3f}, but no solution at Fs = 1, "
+            "so ky may be too high. Add a [tension_crack], or compare another method."
+        )
     if ky == 0:
         yield "Fs is below 1 with no horizontal acceleration, so the yield coefficient is given as 0."
     if ky == math.inf:

@@ -13,6 +13,8 @@ from fem_slope.support.compiled import kernel
 TOLERANCE = 1e-9
 LEAST_RATIO, GREATEST_RATIO = -2.0, 12.0
 GREATEST_BACKWARD_SHEAR = 0.1
+# With the mass in net tension, a root whose forces lean against the slope by more than this is false.
+LEAST_RATIO_IN_TENSION = -0.05
 # Starting inclinations of the interslice forces: a share of the chord's, plus an angle in radians.
 STARTS = ((0.7, 0.0), (1.0, 0.1), (0.3, 0.0), (0.0, 0.0), (0.85, 0.0), (1.0, 0.3), (0.0, -0.15), (0.0, -0.4))
 
@@ -108,7 +110,7 @@ def backward_shear(slices: Records, fs: float, ratio: float) -> float:
     Where the surface turns, each slice moves against its neighbour, and shear should resist that. The
     equations also have roots at which it drives instead, and those can give any Fs, however low.
     """
-    released = dissipated = 0.0
+    released = dissipated = net_thrust = 0.0
     span = slices[-1].x - slices[0].x + slices[0].width
     for index in range(len(slices)):
         piece, following = slices[index], slices[min(index + 1, len(slices) - 1)]
@@ -119,6 +121,9 @@ def backward_shear(slices: Records, fs: float, ratio: float) -> float:
         # Along a straight leg too, a thrust that points the wrong way is charged as for a turn of 1 radian.
         released += max(-ratio, 0.0) * piece.shape * max(piece.thrust, 0.0) * piece.width / span
         dissipated += abs(piece.cohesion + piece.normal * piece.friction)
+        net_thrust += piece.thrust * piece.width
+    if ratio < LEAST_RATIO_IN_TENSION and net_thrust < 0.0:
+        return 1.0 - ratio
     return released * fs / dissipated if released > 0.0 else 0.0
 
 

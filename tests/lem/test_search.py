@@ -218,3 +218,13 @@ def test_the_cross_check_is_static_and_never_raises(published):
     assert {surface.circle is None for surface in check.surfaces} == {True, False}
     assert cross_check(published("acads-3b-given-surface")).bishop is None
     assert cross_check(one_soil([[0, 0], [50, 0], [50, 10], [0, 10]], 5, 20)).spencer is None
+
+
+def test_a_steep_slope_under_strong_shaking_has_no_false_root_below_its_circles():
+    """Spencer's equations have roots there with the whole mass in tension, and Fs a tenth lower."""
+    case = one_soil([[0, 0], [25, 0], [25, 7], [10.9, 7], [8, 3], [0, 3]], 10, 33)
+    ky = limit_equilibrium(case, "spencer", "circular", yield_coefficient=True).ky
+    general = limit_equilibrium(case.updated({"pseudo_static.kh": 0.96 * ky}), "spencer", "general", True)
+    assert all(minimum.interslice_ratio > -0.7 for minimum in general.minima)
+    assert general.fs == pytest.approx(1, abs=0.03)
+    assert 0.93 * ky < general.ky <= ky
