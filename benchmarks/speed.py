@@ -147,10 +147,9 @@ def start(_):
 
 def scaling(_):
     sizes = 2.0, 0.615
-    seconds, counts = (
-        [march(size, 6)[0] for size in sizes],
-        [len(prepared(size)[1].model.mesh.triangles) for size in sizes],
-    )
+    # In turn, so that a drift in the machine's speed falls on both.
+    seconds = np.median([[march(size, 6)[0] for size in sizes] for _ in range(3)], axis=0)
+    counts = [len(prepared(size)[1].model.mesh.triangles) for size in sizes]
     print(
         f"{counts[1] / counts[0]:.1f} times the elements: "
         f"{seconds[1] / seconds[0]:.1f} times the step (target 20)"

@@ -6,10 +6,23 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from fem_slope.fem.lanes import Value, anywhere, hot, inlined, lane, load, load_pair, store, zero_like
+from fem_slope.fem.lanes import (
+    Value,
+    anywhere,
+    hot,
+    inlined,
+    lane,
+    load,
+    load_four,
+    load_pair,
+    shuffler,
+    store,
+    zero_like,
+)
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
 
+ROUNDING = 1e-6  # the relative error allowed to a compact factor
 _SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 
 
@@ -22,10 +35,22 @@ class Factor(NamedTuple):
     pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
 
 
-def elimination_order(graph: sparse.csr_array) -> Ints:
-    """A new number for each node, chosen to keep the factor small."""
-    dominant = sparse.diags_array(graph.sum(axis=1) + 1.0) - graph
-    return splu(sparse.csc_array(dominant), permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
+def elimination_order(members: Ints) -> Ints:
+    """A new number for each node of six-node triangles, chosen to keep the factor small.
+
+    The corners go by minimum degree, and a midside node just before the first end of its edge. That
+    leaves a twelfth less fill than minimum degree on all the nodes.
+    """
+    corners, places = np.unique(members[:, :3].ravel(), return_inverse=True)
+    incidence = sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)) // 3)))
+    graph = incidence @ incidence.T
+    dominant = sparse.csc_array(sparse.diags_array(graph.sum(axis=1) + 1.0) - graph)
+    rank = splu(dominant, permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
+    ends = rank[places].reshape(-1, 3)
+    turn = np.empty(members.max() + 1)
+    turn[members[:, 3:]] = np.minimum(ends[:, [0, 1, 0]], ends[:, [1, 2, 2]]) - 0.5
+    turn[corners] = rank
+    return np.argsort(np.argsort(turn, kind="stable"))
 
 
 def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
@@ -53,6 +78,18 @@ def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
     )
 
 
+def compacted(factor: Factor, loads: Floats) -> Factor:
+    """With L in single precision, since a solve waits on memory, unless that would spoil these solutions."""
+    compact = factor._replace(blocks=factor.blocks.astype(np.float32))
+    for each in loads:
+        exact, rough = each.copy(), each.copy()
+        solve(factor, exact)
+        solve(compact, rough)
+        if not np.abs(rough - exact).max() <= ROUNDING * np.abs(exact).max():
+            return factor
+    return compact
+
+
 @hot
 def solve(factor: Factor, vector: Floats) -> None:
     """Overwrite a load, or a batch of them, with the solution."""
@@ -71,7 +108,8 @@ def solve(factor: Factor, vector: Floats) -> None:
         store(vector, 2 * node + 1, y)
 
 
-# A batch is vectorised across its samples, and a single load across the x and y of a node.
+# A batch is vectorised across its samples, and a single load across the values of a block.
+_twice = shuffler(0, 1, 0, 1)
 
 
 @inlined
@@ -91,17 +129,19 @@ def _subtract_column(factor: Factor, node: int, x: Value, y: Value, vector: Floa
 @inlined
 def _column_product(factor: Factor, node: int, vector: Floats) -> tuple[Value, Value]:
     # Backwards, so that the newest unknowns are needed last and the sweep reads memory in one direction.
-    column = range(load(factor.start, node + 1) - 1, load(factor.start, node) - 1, -1)
-    blocks = factor.blocks
+    first, last, blocks = load(factor.start, node), load(factor.start, node + 1) - 1, factor.blocks
     if vector.ndim == 1:
-        pair_x = pair_y = 0.0 * load_pair(factor.pivots, 0)
-        for block in column:
-            known = load_pair(vector, load(factor.row, block))
-            pair_x += load_pair(blocks, 2 * block) * known
-            pair_y += load_pair(blocks, 2 * block + 1) * known
-        return lane(pair_x, 0) + lane(pair_x, 1), lane(pair_y, 0) + lane(pair_y, 1)
+        # Two sums, so that neither waits for the other's last addition.
+        even = odd = _twice(0.0 * load_pair(factor.pivots, 0))
+        for block in range(last, first, -2):
+            even += load_four(blocks, block) * _twice(load_pair(vector, load(factor.row, block)))
+            odd += load_four(blocks, block - 1) * _twice(load_pair(vector, load(factor.row, block - 1)))
+        if (last - first) % 2 == 0:
+            even += load_four(blocks, first) * _twice(load_pair(vector, load(factor.row, first)))
+        total = even + odd
+        return lane(total, 0) + lane(total, 1), lane(total, 2) + lane(total, 3)
     xx = xy = yx = yy = zero_like(vector)
-    for block in column:
+    for block in range(last, first - 1, -1):
         row = load(factor.row, block)
         x, y = load(vector, 2 * row), load(vector, 2 * row + 1)
         xx += load(blocks, 4 * block) * x

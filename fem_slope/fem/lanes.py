@@ -97,27 +97,48 @@ def _item(array: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, values: Any, item: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     index = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.gep(
-        builder.bitcast(data, context.get_value_type(item).as_pointer()), [index], inbounds=True
-    )
+    return builder.gep(builder.bitcast(data, item.as_pointer()), [index], inbounds=True)
 
 
-def _loader(item_of: Callable[[Any], Any]) -> Any:
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """``array[index]``, without the test for a negative index."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, context.get_value_type(_item(array)))
+        return builder.load(address, align=array.dtype.bitwidth // 8)
+
+    return (_item(array)(array, index), emit) if array.layout == "C" else None
+
+
+def _loader(width: int) -> Any:
     @intrinsic
-    def load(_: Any, array: Any, index: Any) -> Any:
+    def load_several(_: Any, array: Any, index: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            address = _address(context, builder, signature, values, signature.return_type)
-            return builder.load(address, align=array.dtype.bitwidth // 8)
+            stored = ir.VectorType(context.get_value_type(array.dtype), width)
+            address = _address(context, builder, signature, values, stored)
+            vector = builder.load(address, align=array.dtype.bitwidth // 8)
+            return builder.fpext(vector, context.get_value_type(signature.return_type))
 
-        return (item_of(array)(array, index), emit) if array.layout == "C" else None
+        return (Vector(types.float64, width)(array, index), emit) if array.layout == "C" else None
 
-    return load
+    return load_several
 
 
-load = _loader(_item)
-"""``array[index]``, without the test for a negative index."""
-load_pair = _loader(lambda _: Vector(types.float64, 2))
-"""``array[2 * index : 2 * index + 2]`` as one vector."""
+load_pair, load_four = _loader(2), _loader(4)
+"""The ``index``-th group of two or four values, as one vector in double precision."""
+
+
+def shuffler(*lanes: int) -> Any:
+    """A function that makes a vector of these lanes of another."""
+
+    @intrinsic
+    def shuffle(_: Any, vector: Any) -> Any:
+        order = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+        kind = Vector(types.float64, len(lanes))
+        return kind(vector), lambda _, builder, __, values: builder.shuffle_vector(*values, *values, order)
+
+    return shuffle
 
 
 @intrinsic
@@ -127,7 +148,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         widened = _widen(context, builder, values[2], value, item)
-        builder.store(widened, _address(context, builder, signature, values, item), align=8)
+        builder.store(widened, _address(context, builder, signature, values, widened.type), align=8)
 
     return (types.void(array, index, value), emit) if array.layout == "C" and array.mutable else None
 

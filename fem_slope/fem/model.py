@@ -64,9 +64,7 @@ class Model:
         node = np.arange(self.basis.N)
         if column:
             node = np.unique(self.basis.doflocs[1].round(9), return_inverse=True)[1]
-        members = node[self.basis.element_dofs.T]
-        incidence = sparse.csr_array((np.ones(members.size), (members.ravel(), np.arange(members.size) // 6)))
-        self.node: Ints = elimination_order(incidence @ incidence.T)[node].astype(np.int64)
+        self.node: Ints = elimination_order(node[self.basis.element_dofs.T])[node].astype(np.int64)
         """Our node for each of scikit-fem's, whose first are the mesh's points."""
         self._gather = sparse.csr_array((np.ones(len(node)), (self.node, np.arange(len(node)))))
         self.dofs = 2 * self._gather.shape[0]

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import cg
 from fem_slope.fem import newmark
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.elements import PointState, Strength, Viscosity, add_internal_force
-from fem_slope.fem.factor import factorise
+from fem_slope.fem.factor import compacted, factorise
 from fem_slope.fem.lanes import zeros
 from fem_slope.fem.laws import MaterialLaw
 from fem_slope.fem.model import Model, for_both_axes, packed
@@ -83,6 +83,7 @@ class System:
             inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
             edges = 2 / dt * self.ties.dashpots + self.ties.springs
             factor = factorise(model.stiffness(1 + 2 * b / dt) + inertia + edges, self.fixed)
+            factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
             self._schemes[dt] = newmark.Scheme(
                 dt, factor, Viscosity(b[model.mesh.material] / dt, elastic_only), tolerance

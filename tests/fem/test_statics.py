@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from fem_slope.fem.boundary import Boundary, facet_nodes, supports
 from fem_slope.fem.elements import PointState, add_internal_force, strain_slowly
-from fem_slope.fem.factor import factorise, solve
+from fem_slope.fem.factor import compacted, factorise, solve
 from fem_slope.fem.lanes import WIDTH
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.mesh import triangulate
-from fem_slope.fem.model import Elasticity, Model, mean_strength, packed
+from fem_slope.fem.model import Elasticity, Model, for_both_axes, mean_strength, packed
 from fem_slope.fem.statics import Statics
 
 LAME, SHEAR, DENSITY = 50_000 * 0.3 / (1.3 * 0.4), 50_000 / 2.6, 20 / 9.80665
@@ -69,6 +70,20 @@ def test_the_factor_solves_one_load_or_a_batch_as_scipy_does(slope):
     solve(factor, single)
     assert batch == pytest.approx(expected, abs=1e-13)
     assert single == pytest.approx(expected[:, 0], abs=1e-13)
+
+
+@pytest.mark.parametrize(("spring", "precision"), [(1.0, np.float32), (1e-7, np.float64)])
+def test_a_factor_is_compacted_only_where_its_solutions_survive(spring, precision):
+    """A chain of stiff links on soft springs moves as one, by load over spring."""
+    links = sparse.diags_array(np.random.default_rng(0).uniform(1, 2, 9_999))
+    stretch = sparse.eye_array(9_999, 10_000) - sparse.eye_array(9_999, 10_000, k=1)
+    ground = spring * np.random.default_rng(1).uniform(1, 2, 10_000)
+    matrix = for_both_axes(stretch.T @ links @ stretch + sparse.diags_array(ground))
+    load = np.repeat(ground, 2) * np.tile([1, -1], 10_000)
+    factor = compacted(factorise(matrix, np.array([], dtype=int)), load[None])
+    solve(factor, load)
+    assert factor.blocks.dtype == precision
+    assert np.abs(load) == pytest.approx(1, rel=1e-6)
 
 
 def test_gravity_in_a_level_layer(layer):
