@@ -75,6 +75,7 @@ class System:
             _rows(ties.springs[edge_dofs]),
         )
         self._schemes: dict[float, newmark.Scheme] = {}
+        self._batch_schemes: dict[float, newmark.Scheme] = {}
 
     def scheme(self, dt: float) -> newmark.Scheme:
         """Factorised on first use."""
@@ -89,6 +90,14 @@ class System:
                 dt, factor, Viscosity(b[model.mesh.material] / dt, elastic_only), tolerance
             )
         return self._schemes[dt]
+
+    def batch_scheme(self, dt: float) -> newmark.Scheme:
+        """The same numbers in double precision: a batch waits on arithmetic, not on memory."""
+        if dt not in self._batch_schemes:
+            scheme = self.scheme(dt)
+            factor = scheme.factor._replace(blocks=scheme.factor.blocks.astype(float))
+            self._batch_schemes[dt] = scheme._replace(factor=factor)
+        return self._batch_schemes[dt]
 
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
         """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
@@ -134,14 +143,15 @@ class Stepper:
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
 
     def advance(self, dt: float, loading: Loading, cuts: int = 0) -> None:
-        structure, scheme, scratch = self.system.structure, self.system.scheme(dt), self._scratch
+        structure, scratch, is_batch = self.system.structure, self._scratch, len(self.strayed) > 1
+        scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
         middle = self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
         self.solves += newmark.iterate(
             structure, scheme, self.strength, self._law, forcing, self.motion, self.state, self._next, scratch
         )
         converged = scratch.outcome[2] <= scheme.tolerance**2
-        if len(self.strayed) > 1:
+        if is_batch:
             self.strayed |= ~converged
         elif not converged:
             if cuts == MAX_CUTS:
