@@ -192,9 +192,8 @@ def given_shape(case: Case, method: str, slices: int = SLICES) -> tuple[Shape, l
     if len(masses) > 1:
         left, right = masses[0].points[[0, -1], 0]
         notes.append(
-            f"The given surface cuts off {len(masses)} separate masses. "
-            "The one analysed is the most strongly "
-            f"driven, from x = {left:.2f} to {right:.2f}."
+            f"The given surface cuts off {len(masses)} separate masses. The one analysed is the most "
+            f"strongly driven, from x = {left:.2f} to {right:.2f}."
         )
     return shape, notes
 

@@ -100,11 +100,9 @@ def required_fs(case: Case, target_beta: float, method: str | None = None) -> Re
             if ladder[-1].fs > GREATEST_FS or (len(ladder) > 1 and ladder[-1].beta < ladder[-2].beta):
                 best = max(ladder)
                 raise InputError(
-                    f"target_beta = {target_beta:g} cannot be reached: "
-                    "the deviation of Fs grows with its mean, "
-                    f"and up to Fs = {ladder[-1].fs:.1f} the index is at most {best.beta:.2f}; "
-                    "lower the target, "
-                    "or the variability"
+                    f"target_beta = {target_beta:g} cannot be reached: the deviation of Fs grows with its "
+                    f"mean, and up to Fs = {ladder[-1].fs:.1f} the index is at most {best.beta:.2f}; lower "
+                    "the target, or the variability"
                 )
             ladder.append(point(ladder[-1].fs * STEP))
         curve = []
@@ -125,9 +123,8 @@ def required_fs(case: Case, target_beta: float, method: str | None = None) -> Re
     notes = [*case.warnings(), *state.inputs.warnings, *state.notes()]
     if max(unsolved):
         notes.append(
-            f"Up to {max(unsolved):,} of {sampler.samples:,} samples could not be solved. "
-            "They count as failures "
-            "in pf, but the index cannot include them; try another method."
+            f"Up to {max(unsolved):,} of {sampler.samples:,} samples could not be solved. They count as "
+            "failures in pf, but the index cannot include them; try another method."
         )
     return RequiredFs(case, method, curve[-1], present, tuple(curve), power_law(curve), tuple(notes))
 

@@ -105,9 +105,8 @@ def _bracket(
         low, high, failure = (factor, high, failure) if outcome.stands else (low, factor, outcome)
         if high < LEAST:
             raise CollapseError(
-                f"the slope cannot stand even at {1 / high:.0f} times its strength; "
-                "look for a steep face of soil "
-                "without cohesion, or for pore pressure above the weight of the soil"
+                f"the slope cannot stand even at {1 / high:.0f} times its strength; look for a steep face "
+                "of soil without cohesion, or for pore pressure above the weight of the soil"
             )
         factor = 1.6 * low if high == np.inf else high / 1.6 if low == 0 else (low * high) ** 0.5
     return (low, high), trials, failure

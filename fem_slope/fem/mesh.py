@@ -49,9 +49,8 @@ def triangulate(case: Case, size: float) -> Triangulation:
     estimate = section.area / TRIANGLE_AREA / max(size, 1e-100) ** 2 + perimeters / max(size, 1e-100)
     if estimate > MAX_ELEMENTS:
         raise InputError(
-            f"mesh.size = {size:g} would give about {estimate:.2g} "
-            f"triangles and need {estimate * 3e-5:.2g} GB, "
-            f"past the limit of {MAX_ELEMENTS:,} triangles; try {geometric_size(section):.2g}"
+            f"mesh.size = {size:g} would give about {estimate:.2g} triangles and need {estimate * 3e-5:.2g} "
+            f"GB, past the limit of {MAX_ELEMENTS:,} triangles; try {geometric_size(section):.2g}"
         )
     script, origin, flip = geometry_script(case, size)
     stored = next(shipped("meshes").glob(f"*.{signature(script, origin, flip)}.msh"), None)

@@ -42,9 +42,8 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
         return notes
     if solution.verdict == tables.SMALL_M_ALPHA:
         notes.append(
-            f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, "
-            "so the normal forces there, and Fs, are "
-            "unreliable. Flatten the surface where it rises to the toe."
+            f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, so the normal forces there, and Fs, "
+            "are unreliable. Flatten the surface where it rises to the toe."
         )
     if solution.verdict == tables.BACKWARD_SHEAR:
         notes.append(
@@ -58,15 +57,13 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
         if solution.verdict == tables.BASE_TENSION:
             remedy = "It cancels much of the strength, so Fs is unreliable."
         notes.append(
-            f"There is tension on the bases of {pulled.sum()} of {len(slices)} slices, "
-            f"{100 * share:.0f} % of the "
-            f"surface. {remedy}"
+            f"There is tension on the bases of {pulled.sum()} of {len(slices)} slices, {100 * share:.0f} % "
+            f"of the surface. {remedy}"
         )
     if settings.method in (tables.SPENCER, tables.MORGENSTERN_PRICE) and math.isnan(solution.ratio):
         notes.append(
-            "No interslice forces of the assumed form balance this mass. "
-            "With no friction on a circle, moment "
-            "equilibrium decides Fs without them, and that is the value given."
+            "No interslice forces of the assumed form balance this mass. With no friction on a circle, "
+            "moment equilibrium decides Fs without them, and that is the value given."
         )
     elif (
         math.isfinite(solution.ratio) and shape.arc.radius == 0 and _hangs_by_tension(slices, solution.ratio)
@@ -89,9 +86,8 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
         notes.append("The Ordinary method is known to give too low an Fs under deep water; use another.")
     if shape.arc.radius == 0 and (turn := _sharpest_turn(slices)) > SHARP_TURN:
         notes.append(
-            f"The surface turns by {turn:.0f}° within a tenth of its length. "
-            "A mass cannot pass so sharp a bend "
-            "without shearing, which methods of slices leave out, so Fs is likely to be too low."
+            f"The surface turns by {turn:.0f}° within a tenth of its length. A mass cannot pass so sharp a "
+            "bend without shearing, which methods of slices leave out, so Fs is likely to be too low."
         )
     if settings.crack_depth > _depth(slices) + settings.snap:
         notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
@@ -122,11 +118,9 @@ def search_doubts(search: Search) -> list[str]:
     problem = shape.face.problem
     if (least := search.least(tables.NOT_CONVERGED)) < 0.98 * fs:
         notes.append(
-            f"The method did not converge on {search.count(tables.NOT_CONVERGED):,} "
-            "trial circles, and on one of "
-            f"them Fs with no interslice shear is only {least:.3f}. "
-            "The true minimum may be lower than the one "
-            "found: compare another method, or add a [tension_crack]."
+            f"The method did not converge on {search.count(tables.NOT_CONVERGED):,} trial circles, and on "
+            f"one of them Fs with no interslice shear is only {least:.3f}. The true minimum may be lower "
+            "than the one found: compare another method, or add a [tension_crack]."
         )
     # Without interslice shear Fs is low by up to a seventh in any case.
     if (least := min(face.unsolved for face in search.faces)) < 0.85 * fs:

@@ -87,12 +87,11 @@ def _measures_notes(result: Comparison) -> list[str | Table]:
         f"{settings.required_fs:g} and the {100 * settings.allowed_failure:g} % point of Ps(t). "
         "Like the mean, it rises when a quiet tail is added to the record. Only the share of samples that "
         "survive the whole record is a probability of surviving it.",
-        f"The pseudo-static value is by the {TITLES[pseudo['method']]} method with "
-        f"kh = {result.kh:.3g} and kv = "
-        f"{result.case.pseudo_static.kv:g}, on the given surface or else the critical circle at mean "
+        f"The pseudo-static value is by the {TITLES[pseudo['method']]} method with kh = {result.kh:.3g} and "
+        f"kv = {result.case.pseudo_static.kv:g}, on the given surface or else the critical circle at mean "
         f"strengths, where Fs is {number(pseudo['fs'])}; its 95 % interval is "
-        f"{number(1 - pseudo['pf_interval.high'])} to {number(1 - pseudo['pf_interval.low'])}. "
-        "The others use finite-element stresses. Losses are against the static value.",
+        f"{number(1 - pseudo['pf_interval.high'])} to {number(1 - pseudo['pf_interval.low'])}. The others "
+        "use finite-element stresses. Losses are against the static value.",
     ]
 
 

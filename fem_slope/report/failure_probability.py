@@ -73,9 +73,8 @@ def _findings(result: FailureProbability) -> Iterator[str]:
     seismic = result.case.pseudo_static
     loading = f"kh = {seismic.kh:g}, kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "static"
     yield (
-        f"It comes from {estimate.evaluations:,} solutions by the "
-        f"{TITLES[result.method]} method ({loading}), "
-        f"{SURFACES[result.search]}; the sampler is {result.sampler}."
+        f"It comes from {estimate.evaluations:,} solutions by the {TITLES[result.method]} method "
+        f"({loading}), {SURFACES[result.search]}; the sampler is {result.sampler}."
     )
 
 

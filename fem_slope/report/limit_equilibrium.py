@@ -146,9 +146,8 @@ def conditions(case: Case) -> Iterator[str]:
         )
     if case.pseudo_static.kh or case.pseudo_static.kv:
         yield (
-            f"kh = {case.pseudo_static.kh:g} and kv = {case.pseudo_static.kv:g} "
-            "act on the weight of the soil. "
-            "Pore pressure keeps its static value: shaking builds no excess."
+            f"kh = {case.pseudo_static.kh:g} and kv = {case.pseudo_static.kv:g} act on the weight of the "
+            "soil. Pore pressure keeps its static value: shaking builds no excess."
         )
 
 

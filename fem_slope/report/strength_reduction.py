@@ -18,10 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CRITERION = (
-    "At each trial, c, tan φ and tan ψ are divided by the factor "
-    "and the slope is let move under its loads. It "
-    "stands if it comes to rest, and fails if it runs away: "
-    "still gathering speed at twenty times its elastic displacement."
+    "At each trial, c, tan φ and tan ψ are divided by the factor and the slope is let move under its "
+    "loads. It stands if it comes to rest, and fails if it runs away: still gathering speed at twenty "
+    "times its elastic displacement."
 )
 
 

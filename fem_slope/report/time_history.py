@@ -62,11 +62,10 @@ def _findings(result: TimeHistory) -> Iterator[str]:
     required = result.case.reliability.required_fs
     yield (
         f"In {result.shaking.time[-1]:.4g} s of shaking, with a horizontal peak of "
-        f"{np.abs(result.shaking.horizontal).max():.3g} g, "
-        f"the {name} Fs is least at {headline.fs_min_time:.2f} s, when it is "
-        f"{number(headline.fs_min)}. "
-        f"It is below the required {required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. "
-        f"The overall reliability p_so is {number(headline.p_so)}."
+        f"{np.abs(result.shaking.horizontal).max():.3g} g, the {name} Fs is least at "
+        f"{headline.fs_min_time:.2f} s, when it is {number(headline.fs_min)}. It is below the required "
+        f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
+        f"{number(headline.p_so)}."
     )
     if (plastic := figures.plastic_response(result)) != "elastic":
         response = result.responses[plastic]
@@ -151,10 +150,9 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
                 figures.draw_distributions,
                 3.2,
             ),
-            "A quiet tail on the record raises p_sa and p_sd, "
-            "so they are also given over the strong phase, in which "
-            "5 to 95 % of the Arias intensity arrives. "
-            "Only the share of samples safe throughout is a probability of surviving the record.",
+            "A quiet tail on the record raises p_sa and p_sd, so they are also given over the strong "
+            "phase, in which 5 to 95 % of the Arias intensity arrives. Only the share of samples safe "
+            "throughout is a probability of surviving the record.",
         ],
     )
     player = (
@@ -220,8 +218,7 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
             ]
         )
     caption = (
-        "Newmark's sliding block takes horizontal shaking alone, "
-        f"with ky = {block.ky:.3f} g by Spencer's method, on a "
-        f"{'circle' if block.surface.circle else 'polyline'}."
+        f"Newmark's sliding block takes horizontal shaking alone, with ky = {block.ky:.3f} g by Spencer's "
+        f"method, on a {'circle' if block.surface.circle else 'polyline'}."
     )
     yield Table(["Estimate", "Displacement (m)"], rows, caption)

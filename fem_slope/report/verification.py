@@ -20,10 +20,9 @@ PROVENANCE = (
     'programs disagree, the value is marked "band".'
 )
 RULE = (
-    "Every problem is solved with default settings. "
-    "A check passes if the difference is within its tolerance. "
-    "A search for general surfaces may also fall below the published value by twice the tolerance, because a "
-    "finer search finds a lower admissible surface."
+    "Every problem is solved with default settings. A check passes if the difference is within its "
+    "tolerance. A search for general surfaces may also fall below the published value by twice the "
+    "tolerance, because a finer search finds a lower admissible surface."
 )
 
 
@@ -106,10 +105,9 @@ def _markdown(table: Table) -> str:
 def _manual_page(result: Verification, finding: str) -> str:
     parts = [
         "# Verification",
-        f"{finding} This page is the file `verification.md` that `fem-slope verify --out DIR` writes. "
-        "The case files are in `fem_slope/published/`. "
-        "Name cases to run only those, and add `--quick` to leave "
-        "out strength reduction and sampling:",
+        f"{finding} This page is the file `verification.md` that `fem-slope verify --out DIR` writes. The "
+        "case files are in `fem_slope/published/`. Name cases to run only those, and add `--quick` to "
+        "leave out strength reduction and sampling:",
         "```sh\nfem-slope verify acads-1a fredlund-krahn-dry --quick\n```",
         f"{RULE} The command ends with status 1 if any check fails.",
     ]
