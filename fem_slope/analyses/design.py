@@ -13,7 +13,7 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import search_doubts
+from fem_slope.lem.doubts import missed_by_circles, search_doubts
 from fem_slope.lem.face import SLICES, mean_soil
 from fem_slope.lem.mechanism import Shape
 from fem_slope.reliability.estimate import Estimate, require_random
@@ -153,7 +153,7 @@ def _resolve_forces(case: Case, warnings: list[str]) -> tuple[SlipSurface, Float
             "The case gives no surface, so the design is for the critical circle by the Ordinary method. "
             "A deeper surface may need a greater load; give each candidate in turn under [surface]."
         )
-        warnings += search_doubts(search)
+        warnings += search_doubts(search) + missed_by_circles(case)
     solution, slices = shape.solve(mean_soil(case))
     if solution.verdict == tables.OUTSIDE:
         raise InputError("the given surface leaves the soil or runs into a step in the base; move it")

@@ -11,7 +11,7 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, missed_by_circles, search_doubts
 from fem_slope.lem.face import SLICES, mean_soil
 from fem_slope.lem.mechanism import MAX_KH, Mechanism, Shape
 from fem_slope.lem.search import CLOUD_POINTS, Search
@@ -146,6 +146,8 @@ def limit_equilibrium(
         raise ConvergenceError(f"no method gives an answer: {outcomes['spencer'].declined}")
     headline = "spencer" if "spencer" in notes else list(notes)[-1]
     warnings = [*case.warnings(), *notes[headline]]
+    if kind == "circular":
+        warnings += missed_by_circles(case)
     for name, outcome in outcomes.items():
         own = [note for note in notes.get(name, []) if not any(note[:30] == seen[:30] for seen in warnings)]
         warnings += [f"{TITLES[name]}: {note}" for note in own]

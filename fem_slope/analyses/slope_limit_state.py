@@ -16,7 +16,7 @@ from fem_slope.analyses.limit_equilibrium import (
 from fem_slope.analyses.random_inputs import Grids, RandomInputs
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, missed_by_circles, search_doubts
 from fem_slope.lem.face import Face, mean_soil
 from fem_slope.lem.mechanism import Mechanism, Shape
 from fem_slope.lem.sampling import SampleSearch, solve_fixed
@@ -89,7 +89,7 @@ class FixedSurface(SlopeLimitState):
             return cls(case, *given_shape(case, method))
         search = _driven_search(case, method, general=False)
         (fs, shape), *others = search.minima()
-        notes = search_doubts(search)
+        notes = search_doubts(search) + missed_by_circles(case)
         if others and others[0].fs < 1.15 * fs:
             notes.append(
                 f"Another circle is nearly as critical (Fs {others[0].fs:.3f} "
@@ -113,7 +113,8 @@ class OwnSurfaces(SlopeLimitState):
         require_suited(case, method, search)
         with task("Searching pilot samples"):
             found = _driven_search(case, method, general)
-            super().__init__(inputs, found.minima()[0].shape.mechanism(mean_soil(case)), search_doubts(found))
+            notes = search_doubts(found) + ([] if general else missed_by_circles(case))
+            super().__init__(inputs, found.minima()[0].shape.mechanism(mean_soil(case)), notes)
             normals = _pilots(inputs.variables, inputs.has_fields)
             pilots, _ = self._soils(inputs.variables.transform(normals))
             self._faces = [

@@ -48,9 +48,8 @@ class Pool:
         self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)
-        self.faces = (
-            [] if given else [make_face(case, way, _resolved_length(case, model)) for way in faces(case)]
-        )
+        length = _resolved_length(case, model)
+        self.faces = [] if given else [make_face(case, way, length) for way in faces(case)]
         self.offered = [given] if given else list(offered)
         # Offered surfaces have no shape to refine: their face is -1.
         face = [np.full(len(self.offered), -1)]

@@ -95,7 +95,7 @@ class System:
         """The same numbers in double precision: a batch waits on arithmetic, not on memory."""
         if dt not in self._batch_schemes:
             scheme = self.scheme(dt)
-            factor = scheme.factor._replace(blocks=scheme.factor.blocks.astype(float))
+            factor = scheme.factor._replace(blocks=scheme.factor.blocks.astype(float, copy=False))
             self._batch_schemes[dt] = scheme._replace(factor=factor)
         return self._batch_schemes[dt]
 

@@ -94,7 +94,7 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
     return notes
 
 
-def _missed_by_circles(case: Case) -> list[str]:
+def missed_by_circles(case: Case) -> list[str]:
     """In layered ground, try a quick search of general surfaces, by Janbu's method since it always solves."""
     if len(case.section.materials) == 1:
         return []
@@ -135,8 +135,6 @@ def search_doubts(search: Search) -> list[str]:
             f"{sum(map(search.count, rejected)):,}. The lowest gave Fs = {least:.3f}, which is probably "
             "a false root; compare another method."
         )
-    if shape.arc.radius > 0 and not any(face.polylines for face in search.faces):
-        notes += _missed_by_circles(shape.face.case)
     first, last = problem.strips[0], problem.strips[-1]
     thickness = (
         last["ground"]
