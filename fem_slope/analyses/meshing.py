@@ -75,5 +75,12 @@ def boundary_warnings(case: Case) -> Iterator[str]:
         )
     if settings.base == "compliant" and np.ptp(section.base[:, 1]) > 0.1 * np.ptp(section.outline[:, 1]):
         yield "The compliant base is not level, yet the wave is taken to reach all of it at once."
+    if settings.damping == "constant" and (
+        settings.rayleigh_frequencies or settings.damped_strain != "total"
+    ):
+        yield (
+            "dynamics.rayleigh_frequencies and damped_strain have no effect on constant damping; "
+            'remove them, or set dynamics.damping = "rayleigh".'
+        )
     if case.tension_crack is not None:
         yield "The finite elements have no tension crack; it applies to limit equilibrium only."

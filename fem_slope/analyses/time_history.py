@@ -60,7 +60,7 @@ class TimeHistory(Result):
     dofs: int
     shaking: Shaking
     frequencies: tuple[float, float]
-    """The first two, in Hz, with a fixed base and roller sides."""
+    """The first two, in Hz, on a fixed base. Free-field sides sway as level ground does."""
     static: Static
     responses: Mapping[str, Response]
     """By model. The first is the headline."""
@@ -235,8 +235,9 @@ class _Run:
                 "mesh.size": None if case.mesh.file else self.size,
                 "surface.min_depth": min_depth(case),
                 "dynamics.time_step": self.shaking.dt,
-                "dynamics.rayleigh_frequencies": case.dynamics.rayleigh_frequencies
-                or self.dynamics.frequencies,
+                "dynamics.rayleigh_frequencies": self.dynamics.rayleigh_frequencies
+                if case.dynamics.damping == "rayleigh"
+                else case.dynamics.rayleigh_frequencies,
                 "reliability.samples": case.reliability.samples or SAMPLES,
             }
         )

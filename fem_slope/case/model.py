@@ -30,6 +30,8 @@ from fem_slope.case.table import Point, Table
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import FrozenDict, read_only
 
+MAX_CONSTANT_DAMPING = 0.35
+
 
 class Case(Table):
     """A slope and what acts on it. The arguments are the tables of a case file, as dictionaries."""
@@ -67,6 +69,11 @@ class Case(Table):
         for key, name in uses.items():
             if name not in self.materials:
                 raise ValueError(f"{key} = {name!r}: unknown material; {suggestion(name, self.materials)}")
+        if self.dynamics.damping == "constant" and max(self.damping_ratios) > MAX_CONSTANT_DAMPING:
+            raise ValueError(
+                f"damping_ratio = {max(self.damping_ratios):g}: constant damping holds a ratio of at most "
+                f'{MAX_CONSTANT_DAMPING:g}; write 5 % as 0.05, or set dynamics.damping = "rayleigh"'
+            )
         if self.regions:  # files wait until they are needed, so that a stored result opens without them
             self.section  # noqa: B018
         return self
@@ -102,6 +109,14 @@ class Case(Table):
                     f"loads[{number}].x = {list(load.x)} is outside the section; "
                     f"keep it between {left:.10g} and {right:.10g}"
                 )
+
+    @property
+    def damping_ratios(self) -> list[float]:
+        """One for each material."""
+        default = self.dynamics.damping_ratio
+        return [
+            default if each.damping_ratio is None else each.damping_ratio for each in self.materials.values()
+        ]
 
     def updated(self, values: Mapping[str, Any]) -> "Case":
         """A checked copy with values changed by dotted key: ``{"motion.pga": 0.3}``. None removes a key."""

@@ -123,7 +123,9 @@ class SurfaceSettings(Table):
     slides_toward: Direction | None = None
     """Default: every face is searched, and the worst is reported."""
     min_depth: Positive | None = None
-    """Least depth of a searched surface, in m. Default: 2 % of the ground's relief."""
+    """Least depth of a searched surface, in m. Default: 2 % of the relief, and at most 0.2 m."""
+    follow_base: bool = True
+    """Whether a circle that reaches the base runs along it. With false, only true circles are searched."""
     search_density: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
     """Multiplies the number of surfaces that the time-history search tries."""
 
@@ -142,11 +144,13 @@ class SurfaceSettings(Table):
 class Dynamics(Table):
     models: Annotated[tuple[ResponseModel, ...], Field(min_length=1)] = ("mohr-coulomb", "elastic")
     """The responses to compute; the first is the headline."""
+    damping: Literal["rayleigh", "constant"] = "rayleigh"
+    """Constant damping has nearly the same ratio at every frequency, and does not hold back sliding."""
     damping_ratio: Annotated[NonNegative, Field(lt=1)] = 0.05
     damped_strain: Literal["total", "elastic"] = "total"
-    """With "elastic", viscosity acts on the elastic strain rate alone and does not hold back sliding."""
+    """With "elastic", Rayleigh's stiffness term acts on the elastic strain rate alone."""
     rayleigh_frequencies: tuple[Positive, Positive] | None = None
-    """Hz. Default: the first two modes with a fixed base and roller sides."""
+    """Hz. Default: the first two modes; with free-field sides, the first and three times that."""
     time_step: Positive | None = None
     """Seconds. Default: the record's."""
     base: Literal["fixed", "compliant"] = "fixed"

@@ -52,10 +52,11 @@ pga = 0.2    # the horizontal peak; remove it to use the record as it is
 # duration = 15    # seconds; a shorter run while you try things
 
 [dynamics]
+damping = "constant"    # "rayleigh" holds back a sliding mass
 damping_ratio = 0.05
-# These two let waves leave the model; the record is then an outcrop motion.
-# base = "compliant"
-# sides = "free-field"
+# These two let waves leave the model. The record is then an outcrop motion.
+base = "compliant"
+sides = "free-field"
 
 [reliability]
 required_fs = 1.15

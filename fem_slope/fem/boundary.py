@@ -48,10 +48,11 @@ def facet_nodes(model: Model, facets: Ints) -> Ints:
     return np.unique(model.node[np.vstack([model.grid.facets[:, facets], model.basis.facet_dofs[:, facets]])])
 
 
-def supports(model: Model, fixed: Ints, rollers: Ints) -> Ints:
-    """The degrees of freedom that are held by facets fixed both ways, and by facets fixed in x."""
+def supports(model: Model, fixed: Ints, rollers: Ints, axis: int = 0) -> Ints:
+    """The degrees of freedom that are held by facets fixed both ways, and by facets fixed along one axis."""
     return np.union1d(
-        2 * facet_nodes(model, np.concatenate([fixed, rollers])), 2 * facet_nodes(model, fixed) + 1
+        2 * facet_nodes(model, np.concatenate([fixed, rollers])) + axis,
+        2 * facet_nodes(model, fixed) + 1 - axis,
     )
 
 

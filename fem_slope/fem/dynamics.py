@@ -6,19 +6,24 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.fem import newmark
 from fem_slope.fem.boundary import Boundary, absorbing, facet_nodes, supports
-from fem_slope.fem.elements import PointState, Strength
+from fem_slope.fem.damping import Damping
+from fem_slope.fem.elements import PointState, Strength, add_internal_force
 from fem_slope.fem.free_field import Column, SideForce
+from fem_slope.fem.half_space import Anchor
 from fem_slope.fem.laws import MaterialLaw
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Elasticity, Model, packed
+from fem_slope.fem.model import Elasticity, Model, for_both_axes, packed
 from fem_slope.fem.sampling import interpolation
 from fem_slope.fem.statics import Statics
-from fem_slope.fem.stepper import Loading, Rayleigh, Stepper, System
+from fem_slope.fem.stepper import Loading, Stepper, System
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
 from fem_slope.support.units import G
+
+LEAST_SLIDE = 2e-4  # of the height of the section
 
 
 class Dynamics:
@@ -29,22 +34,25 @@ class Dynamics:
         self.model = model = Model(mesh, Elasticity.of(case))
         boundary = Boundary.of(model, case.section)
         self._statics, self._force = Statics(model, boundary), static_force(case, model, boundary)
-        self.frequencies = self._statics.frequencies()
-        ratios = [
-            settings.damping_ratio if m.damping_ratio is None else m.damping_ratio
-            for m in case.materials.values()
-        ]
-        self._damping = Rayleigh.matching(
-            np.array(ratios),
-            settings.rayleigh_frequencies or self.frequencies,
-            settings.damped_strain == "elastic",
+        free_field = settings.sides == "free-field"
+        self._shaken = Statics(model, boundary, held_axis=1) if free_field else self._statics
+        self.frequencies = first, second = self._shaken.frequencies()
+        # Past open sides waves leave, so the second mode of the section as drawn means nothing. A layer's does.
+        self.rayleigh_frequencies = settings.rayleigh_frequencies or (
+            first,
+            3 * first if free_field else second,
+        )
+        ratios = np.array(case.damping_ratios)
+        self._damping = (
+            Damping.constant(ratios, first)
+            if settings.damping == "constant"
+            else Damping.rayleigh(ratios, self.rayleigh_frequencies, settings.damped_strain == "elastic")
         )
         self._compliant = settings.base == "compliant"
         self._half_space = (
             None if settings.half_space is None else list(case.materials).index(settings.half_space)
         )
 
-        free_field = settings.sides == "free-field"
         sides = [(boundary.left, -1), (boundary.right, 1)] if free_field else []
         self._columns = [
             Column(model, facets, outward, self._system) for facets, outward in sides if len(facets)
@@ -53,6 +61,8 @@ class Dynamics:
             model, boundary.base, None if free_field else boundary.sides, self._columns
         )
         self._base_nodes = facet_nodes(model, boundary.base)
+        if self._compliant:
+            self._base_dashpots = absorbing(model, boundary.base, self._half_space).dashpots
         self._monitors = interpolation(model, np.array(list(case.monitors.values())).reshape(-1, 2))
         self.monitor_count = len(case.monitors)
 
@@ -92,16 +102,45 @@ class Dynamics:
             SideForce(column, column.start(strength, gravity, first, law), edge) for column in self._columns
         ]
         unforced = packed(stepper.loading.edge_force)
+        anchor = None
+        if self._compliant:
+            columns = [side.stepper for side in sides]
+            anchor = Anchor(stepper, self._base_dashpots, columns, self.frequencies[0], shaking.dt)
         yield stepper
         for step, ground in enumerate(record, 1):
             try:
-                force = sum((side.advance(shaking.dt, *ground) for side in sides), unforced)
+                force, *under = anchor.pulls() if anchor else (unforced, *(unforced[:0] for _ in sides))
+                for side, pull in zip(sides, under, strict=True):
+                    force = force + side.advance(shaking.dt, Loading(*ground, pull))
                 stepper.advance(shaking.dt, Loading(*ground, force))
             except ConvergenceError as error:
                 raise ConvergenceError(f"at t = {step * shaking.dt:.3f} s, {error}") from None
             for side in sides:
                 stepper.strayed |= side.stepper.strayed
             yield stepper
+
+    def hindrance(self, stepper: Stepper) -> Floats:
+        """For each sample, the work that damping has done against sliding, over the plastic work that the
+        shaking has paid for: about the share by which it raises the yield coefficient. Zero with no slide.
+
+        The mass term's part takes the slide to keep its shape, and its speed to follow the plastic power.
+        """
+        model, motion = self.model, stepper.motion
+        work = motion.work.reshape(len(motion.work), -1)
+        if len(self._damping.times) or not work[newmark.PLASTIC].any():
+            return np.zeros(work.shape[1])
+        stressed = packed(-motion.resting_force)
+        add_internal_force(model.elements, stepper.state.stress, 1.0, stressed)
+        forces = stressed.reshape(model.dofs, -1).T
+        elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
+        slid = self.displacement(stepper).reshape(elastic.shape) - elastic
+        plastic = np.maximum(work[newmark.PLASTIC], 1e-100)
+        drag = (slid * (for_both_axes(model.nodal_mass(self._damping.mass)) @ slid)).sum(axis=0)
+        against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
+        by_gravity = (motion.resting_force.reshape(slid.shape) * slid).sum(axis=0)
+        share = against / np.maximum(plastic - by_gravity, 0.1 * plastic)
+        matters = np.abs(slid).max(axis=0) * (1 + share) > LEAST_SLIDE * np.ptp(model.coordinates[:, 1])
+        return np.where(matters, share, 0.0)
 
     def displacement(self, stepper: Stepper) -> Floats:
         """Of every node, relative to the base: (nodes, 2), and then the samples of a batch."""

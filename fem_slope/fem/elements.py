@@ -66,7 +66,7 @@ def _strain(elements: Elements, element: int, point: int, displacement: Floats) 
 
 
 @inlined
-def _add_force(
+def add_force(
     elements: Elements, element: int, point: int, stress: Stress, weight: float, force: Floats
 ) -> None:
     xx, yy, xy = weight * stress.xx, weight * stress.yy, weight * stress.xy
@@ -81,7 +81,7 @@ def _add_force(
 
 
 @inlined
-def _stress_at(stress: Floats, point: int) -> Stress:
+def stress_at(stress: Floats, point: int) -> Stress:
     first = 4 * point
     return Stress(
         load(stress, first), load(stress, first + 1), load(stress, first + 2), load(stress, first + 3)
@@ -116,6 +116,7 @@ def update_stress(
     law: Any,
     viscosity: Viscosity,
     movement: Floats,
+    relaxation: Floats,
     before: PointState,
     after: PointState,
     shed: Floats,
@@ -123,9 +124,10 @@ def update_stress(
 ) -> None:
     """Strain the points from ``before`` to ``after``, and put the force that yielding sheds in ``shed``.
 
-    ``law`` is None for Mohr-Coulomb. ``work`` gets the plastic and the viscous work.
+    ``law`` is None for Mohr-Coulomb. ``relaxation`` is the stress that Maxwell arms lose in the step, and
+    empty without them. ``work`` gets the plastic work, the viscous work, and the part of that spent on flow.
     """
-    plastic_work = viscous_work = zero_like(movement)
+    plastic_work = viscous_work = viscous_flow = zero_like(movement)
     for dof in range(len(shed)):
         store(shed, dof, 0.0)
     for element in range(len(elements.weight)):
@@ -135,8 +137,11 @@ def update_stress(
             xx, yy, xy = _strain(elements, element, point, movement)
             swelling = lame * (xx + yy)
             gain = Stress(swelling + 2.0 * shear * xx, swelling + 2.0 * shear * yy, swelling, shear * xy)
+            if len(relaxation):
+                lost = stress_at(relaxation, point)
+                gain = Stress(gain.xx - lost.xx, gain.yy - lost.yy, gain.zz - lost.zz, gain.xy - lost.xy)
             viscous_work += weight * rate * (gain.xx * xx + gain.yy * yy + gain.xy * xy)
-            old = _stress_at(before.stress, point)
+            old = stress_at(before.stress, point)
             new = trial = Stress(old.xx + gain.xx, old.yy + gain.yy, old.zz + gain.zz, old.xy + gain.xy)
             accumulated = load(before.plastic_strain, point)
             soil = Soil(
@@ -156,7 +161,8 @@ def update_stress(
                 plastic_work += 0.5 * weight * (_work(old, flow) + _work(new, flow))
                 relaxed = rate * viscosity.elastic_only  # the viscous stress is shed along with the elastic
                 viscous_work -= weight * relaxed * (relief.xx * xx + relief.yy * yy + relief.xy * xy)
-                _add_force(elements, element, point, relief, weight * (1.0 + 2.0 * relaxed), shed)
+                viscous_flow += weight * (rate - relaxed) * _work(relief, flow)
+                add_force(elements, element, point, relief, weight * (1.0 + 2.0 * relaxed), shed)
             store(after.stress, 4 * point, new.xx)
             store(after.stress, 4 * point + 1, new.yy)
             store(after.stress, 4 * point + 2, new.zz)
@@ -164,6 +170,7 @@ def update_stress(
             store(after.plastic_strain, point, accumulated)
     store(work, 0, plastic_work)
     store(work, 1, viscous_work)
+    store(work, 2, viscous_flow)
 
 
 def strain_slowly(
@@ -171,9 +178,8 @@ def strain_slowly(
 ) -> None:
     """``update_stress`` without viscosity, for the stress alone."""
     inviscid = Viscosity(np.zeros(len(elements.weight)), False)
-    update_stress(
-        elements, strength, law, inviscid, movement, before, after, movement.copy(), movement[:2].copy()
-    )
+    shed, work = movement.copy(), movement[:3].copy()
+    update_stress(elements, strength, law, inviscid, movement, movement[:0], before, after, shed, work)
 
 
 @inlined
@@ -193,4 +199,4 @@ def add_internal_force(elements: Elements, stress: Floats, scale: float, force: 
     for element in range(len(elements.weight)):
         weight = scale * load(elements.weight, element)
         for point in range(3 * element, 3 * element + 3):
-            _add_force(elements, element, point, _stress_at(stress, point), weight, force)
+            add_force(elements, element, point, stress_at(stress, point), weight, force)

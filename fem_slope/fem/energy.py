@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_slope.fem import newmark
+from fem_slope.fem.elements import Elements
+from fem_slope.fem.maxwell import compliances
 from fem_slope.fem.stepper import Stepper
 from fem_slope.support.arrays import Floats
 from fem_slope.support.frozen import Frozen
@@ -40,18 +42,17 @@ class Energy(Frozen):
 
 def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
     """The terms now, in the order of ``TERMS``. Each is found on its own, none as a remainder."""
-    motion, elements = stepper.motion, stepper.system.model.elements
+    motion, model, damping = stepper.motion, stepper.system.model, stepper.system.damping
     resting = resting_stress.reshape(-1, 3, 4)
-    change = stepper.state.stress.reshape(-1, 3, 4) - resting
-    lame, shear = elements.lame_modulus[:, None, None], elements.shear_modulus[:, None, None]
-    trace = change @ np.array([[1.0], [1], [1], [0]])
-    strain = (change * [1, 1, 1, 2] - trace * (lame / (3 * lame + 2 * shear) * [1, 1, 1, 0])) * (
-        elements.weight[:, None, None] / (2 * shear)
-    )
+    arms = stepper.held.reshape(len(resting), 3, len(damping.times), 4).transpose(2, 0, 1, 3)
+    spring = stepper.state.stress.reshape(-1, 3, 4) - resting - arms.sum(axis=0)
+    strain = _weighted_strain(model.elements, spring, 1 / damping.relaxed)
+    stored = float(np.vdot(spring, strain)) / 2
+    for stress, compliance in zip(arms, compliances(damping).T, strict=True):
+        stored += float(np.vdot(stress, _weighted_strain(model.elements, stress, compliance))) / 2
     # Gravity's work on elastic strain is stored by the resting stress, so both are left out.
     gravity = float(motion.resting_force @ motion.displacement - np.vdot(resting, strain))
-    work = motion.work.tolist()
-    kinetic, stored = float(motion.velocity @ motion.momentum) / 2, float(np.vdot(change, strain)) / 2
+    work, kinetic = motion.work.tolist(), float(motion.velocity @ motion.momentum) / 2
     return (
         work[newmark.SHAKING] + gravity,
         kinetic,
@@ -61,3 +62,11 @@ def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
         work[newmark.RADIATED],
         gravity,
     )
+
+
+def _weighted_strain(elements: Elements, stress: Floats, compliance: Floats) -> Floats:
+    """The elastic strain times each point's area, with each material's moduli divided by its compliance."""
+    lame, shear = elements.lame_modulus[:, None, None], elements.shear_modulus[:, None, None]
+    trace = stress @ np.array([[1.0], [1], [1], [0]])
+    scale = (elements.weight * compliance[elements.material])[:, None, None] / (2 * shear)
+    return (stress * [1, 1, 1, 2] - trace * (lame / (3 * lame + 2 * shear) * [1, 1, 1, 0])) * scale

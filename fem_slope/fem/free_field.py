@@ -89,8 +89,8 @@ class SideForce:
             self.stepper.state.stress if self._elastic_only else self.stepper.motion.displacement
         )
 
-    def advance(self, dt: float, horizontal: float, vertical: float) -> Floats:
-        self.stepper.advance(dt, Loading(horizontal, vertical, self.stepper.loading.edge_force))
+    def advance(self, dt: float, loading: Loading) -> Floats:
+        self.stepper.advance(dt, loading)
         impulse = self._impulse()
         self._viscous_force = 2 * (impulse - self._viscous_impulse) / dt - self._viscous_force
         self._viscous_impulse = impulse

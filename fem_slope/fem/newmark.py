@@ -22,8 +22,12 @@ from fem_slope.fem.factor import Factor, solve
 from fem_slope.fem.lanes import Value, anywhere, choose, hot, inlined, larger, load, smaller, store, zero_like
 from fem_slope.support.arrays import Floats, Ints
 
-MAX_ITERATIONS = 40
-SHAKING, PLASTIC, DAMPED, RADIATED = range(4)  # the rows of Motion.work
+# The secant is quickest at first. Where a thin seam flows, Nesterov's momentum then does far better.
+SECANT_ITERATIONS = 8
+# The rows of Motion.work. VISCOUS_FLOW is the part of DAMPED that the stiffness term spends on plastic flow,
+# and SURGE is the integral of the square of the plastic power.
+SHAKING, PLASTIC, DAMPED, RADIATED, VISCOUS_FLOW, SURGE = range(6)
+ERROR = 3  # the row of Scratch.outcome
 
 
 class Rows(NamedTuple):
@@ -52,8 +56,10 @@ class Scheme(NamedTuple):
 
     dt: float
     factor: Factor
+    elements: Elements  # with the moduli that they have within a step
     viscosity: Viscosity
     tolerance: float  # on the norm of the out-of-balance force
+    iterations: int  # at most
 
 
 class Forcing(NamedTuple):
@@ -85,7 +91,8 @@ class Scratch(NamedTuple):
     shed: Floats  # the s that the movement gives
     last_shed: Floats
     last_error: Floats
-    outcome: Floats  # the plastic work, the viscous work and the squared error
+    relaxation: Floats  # of the stress in Maxwell arms
+    outcome: Floats  # the three works of update_stress, and the squared error
 
 
 @hot
@@ -106,28 +113,32 @@ def iterate(
     """
     _predict(structure, scheme.dt, forcing, motion, scratch)
     solve(scheme.factor, scratch.movement)
-    solves = 1
+    solves, run = 1, zero_like(scratch.shed)
     while True:
         update_stress(
-            structure.elements,
+            scheme.elements,
             strength,
             law,
             scheme.viscosity,
             scratch.movement,
+            scratch.relaxation,
             before,
             after,
             scratch.shed,
             scratch.outcome,
         )
-        error, overshoot = _measure(structure.free, scratch)
+        error, overshoot, onward = _measure(structure.free, scratch)
         unsettled = error > scheme.tolerance * scheme.tolerance
-        if solves == MAX_ITERATIONS or not anywhere(unsettled):
+        if solves == scheme.iterations or not anywhere(unsettled):
             break
+        run = choose(onward > 0.0, run + 1.0, 0.0) * (1.0 if solves > 1 else 0.0)
+        if solves > SECANT_ITERATIONS:
+            overshoot = run / (run + 3.0)
         _correct(
             scheme.factor, choose(unsettled, 1.0, 0.0), overshoot * (1.0 if solves > 1 else 0.0), scratch
         )
         solves += 1
-    store(scratch.outcome, 2, error)
+    store(scratch.outcome, ERROR, error)
     return solves
 
 
@@ -149,9 +160,10 @@ def _predict(structure: Structure, dt: float, forcing: Forcing, motion: Motion, 
 
 
 @inlined
-def _measure(free: Floats, scratch: Scratch) -> tuple[Value, Value]:
-    """The squared error, and how far past the new s to aim, by the secant of the last two errors."""
-    square = along = change = zero_like(scratch.shed)
+def _measure(free: Floats, scratch: Scratch) -> tuple[Value, Value, Value]:
+    """The squared error; how far past the new s to aim, by the secant of the last two errors; and the work
+    of the error on the last correction, which is positive while it still pushes the same way."""
+    square = along = change = onward = zero_like(scratch.shed)
     for dof in range(len(free)):
         error = load(free, dof) * (load(scratch.shed, dof) - load(scratch.assumed, dof))
         gain = load(scratch.last_error, dof) - error
@@ -159,7 +171,8 @@ def _measure(free: Floats, scratch: Scratch) -> tuple[Value, Value]:
         square += error * error
         along += error * gain
         change += gain * gain
-    return square, smaller(larger(along / (change + 1e-300), -0.5), 5.0)
+        onward += error * load(scratch.correction, dof)
+    return square, smaller(larger(along / (change + 1e-300), -0.5), 5.0), onward
 
 
 @inlined
@@ -200,6 +213,8 @@ def commit(
     _update_momentum(structure, rate, forcing, motion, movement)
     _add(motion.work, PLASTIC, load(scratch.outcome, 0))
     _add(motion.work, DAMPED, load(scratch.outcome, 1))
+    _add(motion.work, VISCOUS_FLOW, load(scratch.outcome, 2))
+    _add(motion.work, SURGE, rate * load(scratch.outcome, 0) * load(scratch.outcome, 0))
     for row in range(len(structure.edge_dofs)):
         pull = _product(structure.springs, row, motion.displacement) - 0.5 * _product(
             structure.springs, row, movement

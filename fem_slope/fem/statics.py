@@ -1,4 +1,4 @@
-"""Static equilibrium and natural frequencies, with a fixed base and roller sides."""
+"""Static equilibrium and natural frequencies, on a fixed base."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,9 +30,11 @@ class Equilibrium:
 
 
 class Statics:
-    def __init__(self, model: Model, boundary: Boundary) -> None:
+    """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground does."""
+
+    def __init__(self, model: Model, boundary: Boundary, held_axis: int = 0) -> None:
         self.model = model
-        fixed = supports(model, boundary.base, boundary.sides)
+        fixed = supports(model, boundary.base, boundary.sides, held_axis)
         self.free = np.ones(model.dofs)
         self.free[fixed] = 0
         self.factor = factorise(model.stiffness(), fixed)

@@ -8,35 +8,19 @@ from scipy.sparse.linalg import cg
 
 from fem_slope.fem import newmark
 from fem_slope.fem.boundary import Ties
+from fem_slope.fem.damping import Damping
 from fem_slope.fem.elements import PointState, Strength, Viscosity, add_internal_force
 from fem_slope.fem.factor import compacted, factorise
 from fem_slope.fem.lanes import zeros
 from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.maxwell import Arms, advance_arms, relax
 from fem_slope.fem.model import Model, for_both_axes, packed
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
 
 TOLERANCE = 1e-4  # of the out-of-balance force, as a share of the weight; what is left goes to the next step
-MAX_CUTS = 6
-
-
-class Rayleigh(NamedTuple):
-    """C = a M + b K, with a and b for each material."""
-
-    mass: Floats
-    stiffness: Floats
-    elastic_only: bool = False
-
-    @classmethod
-    def matching(
-        cls, ratios: Floats, frequencies: tuple[float, float], elastic_only: bool = False
-    ) -> "Rayleigh":
-        """Damping that has the given ratio at both frequencies (Hz)."""
-        first, second = 2 * np.pi * np.array(frequencies)
-        return cls(
-            2 * ratios * first * second / (first + second), 2 * ratios / (first + second), elastic_only
-        )
+MAX_ITERATIONS, MAX_CUTS = 400, 6
 
 
 class Loading(NamedTuple):
@@ -54,7 +38,7 @@ class System:
     """The matrices of a model with its supports and damping. Strength has no part in them, so every response
     and every sample shares one."""
 
-    def __init__(self, model: Model, fixed: Ints, damping: Rayleigh, ties: Ties) -> None:
+    def __init__(self, model: Model, fixed: Ints, damping: Damping, ties: Ties) -> None:
         self.model, self.fixed, self.damping, self.ties = model, fixed, damping, ties
         self.mass = model.nodal_mass()
         free = np.ones(model.dofs)
@@ -74,21 +58,27 @@ class System:
             _rows(ties.dashpots[edge_dofs]),
             _rows(ties.springs[edge_dofs]),
         )
+        self.arms: dict[float, Arms] = {}
         self._schemes: dict[float, newmark.Scheme] = {}
         self._batch_schemes: dict[float, newmark.Scheme] = {}
 
     def scheme(self, dt: float) -> newmark.Scheme:
         """Factorised on first use."""
         if dt not in self._schemes:
-            model, (a, b, elastic_only) = self.model, self.damping
+            model, (a, b, elastic_only, *_) = self.model, self.damping
+            self.arms[dt], stiffening = Arms.of(self.damping, dt)
             inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
             edges = 2 / dt * self.ties.dashpots + self.ties.springs
-            factor = factorise(model.stiffness(1 + 2 * b / dt) + inertia + edges, self.fixed)
+            factor = factorise(model.stiffness(stiffening * (1 + 2 * b / dt)) + inertia + edges, self.fixed)
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
-            self._schemes[dt] = newmark.Scheme(
-                dt, factor, Viscosity(b[model.mesh.material] / dt, elastic_only), tolerance
+            material, given = model.mesh.material, model.elements
+            elements = given._replace(
+                lame_modulus=given.lame_modulus * stiffening[material],
+                shear_modulus=given.shear_modulus * stiffening[material],
             )
+            viscosity = Viscosity(b[material] / dt, elastic_only)
+            self._schemes[dt] = newmark.Scheme(dt, factor, elements, viscosity, tolerance, MAX_ITERATIONS)
         return self._schemes[dt]
 
     def batch_scheme(self, dt: float) -> newmark.Scheme:
@@ -133,8 +123,11 @@ class Stepper:
             PointState(packed(start.stress), packed(start.plastic_strain), start.memory.copy())
             for _ in range(2)
         )
-        self.motion = newmark.Motion(*[zeros(dofs, width) for _ in range(8)], zeros(4, width))  # type: ignore[call-arg]
-        self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], zeros(3, width))  # type: ignore[call-arg]
+        self.motion = newmark.Motion(*[zeros(dofs, width) for _ in range(8)], zeros(6, width))  # type: ignore[call-arg]
+        self.held = zeros(len(start.stress) * len(system.damping.times), width)
+        """The stress in each Maxwell arm."""
+        relaxation = zeros(len(start.stress) if len(self.held) else 0, width)
+        self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], relaxation, zeros(4, width))  # type: ignore[call-arg]
         add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
         self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
         self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
@@ -147,10 +140,16 @@ class Stepper:
         scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
         middle = self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
+        arms, motion = self.system.arms[dt], self.motion
+        if len(self.held):
+            motion = motion._replace(unbalanced=motion.unbalanced.copy())  # a cut step starts again
+            relax(
+                structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
+            )
         self.solves += newmark.iterate(
-            structure, scheme, self.strength, self._law, forcing, self.motion, self.state, self._next, scratch
+            structure, scheme, self.strength, self._law, forcing, motion, self.state, self._next, scratch
         )
-        converged = scratch.outcome[2] <= scheme.tolerance**2
+        converged = scratch.outcome[newmark.ERROR] <= scheme.tolerance**2
         if is_batch:
             self.strayed |= ~converged
         elif not converged:
@@ -164,6 +163,9 @@ class Stepper:
             self.advance(dt / 2, middle, cuts + 1)
             self.advance(dt / 2, loading, cuts + 1)
             return
+        if len(self.held):
+            stresses = self.state.stress, self._next.stress, scratch.relaxation, self.held
+            advance_arms(structure.elements, arms, *stresses, self.motion.work[newmark.DAMPED :])
         self.state, self._next = self._next, self.state
         newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
         self.loading = loading

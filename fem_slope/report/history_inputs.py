@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fem_slope.analyses.time_history import TimeHistory
 from fem_slope.case.materials import Material, RandomVariable
 from fem_slope.case.model import Case
+from fem_slope.fem.damping import constant_band
 from fem_slope.report.page import Chapter, Table, number
 
 
@@ -49,20 +50,15 @@ def _materials(case: Case) -> Table:
 def _settings(result: TimeHistory) -> Table:
     case = result.case
     dynamics, surface = case.dynamics, case.surface
-    low, high = dynamics.rayleigh_frequencies or result.frequencies
     given = surface.circle or surface.polyline
     rows = [
         ["Mesh", f"{len(result.mesh.triangles):,} six-node triangles, {result.dofs:,} degrees of freedom"],
         [
             "Natural frequencies",
             " and ".join(f"{number(each)} Hz" for each in result.frequencies)
-            + ", with a fixed base and roller sides",
+            + f", with a fixed base and {dynamics.sides} sides",
         ],
-        [
-            "Damping",
-            f"Rayleigh, {100 * dynamics.damping_ratio:g} % at {low:.3g} and {high:.3g} Hz, "
-            f"on the {dynamics.damped_strain} strain rate",
-        ],
+        ["Damping", _damping(result)],
         ["Time step", f"{result.shaking.dt:g} s, Newmark's average acceleration"],
         ["Boundaries", f"{dynamics.base} base, {dynamics.sides} sides"],
         [
@@ -76,6 +72,16 @@ def _settings(result: TimeHistory) -> Table:
         ],
     ]
     return Table(["Setting", "Value"], rows)
+
+
+def _damping(result: TimeHistory) -> str:
+    dynamics = result.case.dynamics
+    ratio = f"{100 * dynamics.damping_ratio:g} %"
+    if dynamics.damping == "constant":
+        low, high = constant_band(result.frequencies[0])
+        return f"constant, {ratio} from {low:.3g} to {high:.3g} Hz"
+    low, high = dynamics.rayleigh_frequencies or result.frequencies
+    return f"Rayleigh, {ratio} at {low:.3g} and {high:.3g} Hz, on the {dynamics.damped_strain} strain rate"
 
 
 def _assumptions(result: TimeHistory) -> Iterator[str]:
