@@ -8,7 +8,7 @@ from fem_slope.case.model import Case
 from fem_slope.lem import tables
 from fem_slope.lem.face import mean_soil
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.search import Search
+from fem_slope.lem.search import GENERAL, Search
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.frozen import Frozen
@@ -32,7 +32,7 @@ def cross_check(case: Case) -> CrossCheck:
     if (surface := given_surface(case)) is not None:
         return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,))
     bishop = Search.run(case, tables.BISHOP).minima()
-    spencer = Search.run(case, tables.SPENCER, general=True, thorough=False).minima()
+    spencer = Search.run(case, tables.SPENCER, GENERAL, thorough=False).minima()
     return CrossCheck(
         bishop[0].fs if bishop else None,
         spencer[0].fs if spencer else None,

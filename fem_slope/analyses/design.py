@@ -8,14 +8,18 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from fem_slope.analyses.limit_equilibrium import checked_search
+from fem_slope.analyses.mechanisms import Way
 from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
 from fem_slope.analyses.result import Result
+from fem_slope.analyses.slope_limit_state import FIXED, sampling_search, survey
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import missed_by_circles, search_doubts
-from fem_slope.lem.face import SLICES, mean_soil
+from fem_slope.lem.doubts import search_doubts
+from fem_slope.lem.face import SLICES, Face, mean_soil
+from fem_slope.lem.limits import search_limits
 from fem_slope.lem.mechanism import Shape
+from fem_slope.lem.search import CIRCULAR
 from fem_slope.reliability.estimate import Estimate, require_random
 from fem_slope.reliability.intervals import normal_tail, reliability_index
 from fem_slope.reliability.partial_factors import partial_factors, separation
@@ -25,6 +29,7 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
 MAX_BETA = 8.0
+MOVED = 3
 # By default the check draws enough samples to expect this many failures, within these bounds.
 EXPECTED_FAILURES, LEAST_SAMPLES, MOST_SAMPLES = 200, 1_000_000, 10_000_000
 
@@ -65,6 +70,8 @@ class Design(Result):
     failures: int
     samples: int
     warnings: tuple[str, ...] = ()
+    limits: tuple[str, ...] = ()
+    """What the search covered."""
 
     @property
     def beta_achieved(self) -> float:
@@ -81,35 +88,40 @@ class Design(Result):
 
     def summary(self) -> dict[str, Any]:
         names = "target_beta gamma_c gamma_f retaining_load beta_achieved beta_interval pf pf_interval"
-        names += " failures samples driving resisting design_resistance length"
+        names += " failures samples driving resisting design_resistance length limits"
         return {name: getattr(self, name) for name in names.split()} | {
             "materials": {name: part._asdict() for name, part in self.materials.items()},
             "surface": self.surface.summary(),
         }
 
 
-def design(case: Case, target_beta: float) -> Design:
-    """Size a retaining load for the case's surface, or else for its critical circle.
+def design(case: Case, target_beta: float, search: str | None = None) -> Design:
+    """Size a retaining load for the case's surface, or else for the mechanism that needs the greatest.
 
-    Each slice's weight, loads and pseudo-static forces are resolved along and across its base.
+    Each slice's weight, loads and pseudo-static forces are resolved along and across its base. `search` is
+    "system" for every mechanism, "circular" or "general" for those of one shape, or "fixed" for the given
+    surface or the critical circle at mean strengths.
     """
     if isinstance(target_beta, bool | str) or not 0 < target_beta <= MAX_BETA:
         raise InputError(
             f"target_beta = {target_beta}: must be above 0 and at most {MAX_BETA:g}; 3.2 is usual"
         )
+    search = sampling_search(case, search)
     inputs = RandomInputs(case, keys=STRENGTHS, fields=False)
     require_random(inputs.variables)
-    warnings = [*case.warnings(), *inputs.warnings]
-    surface, weights, driving = _resolve_forces(case, warnings)
-    soils = list(case.materials.values())
-    means, deviations = np.array([_strength_moments(soil) for soil in soils]).transpose(2, 0, 1)
-    separations = _separations(soils, weights * deviations)
-    covs = np.divide(deviations, means, out=np.zeros_like(means), where=means > 0)
-    factors = partial_factors(separations, covs, target_beta)
-    _require_reachable(target_beta, (separations * covs)[weights * deviations > 0])
-    at_mean, factored = (weights * means).sum(axis=0), (weights * means * factors).sum(axis=0)
+    balance = _Balancer(case, target_beta)
+    (shape, weights, driving, separations, factors, _), limits, notes = _governing(case, search, balance)
+    if not separations.any():
+        raise InputError(
+            "nothing is random along the surface, so it has no reliability index; give a deviation to the "
+            "strength of a material that it passes through"
+        )
+    _require_reachable(target_beta, (separations * balance.covs)[weights * balance.deviations > 0])
+    at_mean, factored = (weights * balance.means).sum(axis=0), (weights * balance.means * factors).sum(axis=0)
     load = max(0.0, driving - float(factored.sum()))
     estimate = _check(case, inputs, weights, driving - load, target_beta)
+    surface = shape.face.surface(shape.solve(balance.soil)[1], shape.arc)
+    warnings = [*case.warnings(), *inputs.warnings, *notes]
     gamma_c, gamma_f = np.divide(factored, at_mean, out=np.ones(2), where=at_mean > 0).tolist()
     parts = np.hstack([weights, separations, factors]).tolist()
     assert estimate.interval is not None
@@ -131,38 +143,105 @@ def design(case: Case, target_beta: float) -> Design:
         failures=estimate.failures,
         samples=estimate.evaluations,
         warnings=(*warnings, *estimate.warnings, *_doubts(estimate, target_beta, factors)),
+        limits=limits,
     )
 
 
-def _resolve_forces(case: Case, warnings: list[str]) -> tuple[SlipSurface, Floats, float]:
-    """The surface; each material's length and normal force on it, (materials, 2); and the drive."""
+class _Balance(NamedTuple):
+    """The forces along one surface. Arrays have a row for each material, and columns for c and tan φ."""
+
+    shape: Shape
+    weights: Floats
+    """What each strength is multiplied by: the length, and the normal force."""
+    driving: float
+    separations: Floats
+    factors: Floats
+    factored: Floats
+
+    @property
+    def urgency(self) -> float:
+        """The load that is lacking; where none is, how near the drive comes to the resistance, below zero."""
+        resistance = float(self.factored.sum())
+        return self.driving - resistance if self.driving >= resistance else self.driving / resistance - 1
+
+
+class _Balancer:
+    """Factors the strengths along any surface for one target index."""
+
+    def __init__(self, case: Case, target_beta: float) -> None:
+        self.soil, self.target_beta = mean_soil(case), target_beta
+        self.materials = list(case.materials.values())
+        moments = np.array([_strength_moments(soil) for soil in self.materials])
+        self.means, self.deviations = moments.transpose(2, 0, 1)
+        self.covs = np.divide(
+            self.deviations, self.means, out=np.zeros_like(self.means), where=self.means > 0
+        )
+
+    def __call__(self, shape: Shape) -> _Balance | None:
+        """None if the surface is not one that can slide."""
+        solution, slices = shape.using(method=tables.ORDINARY).solve(self.soil)
+        if solution.verdict > tables.NOT_CONVERGED:
+            return None
+        normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
+        driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
+        weights = np.column_stack(
+            [
+                np.bincount(slices["material"], each, len(self.materials))
+                for each in (slices["length"], normal)
+            ]
+        )
+        separations = _separations(self.materials, weights * self.deviations)
+        factors = partial_factors(separations, self.covs, self.target_beta)
+        return _Balance(shape, weights, driving, separations, factors, weights * self.means * factors)
+
+
+def _governing(case: Case, search: str, balance: _Balancer) -> tuple[_Balance, tuple[str, ...], list[str]]:
+    """The surface to design for, what the search for it covered, and warnings."""
+    if search != FIXED:
+        found, limits, notes = survey(case, None, search)
+        return _most_urgent(found.candidates, balance), limits, notes
     if case.surface.circle or case.surface.polyline:
         surface, *others = given_masses(case)
-        shape = Shape.given(case, surface, tables.ORDINARY, SLICES)
-        if others:
-            warnings.append("The given surface cuts off several masses; the most strongly driven is used.")
+        shape, limits = Shape.given(case, surface, tables.ORDINARY, SLICES), ()
+        notes = ["The given surface cuts off several masses; the most strongly driven is used."] * bool(
+            others
+        )
     else:
-        search = checked_search(case, "ordinary", general=False)
-        minima = search.minima()
-        if not minima:
+        circles = checked_search(case, "ordinary", CIRCULAR)
+        if not (minima := circles.minima()):
             raise InputError(
                 "nothing drives any surface, so no load is needed; add a load or pseudo_static.kh"
             )
         shape = minima[0].shape
-        warnings.append(
-            "The case gives no surface, so the design is for the critical circle by the Ordinary method. "
-            "A deeper surface may need a greater load; give each candidate in turn under [surface]."
-        )
-        warnings += search_doubts(search) + missed_by_circles(case)
-    solution, slices = shape.solve(mean_soil(case))
-    if solution.verdict == tables.OUTSIDE:
+        limits = ("only the circle that is critical by the Ordinary method", *search_limits(circles)[1:])
+        notes = ["A deeper surface may need a greater load than this circle; the default search finds it."]
+        notes += search_doubts(circles)
+    if (forces := balance(shape)) is None:
         raise InputError("the given surface leaves the soil or runs into a step in the base; move it")
-    normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
-    driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
-    totals = [
-        np.bincount(slices["material"], each, len(case.materials)) for each in (slices["length"], normal)
-    ]
-    return shape.face.surface(slices, shape.arc), np.column_stack(totals), driving
+    return forces, limits, notes
+
+
+def _most_urgent(ways: list[Way], balance: _Balancer) -> _Balance:
+    """A large mass may lack more than a small one with a lower Fs, so the leading circles are moved to suit."""
+    from scipy.optimize import minimize
+
+    def ease(trial: Floats, face: Face) -> float:
+        shape = Shape.of_circle(face, trial)
+        forces = balance(shape) if shape.arc.radius > 0 else None
+        return -forces.urgency if forces else math.inf
+
+    shapes = [way.shape for way in ways]
+    circles = sorted((way for way in ways if way.is_circle), key=lambda way: ease(way.trial, way.face))
+    for way in circles[:MOVED]:
+        steps = 0.08 * np.diag([way.trial[0] - way.trial[1], way.trial[1] - way.trial[0], 1.0])
+        options = {
+            "initial_simplex": way.trial + np.vstack([np.zeros(3), steps]),
+            "maxfev": 300,
+            "xatol": 0.01,
+        }
+        moved = minimize(ease, way.trial, (way.face,), "Nelder-Mead", options=options).x
+        shapes.append(Shape.of_circle(way.face, moved))
+    return max(filter(None, map(balance, shapes)), key=lambda forces: forces.urgency)
 
 
 def _strength_moments(soil: Material) -> list[tuple[float, float]]:
@@ -181,10 +260,7 @@ def _separations(soils: list[Material], scatter: Floats) -> Floats:
         if scatter[index].all():
             correlation[2 * index, 2 * index + 1] = correlation[2 * index + 1, 2 * index] = soil.correlation
     if not scatter.ravel() @ correlation @ scatter.ravel() > 1e-12 * (scatter**2).sum():
-        raise InputError(
-            "nothing is random along the surface, so it has no reliability index; give a deviation to the "
-            "strength of a material that it passes through"
-        )
+        return np.zeros_like(scatter)
     return separation(scatter.ravel(), correlation).reshape(-1, 2)
 
 

@@ -6,19 +6,49 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import is_polyline, require_choice
+from fem_slope.analyses.limit_equilibrium import METHODS, is_polyline, require_choice
+from fem_slope.analyses.random_inputs import RandomInputs
 from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import FixedSurface, OwnSurfaces, sampling_method
+from fem_slope.analyses.slope_limit_state import (
+    FIXED,
+    SYSTEM,
+    FixedSurface,
+    OwnSurfaces,
+    SeveralSurfaces,
+    SlopeLimitState,
+    sampling_method,
+    sampling_search,
+    survey,
+)
 from fem_slope.case.model import Case
+from fem_slope.lem.face import mean_soil
 from fem_slope.lem.mechanism import Mechanism
+from fem_slope.lem.search import CIRCULAR, GENERAL
 from fem_slope.reliability.estimate import Estimate, Sampler
 from fem_slope.reliability.form import Form
 from fem_slope.reliability.samplers import MonteCarlo, WeightedUniform
+from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
+from fem_slope.support.frozen import Frozen
 
 SAMPLERS = ("monte-carlo", "weighted-uniform", "form")
 SAMPLES, SEARCHED_SAMPLES = 1_000_000, 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class FailureMode(Frozen):
+    """A surface that adds to the probability of failure."""
+
+    surface: SlipSurface
+    method: str
+    fs: float
+    """At mean values."""
+    beta: float
+    """Of this surface alone, to first order, and without random fields."""
+
+    def summary(self) -> dict[str, Any]:
+        return {"fs": self.fs, "beta": self.beta, "method": self.method, "surface": self.surface.summary()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +69,10 @@ class FailureProbability(Result):
     failed_surfaces: tuple[Floats, ...] = field(repr=False)
     """With a search, the points of the surfaces of the first samples that failed."""
     warnings: tuple[str, ...]
+    mechanisms: tuple[FailureMode, ...] = ()
+    """With the "system" search, the surfaces that every sample is tried on, the likeliest to fail first."""
+    limits: tuple[str, ...] = ()
+    """What the search covered."""
 
     @property
     def pf(self) -> float:
@@ -75,6 +109,7 @@ class FailureProbability(Result):
             "method": self.method,
             "sampler": self.sampler,
             "search": self.search,
+            "limits": self.limits,
             "pf": self.pf,
             "pf_interval": self.pf_interval,
             "pf_is_bound": estimate.is_bound,
@@ -84,6 +119,7 @@ class FailureProbability(Result):
             "fs_std": self.fs_std,
             "fs": self.at_mean.fs,
             "surface": self.at_mean.surface.summary(),
+            "mechanisms": [mode.summary() for mode in self.mechanisms],
             "samples": estimate.evaluations,
             "failures": estimate.failures,
             "not_converged": estimate.unresolved,
@@ -94,42 +130,47 @@ class FailureProbability(Result):
 
 
 def failure_probability(
-    case: Case, method: str | None = None, sampler: str | Sampler = "monte-carlo", search: str = "fixed"
+    case: Case, method: str | None = None, sampler: str | Sampler = "monte-carlo", search: str | None = None
 ) -> FailureProbability:
     """The probability that Fs is at most 1, under the case's pseudo-static coefficients.
 
     `method` defaults to "bishop" on circles and "spencer" on polylines. `sampler` is "monte-carlo",
-    "weighted-uniform", "form", or a function of your own. `search` is "fixed" (the given surface, or the
-    critical circle at mean strengths), or "circular" or "general" for each sample's own critical surface.
+    "weighted-uniform", "form", or a function of your own. `search` is "system" (every mechanism that
+    contributes), "fixed" (the given surface, or the critical circle at mean strengths), or "circular" or
+    "general" for each sample's own critical surface. The default is the given surface, or else "system".
     """
-    require_choice("search", search, ("fixed", "circular", "general"))
-    method = sampling_method(case, method, search)
+    search = sampling_search(case, search)
+    if isinstance(sampler, str):
+        require_choice("sampler", sampler, SAMPLERS)
+    first_order = sampler == "form" or isinstance(sampler, Form)
+    state, method, search, modes = _limit_state(case, method, search, first_order)
     draw = _named_sampler(case, sampler, search) if isinstance(sampler, str) else sampler
     name = sampler if isinstance(sampler, str) else getattr(sampler, "__name__", type(sampler).__name__)
-    state = FixedSurface.of(case, method) if search == "fixed" else OwnSurfaces(case, method, search)
     estimate = draw(state.inputs.variables, state)
     if not isinstance(estimate, Estimate):
         raise InputError(f"the sampler {name} returned {type(estimate).__name__}; it must return an Estimate")
     notes = [*case.warnings(), *state.inputs.warnings, *estimate.warnings, *state.notes()]
     if estimate.unresolved and method in ("spencer", "morgenstern-price"):
-        other = "janbu" if is_polyline(case, search) else "bishop"
+        other = "janbu" if search != SYSTEM and is_polyline(case, search) else "bishop"
         notes.append(
             "The usual cause of unsolved samples is tension at the head of the surface, which no interslice "
             f"forces can balance. Add a [tension_crack], or use the {other} method."
         )
-    if isinstance(draw, Form) and search != "fixed":
+    if first_order and isinstance(state, OwnSurfaces):
         notes.append(
-            "FORM follows one way of failing. Where a slope has several, its probability is too low."
+            "With this search FORM follows one way of failing. Where a slope has several, its probability "
+            "is too low: use the default search."
         )
-    if search == "fixed" and state.inputs.has_fields:
+    if not isinstance(state, OwnSurfaces) and state.inputs.has_fields:
         notes.append(
-            "In a random field the weakest surface moves, so a fixed one gives too low a probability."
+            "In a random field the weakest surface moves, so a fixed one gives too low a probability. "
+            "Use the monte-carlo sampler with --search circular."
         )
     if (weights := estimate.weights) is not None and len(weights) == state.evaluations:
         clipped = float(weights @ np.concatenate(state.clipped))
     else:
         clipped = sum(int(part.sum()) for part in state.clipped) / max(state.evaluations, 1)
-    if clipped > 0.01 and not isinstance(draw, Form):
+    if clipped > 0.01 and not first_order:
         notes.append(
             f"In {100 * clipped:.1f} % of the samples a draw fell "
             "outside its physical range and was clipped. "
@@ -139,14 +180,46 @@ def failure_probability(
         notes.append("Nothing drives the mass at mean values, so Fs is unbounded there.")
     failed = state.surfaces(estimate.failed_values) if isinstance(state, OwnSurfaces) else ()
     return FailureProbability(
-        case, method, name, search, state.at_mean, estimate, clipped, failed, tuple(notes)
+        case,
+        method,
+        name,
+        search,
+        state.at_mean,
+        estimate,
+        clipped,
+        failed,
+        tuple(notes),
+        modes,
+        state.limits,
     )
 
 
+def _limit_state(
+    case: Case, method: str | None, search: str, first_order: bool
+) -> tuple[SlopeLimitState, str, str, tuple[FailureMode, ...]]:
+    """The limit state, with the method and the search that it comes to use, and its mechanisms."""
+    chosen = sampling_method(case, method, search)
+    if search == FIXED:
+        return FixedSurface.of(case, chosen), chosen, search, ()
+    if search != SYSTEM:
+        return OwnSurfaces(case, chosen, search), chosen, search, ()
+    found, limits, notes = survey(case, method)
+    if RandomInputs(case).has_fields and not first_order:
+        # In a random field no few surfaces stand for the rest.
+        own = CIRCULAR if all(way.is_circle for way in found.contributing) else GENERAL
+        return _limit_state(case, method, own, first_order)
+    state = SeveralSurfaces(case, [way.shape for way in found.contributing], found.at_mean, notes)
+    state.limits, modes = limits, []
+    for way in found.contributing:
+        mechanism, used = way.shape.mechanism(mean_soil(case)), way.face.problem.settings.method
+        modes.append(FailureMode(mechanism.surface, list(METHODS)[used], mechanism.fs, way.beta))
+    return state, modes[0].method, search, tuple(modes)
+
+
 def _named_sampler(case: Case, name: str, search: str) -> Sampler:
-    require_choice("sampler", name, SAMPLERS)
-    samples = case.reliability.samples or (SAMPLES if search == "fixed" else SEARCHED_SAMPLES)
+    searched = search in (CIRCULAR, GENERAL)
+    samples = case.reliability.samples or (SEARCHED_SAMPLES if searched else SAMPLES)
     if name == "form":
         # A search leaves a little noise in Fs, which a small step would take for a gradient.
-        return Form() if search == "fixed" else Form(step=0.2, tolerance=0.02)
+        return Form(step=0.2, tolerance=0.02) if searched else Form()
     return (MonteCarlo if name == "monte-carlo" else WeightedUniform)(samples, case.reliability.seed)

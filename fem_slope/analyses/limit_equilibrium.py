@@ -11,11 +11,13 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, missed_by_circles, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, search_doubts
 from fem_slope.lem.face import SLICES, mean_soil
+from fem_slope.lem.limits import search_limits
 from fem_slope.lem.mechanism import MAX_KH, Mechanism, Shape
-from fem_slope.lem.search import CLOUD_POINTS, Search
-from fem_slope.slip.surface import SlipSurface, given_masses
+from fem_slope.lem.methods import shortest_arm
+from fem_slope.lem.search import CIRCULAR, CLOUD_POINTS, GENERAL, GOVERNING, KINDS, Search
+from fem_slope.slip.surface import SlipSurface, follows_base, given_masses
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.frozen import Frozen
@@ -34,6 +36,8 @@ TITLES = dict(
 )
 MAX_SLICES = 5000
 CLOUD = 250
+GIVEN = "given"
+NO_ARM = 0.1  # of the radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +83,19 @@ class LimitEquilibrium(Result):
     method: str
     """The method that `fs`, `surface` and `ky` come from; of all methods, Spencer's."""
     search: str
-    """"given", "circular" or "general"."""
+    """"given"; or "circular" or "general", for the search that found the critical surface."""
     methods: Mapping[str, MethodOutcome]
     trial_points: Floats = field(repr=False)
     """(surfaces, points, 2): a selection of the trial circles."""
     trial_fs: Floats = field(repr=False)
     warnings: tuple[str, ...]
+    limits: tuple[str, ...] = ()
+    """What the search covered."""
+
+    @property
+    def follows_base(self) -> bool:
+        """Whether the surface is a circle that runs along the base for a stretch."""
+        return self.surface is not None and follows_base(self.surface, self.case.section)
 
     @property
     def fs(self) -> float:
@@ -107,7 +118,8 @@ class LimitEquilibrium(Result):
     def summary(self) -> dict[str, Any]:
         methods = {name: outcome.summary() for name, outcome in self.methods.items()}
         side_by_side = {"methods": methods} if len(methods) > 1 else {}
-        return {"method": self.method, "search": self.search, **methods[self.method], **side_by_side}
+        head = {name: getattr(self, name) for name in ("method", "search", "limits", "follows_base")}
+        return head | methods[self.method] | side_by_side
 
 
 def limit_equilibrium(
@@ -120,15 +132,13 @@ def limit_equilibrium(
     """The factor of safety at mean strengths, under the case's pseudo-static coefficients.
 
     `method` is "ordinary", "bishop", "janbu", "spencer", "morgenstern-price", "zhu-lee" or "all".
-    `search` is "circular" or "general"; without it the case's own surface is used, or else circles are
-    searched. `slices` is the least number: cuts at vertices and boundaries add to it.
+    `search` is "circular", "general", or "governing" for whichever of the two governs. Without it the case's
+    own surface is used, or else the governing one. `slices` is the least number: cuts at vertices and boundaries add to it.
     """
     require_choice("method", method, [*METHODS, "all"])
-    if search is not None:
-        require_choice("search", search, ["circular", "general"])
+    kind = search_kind(case, search)
     if not 10 <= slices <= MAX_SLICES:
         raise InputError(f"slices = {slices} must be from 10 to {MAX_SLICES:,}; the default is {SLICES}")
-    kind = search or ("given" if case.surface.circle or case.surface.polyline else "circular")
     names = list(METHODS) if method == "all" else [method]
     outcomes, searches, notes = {}, {}, {}
     with task("Limit equilibrium", len(names)) as advance:
@@ -146,13 +156,15 @@ def limit_equilibrium(
         raise ConvergenceError(f"no method gives an answer: {outcomes['spencer'].declined}")
     headline = "spencer" if "spencer" in notes else list(notes)[-1]
     warnings = [*case.warnings(), *notes[headline]]
-    if kind == "circular":
-        warnings += missed_by_circles(case)
     for name, outcome in outcomes.items():
         own = [note for note in notes.get(name, []) if not any(note[:30] == seen[:30] for seen in warnings)]
         warnings += [f"{TITLES[name]}: {note}" for note in own]
         warnings += [f"No answer by {name}: {outcome.declined}."] if outcome.declined else []
-    return LimitEquilibrium(case, headline, kind, outcomes, *_cloud(searches[headline]), tuple(warnings))
+    found, surface = searches[headline], outcomes[headline].surface
+    if kind == GOVERNING:
+        kind = GENERAL if surface and surface.circle is None else CIRCULAR
+    limits = search_limits(found) if found else ()
+    return LimitEquilibrium(case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits)
 
 
 class UnsuitedMethodError(InputError):
@@ -164,13 +176,21 @@ def require_choice(name: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"{name} = {value!r} is unknown; {suggestion(str(value), choices)}")
 
 
+def search_kind(case: Case, search: str | None) -> str:
+    """The search that was asked for; or else the case's own surface, or the one that governs."""
+    if search is None:
+        return GIVEN if case.surface.circle or case.surface.polyline else GOVERNING
+    require_choice("search", search, KINDS)
+    return search
+
+
 def is_polyline(case: Case, kind: str) -> bool:
-    return kind == "general" or (kind != "circular" and case.surface.polyline is not None)
+    return kind == GENERAL or (kind not in KINDS and case.surface.polyline is not None)
 
 
 def require_suited(case: Case, method: str, kind: str) -> None:
     if is_polyline(case, kind) and method in ("ordinary", "bishop"):
-        which = "a general surface" if kind == "general" else "surface.polyline"
+        which = "a general surface" if kind == GENERAL else "surface.polyline"
         raise UnsuitedMethodError(
             f"the {method} method takes moments about the centre of a circle, and {which} has none; "
             "use spencer, morgenstern-price, janbu or zhu-lee, or search circles"
@@ -181,9 +201,14 @@ def given_shape(case: Case, method: str, slices: int = SLICES) -> tuple[Shape, l
     """The case's own surface, known to have a solution at mean strengths, and notes on it."""
     masses = given_masses(case)
     shape = Shape.given(case, masses[0], METHODS[method], slices)
-    solution, _ = shape.solve(mean_soil(case))
+    solution, pieces = shape.solve(mean_soil(case))
     if solution.verdict == tables.OUTSIDE:
         raise InputError("the given surface leaves the soil or runs into a step in the base; move it")
+    if METHODS[method] in tables.NEED_A_CENTRE and shortest_arm(pieces, shape.arc) < NO_ARM:
+        raise UnsuitedMethodError(
+            f"surface.circle follows the base at the level of its centre, where the shear has no moment, so "
+            f"the {method} method has no answer; raise the centre, or use the spencer method"
+        )
     if solution.verdict == tables.NOT_CONVERGED:
         raise ConvergenceError(
             f"the {method} method did not converge on the given surface: no interslice forces were found "
@@ -200,11 +225,9 @@ def given_shape(case: Case, method: str, slices: int = SLICES) -> tuple[Shape, l
     return shape, notes
 
 
-def checked_search(
-    case: Case, method: str, general: bool, slices: int = SLICES, thorough: bool = True
-) -> Search:
+def checked_search(case: Case, method: str, kind: str, slices: int = SLICES, thorough: bool = True) -> Search:
     """A search that found a critical surface, or found that nothing drives any surface."""
-    search = Search.run(case, METHODS[method], general, slices, thorough)
+    search = Search.run(case, METHODS[method], kind, slices, thorough)
     if search.minima():
         return search
     rejected = sum(map(search.count, (tables.NOT_CONVERGED, *tables.DOUBTFUL)))
@@ -223,11 +246,11 @@ def _analyse(
     case: Case, method: str, kind: str, slices: int, yield_coefficient: bool
 ) -> tuple[MethodOutcome, Search | None, list[str]]:
     soil, search, trials = mean_soil(case), None, {}
-    if kind == "given":
+    if kind == GIVEN:
         shape, notes = given_shape(case, method, slices)
         shapes = [shape]
     else:
-        search = checked_search(case, method, kind == "general", slices)
+        search = checked_search(case, method, kind, slices)
         shapes, notes = [found.shape for found in search.minima()], search_doubts(search)
         trials = {name: search.count(verdict) for name, verdict in tables.VERDICTS.items()}
     outcome = MethodOutcome(tuple(shape.mechanism(soil) for shape in shapes), trials=trials)
@@ -243,17 +266,17 @@ def _analyse(
 
 
 def yielding_surface(case: Case, method: str, kind: str) -> tuple[float, SlipSurface | None]:
-    """The yield coefficient and its surface, without the checks that the warnings would cost."""
-    if kind == "given":
+    """The yield coefficient and its surface, without the last polish, or the checks that warnings cost."""
+    if kind == GIVEN:
         shapes = [given_shape(case, method)[0]]
     else:
-        shapes = [found.shape for found in checked_search(case, method, kind == "general").minima()]
-    ky, shape, _ = _yield(case, method, kind, SLICES, shapes)
+        shapes = [found.shape for found in checked_search(case, method, CIRCULAR).minima()]
+    ky, shape, _ = _yield(case, method, kind, SLICES, shapes, thorough=False)
     return ky, shape.mechanism(mean_soil(case)).surface if shape else None
 
 
 def _yield(
-    case: Case, method: str, kind: str, slices: int, shapes: list[Shape]
+    case: Case, method: str, kind: str, slices: int, shapes: list[Shape], thorough: bool = True
 ) -> tuple[float, Shape | None, list[str]]:
     """Alternate between the yield coefficient of the critical surfaces and a search under that kh."""
     soil, kh = mean_soil(case), case.pseudo_static.kh
@@ -263,21 +286,21 @@ def _yield(
         found = [(ky, shape), *((each.yield_coefficient(soil), each) for each in shapes)]
         solved = [pair for pair in found if not math.isnan(pair[0])]
         ky, shape = min(solved, key=lambda pair: pair[0], default=(math.nan, None))
-        if shape is not None and (kind == "given" or ky == 0 or abs(min(ky, MAX_KH) - kh) <= 0.004 * kh):
-            least = shapes[0].solve(soil)[0].fs if shapes and kind != "given" else math.inf
+        if shape is not None and (kind == GIVEN or ky == 0 or abs(min(ky, MAX_KH) - kh) <= 0.004 * kh):
+            least = shapes[0].solve(soil)[0].fs if shapes and kind != GIVEN else math.inf
             return ky, shape, list(_yield_notes(ky, least))
-        if kind == "given":
+        if kind == GIVEN:
             break
         if not shapes and kh == MAX_KH:
             return math.inf, None, list(_yield_notes(math.inf, math.inf))
         # With no coefficient to go by, step toward Fs = 1 from wherever the search stands.
         stands = not shapes or shapes[0].solve(soil)[0].fs > 1
         kh = min(ky if shape is not None else 1.5 * kh + 0.1 if stands else 0.6 * kh, MAX_KH)
-        search = checked_search(case.updated({"pseudo_static.kh": kh}), method, kind == "general", slices)
+        search = checked_search(case.updated({"pseudo_static.kh": kh}), method, kind, slices, thorough)
         shapes = [each.shape for each in search.minima()]
     raise ConvergenceError(
-        f"the yield coefficient did not converge by the {method} method; try another, or, if the slope has "
-        "a weak seam, search general surfaces"
+        f"the yield coefficient did not converge by the {method} method; try another, or add a "
+        "[tension_crack]"
     )
 
 

@@ -8,15 +8,28 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from fem_slope.analyses.limit_equilibrium import METHODS
 from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import FixedSurface, sampling_method
+from fem_slope.analyses.slope_limit_state import (
+    FIXED,
+    FixedSurface,
+    SeveralSurfaces,
+    SlopeLimitState,
+    sampling_method,
+    sampling_search,
+    survey,
+)
 from fem_slope.case.model import Case
+from fem_slope.lem.face import mean_soil
+from fem_slope.lem.mechanism import Shape
+from fem_slope.reliability.estimate import Estimate
 from fem_slope.reliability.samplers import MonteCarlo
+from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.progress import task
 
-SAMPLES = 50_000
+SAMPLES, SCREENING_SAMPLES = 50_000, 4_000
 # The curve is followed from Fs = 1 upward in steps of this ratio, and no farther than this Fs.
 STEP, GREATEST_FS = 1.12, 12.0
 FIT_POINTS = 8
@@ -26,7 +39,7 @@ class CurvePoint(NamedTuple):
     """The slope with c and tan φ scaled together, at their own coefficients of variation."""
 
     beta: float
-    """(mean Fs - 1) / std Fs."""
+    """(mean Fs - 1) / std Fs, on the surface where that is least."""
     fs: float
     """At mean strengths."""
     strength_factor: float
@@ -49,6 +62,10 @@ class RequiredFs(Result):
     fit: tuple[float, float, float]
     """a, b and c of Fs = a β^b + c, by least squares on `curve`."""
     warnings: tuple[str, ...]
+    surface: SlipSurface | None = None
+    """The one whose index decides the required Fs."""
+    limits: tuple[str, ...] = ()
+    """What the search covered."""
 
     @property
     def fs(self) -> float:
@@ -59,38 +76,48 @@ class RequiredFs(Result):
         return {
             "method": self.method,
             **self.required._asdict(),
+            "surface": self.surface and self.surface.summary(),
+            "limits": self.limits,
             "present": self.present._asdict(),
             "curve": [point._asdict() for point in self.curve],
             "fit": dict(zip("abc", self.fit, strict=True)),
         }
 
 
-def required_fs(case: Case, target_beta: float, method: str | None = None) -> RequiredFs:
+def required_fs(
+    case: Case, target_beta: float, method: str | None = None, search: str | None = None
+) -> RequiredFs:
     """Scale the mean strengths until (mean Fs - 1) / std Fs is `target_beta`, and give the Fs there.
 
-    Scaling c and tan φ together leaves the critical circle where it is, so every sample uses that one, or
-    the given surface. `method` defaults to "bishop" on a circle and "spencer" on a polyline.
+    The index is that of the given surface, or else the least among the slope's mechanisms. `search` may be
+    "system" for those, "circular" or "general" for those of one shape, or "fixed" for the given surface or
+    the critical circle at mean strengths. `method` defaults to "bishop" on a circle and "spencer" on a polyline.
     """
-    method = sampling_method(case, method)
+    search = sampling_search(case, search)
+    sampling_method(case, method, search)
     if not 0 < target_beta < math.inf:
         raise InputError(f"target_beta = {target_beta:g} must be above 0; 2 to 4 is usual")
-    state = FixedSurface.of(case, method)
+    state, contributing, candidates = _surfaces(case, method, search)
     if not 0 < state.at_mean.fs < math.inf:
         raise InputError(f"Fs is {state.at_mean.fs:g} at mean strengths, and scaling them cannot change it")
     sampler = MonteCarlo(case.reliability.samples or SAMPLES, case.reliability.seed)
-    unsolved = []
+    unsolved, moments = [], _moments(case, candidates)
+
+    def deciding(factor: float) -> Shape:
+        """Scaling the strengths scales the mean and the deviation of Fs on every surface alike."""
+        return candidates[int(np.argmin((moments[:, 0] - 1 / factor) / moments[:, 1]))]
 
     @cache
     def point(fs: float) -> CurvePoint:
         factor = fs / state.at_mean.fs
-        scaled = FixedSurface(_strengthened(case, factor), state.shape, [])
-        estimate = sampler(scaled.inputs.variables, scaled)
-        unsolved.append(estimate.unresolved)
+        stronger, shape = _strengthened(case, factor), deciding(factor)
+        whole = estimate = _sampled(sampler, stronger, [shape], search)
+        if others := [each for each in contributing if not _same(each, shape)]:
+            whole = _sampled(sampler, stronger, [shape, *others], search)
+        unsolved.append(whole.unresolved)
         if estimate.margin_mean is None or not estimate.margin_std or estimate.margin_std < 1e-9:
             raise InputError("Fs does not vary: nothing random acts on the surface, so it has no index")
-        return CurvePoint(
-            estimate.margin_mean / estimate.margin_std, fs, factor, estimate.pf, estimate.is_bound
-        )
+        return CurvePoint(estimate.margin_mean / estimate.margin_std, fs, factor, whole.pf, whole.is_bound)
 
     with task("Scaling the strengths"):
         ladder = [point(1.0)]
@@ -126,7 +153,55 @@ def required_fs(case: Case, target_beta: float, method: str | None = None) -> Re
             f"Up to {max(unsolved):,} of {sampler.samples:,} samples could not be solved. They count as "
             "failures in pf, but the index cannot include them; try another method."
         )
-    return RequiredFs(case, method, curve[-1], present, tuple(curve), power_law(curve), tuple(notes))
+    shape = deciding(curve[-1].strength_factor)
+    method, surface = (
+        list(METHODS)[shape.face.problem.settings.method],
+        shape.mechanism(mean_soil(case)).surface,
+    )
+    return RequiredFs(
+        case, method, curve[-1], present, tuple(curve), power_law(curve), tuple(notes), surface, state.limits
+    )
+
+
+def _surfaces(
+    case: Case, method: str | None, search: str
+) -> tuple[SlopeLimitState, list[Shape], list[Shape]]:
+    """The slope as it is, the surfaces that add to its probability, and those that may have the least index."""
+    if search == FIXED:
+        fixed = FixedSurface.of(case, sampling_method(case, method))
+        return fixed, [fixed.shape], [fixed.shape]
+    found, limits, notes = survey(case, method, search)
+    shapes = [way.shape for way in found.contributing]
+    state = SeveralSurfaces(case, shapes, found.at_mean, notes)
+    state.limits = limits
+    return state, shapes, [way.shape for way in found.candidates]
+
+
+def _same(first: Shape, second: Shape) -> bool:
+    return (
+        first.face is second.face
+        and first.arc == second.arc
+        and np.array_equal(first.vertices, second.vertices)
+    )
+
+
+def _sampled(sampler: MonteCarlo, case: Case, shapes: list[Shape], search: str) -> Estimate:
+    state = (
+        FixedSurface(case, shapes[0], []) if search == FIXED else SeveralSurfaces(case, shapes, shapes[0], [])
+    )
+    return sampler(state.inputs.variables, state)
+
+
+def _moments(case: Case, shapes: list[Shape]) -> Floats:
+    """Rows of the mean and the deviation of Fs, roughly. A surface whose Fs does not vary ranks last."""
+    rows = np.tile([math.inf, 1.0], (len(shapes), 1))
+    for row, shape in zip(rows, shapes if len(shapes) > 1 else [], strict=False):
+        state = SeveralSurfaces(case, [shape], shape, [])
+        if len(state.inputs.variables):
+            estimate = MonteCarlo(SCREENING_SAMPLES)(state.inputs.variables, state)
+            if estimate.margin_mean is not None and (estimate.margin_std or 0) > 1e-9:
+                row[:] = 1 + estimate.margin_mean, estimate.margin_std
+    return rows
 
 
 def _strengthened(case: Case, factor: float) -> Case:

@@ -31,13 +31,15 @@ class SlidingBlock(Result):
     """The method that gave ky, with its `surface`; None if ky was given."""
     surface: SlipSurface | None = None
     warnings: tuple[str, ...] = ()
+    limits: tuple[str, ...] = ()
+    """What the search for that surface covered."""
 
     @property
     def pga(self) -> float:
         return float(np.abs(self.shaking.horizontal).max())
 
     def summary(self) -> dict[str, Any]:
-        names = ("displacement", "displacement_reversed", "ky", "pga", "method")
+        names = ("displacement", "displacement_reversed", "ky", "pga", "method", "limits")
         return {name: getattr(self, name) for name in names} | {
             "surface": self.surface and self.surface.summary()
         }
@@ -57,10 +59,11 @@ def sliding_block(
     """
     shaking = _shaking(case, shaking)
     warnings, surface, found_by = list(shaking.warnings), None, None
+    limits: tuple[str, ...] = ()
     if ky is None:
         if case is None:
             raise InputError("a record alone needs the yield coefficient; give --ky, or give a case instead")
-        ky, surface, notes = _yield_coefficient(case, method, search)
+        ky, surface, notes, limits = _yield_coefficient(case, method, search)
         warnings, found_by = warnings + notes, method
     if not shaking.horizontal.any():
         warnings.append("There is no horizontal shaking, and the block takes no account of vertical shaking.")
@@ -69,7 +72,7 @@ def sliding_block(
         0.0 if unbounded else final_displacement(sign * shaking.horizontal, shaking.dt, ky)
         for sign in (1, -1)
     )
-    return SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings))
+    return SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings), limits)
 
 
 def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None) -> Shaking:
@@ -85,7 +88,7 @@ def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None)
 
 def _yield_coefficient(
     case: Case, method: str, search: str | None
-) -> tuple[float, SlipSurface | None, list[str]]:
+) -> tuple[float, SlipSurface | None, list[str], tuple[str, ...]]:
     # Imported here so that a record alone does not load the compiled methods of slices.
     from fem_slope.analyses.limit_equilibrium import METHODS, limit_equilibrium, require_choice
 
@@ -96,4 +99,5 @@ def _yield_coefficient(
             f"the slope does not stand even without shaking (by the {method} method, Fs is below 1), so a "
             "block would never stop; check the strengths and the water"
         )
-    return equilibrium.ky, equilibrium.methods[method].ky_surface, list(equilibrium.warnings)
+    surface = equilibrium.methods[method].ky_surface
+    return equilibrium.ky, surface, list(equilibrium.warnings), equilibrium.limits

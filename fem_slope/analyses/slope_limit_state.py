@@ -1,7 +1,9 @@
 """The limit state Fs - 1 of a slope, as a function of its random variables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,35 +15,76 @@ from fem_slope.analyses.limit_equilibrium import (
     require_choice,
     require_suited,
 )
+from fem_slope.analyses.mechanisms import Mechanisms, find_mechanisms, solve_samples
 from fem_slope.analyses.random_inputs import Grids, RandomInputs
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, missed_by_circles, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, search_doubts
 from fem_slope.lem.face import Face, mean_soil
+from fem_slope.lem.limits import search_limits
 from fem_slope.lem.mechanism import Mechanism, Shape
 from fem_slope.lem.sampling import SampleSearch, solve_fixed
-from fem_slope.lem.search import Search
+from fem_slope.lem.search import CIRCULAR, GENERAL, GOVERNING, Search
 from fem_slope.lem.tables import Records, Soil
-from fem_slope.reliability.estimate import require_random
+from fem_slope.reliability.estimate import LimitState, require_random
 from fem_slope.reliability.variables import Variables
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.progress import task
 
+FIXED, SYSTEM = "fixed", "system"
 SCATTERED_PILOTS, FIELD_PILOTS = 24, 80
 PILOT_REACH = 3.0
 
 
-def sampling_method(case: Case, method: str | None, search: str = "fixed") -> str:
+def sampling_search(case: Case, search: str | None) -> str:
+    """The search that was asked for; or else the case's own surface, or every mechanism of the slope."""
+    if search is None:
+        return FIXED if case.surface.circle or case.surface.polyline else SYSTEM
+    require_choice("search", search, (SYSTEM, FIXED, CIRCULAR, GENERAL))
+    return search
+
+
+def sampling_method(case: Case, method: str | None, search: str = FIXED) -> str:
     """Bishop's by default where it suits: on a steep slope, Spencer's has no root for many samples."""
     if method is None:
-        return "spencer" if is_polyline(case, search) else "bishop"
+        return "spencer" if search != SYSTEM and is_polyline(case, search) else "bishop"
     require_choice("method", method, METHODS)
     return method
 
 
+class Survey(NamedTuple):
+    """The mechanisms of a slope, what the search for them covered, and the doubts about it."""
+
+    mechanisms: Mechanisms
+    limits: tuple[str, ...]
+    notes: list[str]
+
+
+def survey(case: Case, method: str | None, search: str = SYSTEM) -> Survey:
+    """With no method, Bishop's on circles and Spencer's on polylines."""
+    require_random(RandomInputs(case, fields=False).variables)
+    on_circles, on_polylines = method or "bishop", method or "spencer"
+    if search == GENERAL:
+        require_suited(case, on_polylines, search)
+    with task("Finding the mechanisms"):
+        if method is None and search != CIRCULAR:
+            circles = Search.run(case, tables.BISHOP)
+            general = Search.run(case, tables.SPENCER, GOVERNING if search == SYSTEM else search)
+            if not general.minima():
+                general = circles = _driven_search(case, on_circles, CIRCULAR)
+        else:
+            general = circles = _driven_search(case, on_circles, GOVERNING if search == SYSTEM else search)
+        found = find_mechanisms(circles, None if general.kind == CIRCULAR else general)
+        return Survey(
+            found, search_limits(general), search_doubts(circles if found.at_mean.arc.radius else general)
+        )
+
+
 class SlopeLimitState:
     """Counts what it is asked, so that the report can say what was clipped or doubtful."""
+
+    limits: tuple[str, ...] = ()
 
     def __init__(self, inputs: RandomInputs, at_mean: Mechanism, notes: list[str]) -> None:
         self.inputs, self.at_mean, self._notes = inputs, at_mean, notes
@@ -87,16 +130,18 @@ class FixedSurface(SlopeLimitState):
         if case.surface.circle or case.surface.polyline:
             require_suited(case, method, "given")
             return cls(case, *given_shape(case, method))
-        search = _driven_search(case, method, general=False)
+        search = _driven_search(case, method, CIRCULAR)
         (fs, shape), *others = search.minima()
-        notes = search_doubts(search) + missed_by_circles(case)
+        notes = search_doubts(search)
         if others and others[0].fs < 1.15 * fs:
             notes.append(
                 f"Another circle is nearly as critical (Fs {others[0].fs:.3f} "
                 f"against {fs:.3f}), so the slope "
-                "is likelier to fail than this one surface. The reliability command's --search counts both."
+                "is likelier to fail than this one surface. The default search counts both."
             )
-        return cls(case, shape, notes)
+        state = cls(case, shape, notes)
+        state.limits = ("only the circle that is critical at mean values", *search_limits(search)[1:])
+        return state
 
     def _fs(self, soils: Soil) -> Floats:
         fs, verdicts = solve_fixed(self.shape, self.inputs.zones, soils)
@@ -104,16 +149,60 @@ class FixedSurface(SlopeLimitState):
         return fs
 
 
+class SeveralSurfaces(SlopeLimitState):
+    """Every sample on each of some surfaces. It fails if it does so on any."""
+
+    def __init__(self, case: Case, shapes: Sequence[Shape], at_mean: Shape, notes: list[str]) -> None:
+        self.shapes, soil = shapes, mean_soil(case)
+        slices = [shape.solve(soil)[1] for shape in shapes]
+        points = [
+            shape.face.frame.world(np.column_stack([each["x"], each["y"]]))
+            for shape, each in zip(shapes, slices, strict=True)
+        ]
+        inputs = RandomInputs(case, np.vstack(points), np.concatenate([each["material"] for each in slices]))
+        self._cells = np.split(inputs.zones, np.cumsum([len(each) for each in slices])[:-1])
+        self._by_janbu = 0
+        super().__init__(inputs, at_mean.mechanism(soil), notes + mechanism_doubts(at_mean, soil))
+
+    @property
+    def modes(self) -> list[LimitState]:
+        """The limit state of each surface alone, for FORM."""
+        return [partial(self._margins, index) for index in range(len(self.shapes))]
+
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        if self._by_janbu:
+            yield (
+                f"In {self._by_janbu:,} of the samples that fail, the method has no solution on the polyline, "
+                "and Fs is by Janbu's. A [tension_crack] usually mends that."
+            )
+
+    def _margins(self, index: int, values: Floats) -> Floats:
+        return solve_samples(self.shapes[index], self._cells[index], self._soils(values)[0])[0] - 1
+
+    def _fs(self, soils: Soil) -> Floats:
+        solved = [
+            solve_samples(shape, cells, soils) for shape, cells in zip(self.shapes, self._cells, strict=True)
+        ]
+        fs, verdicts = (np.array(values) for values in zip(*solved, strict=True))
+        governs = np.nan_to_num(fs, nan=math.inf).argmin(axis=0), np.arange(fs.shape[1])
+        least, verdict = fs[governs], verdicts[governs]
+        self._doubtful += int(np.isin(verdict, tables.DOUBTFUL).sum())
+        self._by_janbu += int(((verdict == tables.NOT_CONVERGED) & (least <= 1)).sum())
+        # A sample that fails on some surface has failed, whatever became of the others.
+        return np.where(np.isnan(fs).any(axis=0) & (least > 1), math.nan, least)
+
+
 class OwnSurfaces(SlopeLimitState):
     """Each sample on its own critical surface, over every face."""
 
     def __init__(self, case: Case, method: str, search: str) -> None:
-        inputs, general = RandomInputs(case), search == "general"
+        inputs, general = RandomInputs(case), search == GENERAL
         require_random(inputs.variables)
         require_suited(case, method, search)
         with task("Searching pilot samples"):
-            found = _driven_search(case, method, general)
-            notes = search_doubts(found) + ([] if general else missed_by_circles(case))
+            found = _driven_search(case, method, search)
+            notes, self.limits = search_doubts(found), search_limits(found)
             super().__init__(inputs, found.minima()[0].shape.mechanism(mean_soil(case)), notes)
             normals = _pilots(inputs.variables, inputs.has_fields)
             pilots, _ = self._soils(inputs.variables.transform(normals))
@@ -138,8 +227,8 @@ class OwnSurfaces(SlopeLimitState):
         return tuple(self._faces[face].points(outcomes[face], sample) for sample, face in enumerate(worst))
 
 
-def _driven_search(case: Case, method: str, general: bool) -> Search:
-    search = checked_search(case, method, general)
+def _driven_search(case: Case, method: str, kind: str) -> Search:
+    search = checked_search(case, method, kind)
     if not search.minima():
         raise InputError(
             "nothing drives any surface, so the slope cannot fail; add a load or pseudo_static.kh"

@@ -1,4 +1,4 @@
-"""The option that the commands built on methods of slices share."""
+"""The options that the commands built on methods of slices share."""
 
 from typing import Annotated
 
@@ -7,4 +7,12 @@ import typer
 METHODS = "ordinary, bishop, janbu, spencer, morgenstern-price or zhu-lee"
 Method = Annotated[
     str | None, typer.Option(metavar="M", help=f"{METHODS}. Default: bishop on circles, else spencer.")
+]
+Mechanisms = Annotated[
+    str | None,
+    typer.Option(
+        metavar="KIND",
+        help="system: every mechanism. circular or general: those of that shape. fixed: the given surface, or "
+        "the critical circle at mean strengths. Default: the given surface, or else system.",
+    ),
 ]

@@ -11,18 +11,24 @@ from fem_slope.lem import tables
 from fem_slope.lem.circles import assess_circles, polish_circle
 from fem_slope.lem.face import Face
 from fem_slope.lem.tables import Problem, Soil
+from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints
 
 STATIONS = 44
 BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
 MAX_CORNERS, MAX_SHORT_STRETCHES, MAX_FLOORS = 24, 6, 12
+# Around a small feature: the ends, in lengths of it from its foot, and the bulges.
+LOCAL_TOES, LOCAL_HEADS, LOCAL_BULGES = (-1.2, -0.4, 0.0, 0.15), (0.85, 1.05, 1.3, 1.9), (0.1, 0.3, 0.6, 0.95)
 DESCENTS = 30
 # Two circles are one minimum if their ends and depths agree to this share of their length.
 SAME = 0.08
 
 
 class Grid(NamedTuple):
-    """Trial circles, and for each its station at the toe, its station at the head, and its family."""
+    """Trial circles, and for each its station at the toe, its station at the head, and its family.
+
+    The trials around a small feature lie off the stations: their places are all -1 less its number.
+    """
 
     trials: Floats
     places: Ints
@@ -36,7 +42,7 @@ class Minimum(NamedTuple):
 
 def build_grid(problem: Problem) -> Grid:
     """Circles through every pair of stations: at set bulges, and just touching the floor of each layer."""
-    stations = _stations(problem)
+    stations = ground_stations(problem)
     ground = problem.ground
     points = np.column_stack([np.interp(stations, ground["distance"], ground[axis]) for axis in "xy"])
     toe, head = np.triu_indices(len(stations), 1)
@@ -47,26 +53,52 @@ def build_grid(problem: Problem) -> Grid:
     family, pair = np.nonzero(np.isfinite(families))
     trials = np.column_stack([stations[toe[pair]], stations[head[pair]], np.array(families)[family, pair]])
     places = np.column_stack([toe[pair], head[pair], family])
-    return Grid(trials, places, (len(stations), len(stations), len(families)))
+    local = _around_features(problem)
+    feature = np.repeat(-1 - np.arange(len(local)), local.shape[1])
+    return Grid(
+        np.vstack([trials, local.reshape(-1, 3)]),
+        np.vstack([places, np.tile(feature[:, None], 3)]),
+        (len(stations), len(stations), len(families)),
+    )
+
+
+def _around_features(problem: Problem) -> Floats:
+    """(features, trials, 3): circles of the size of each steep stretch, short load and narrow outcrop."""
+    ground = problem.ground
+    length = ground["distance"][-1]
+    steep = steep_stretches(np.column_stack([ground["x"], ground["y"]]), problem.settings.min_depth)
+    edges = np.interp(_changes(problem), ground["x"], ground["distance"])
+    spans = np.column_stack([edges[:-1], edges[1:]])
+    spans = spans[np.argsort(np.diff(edges), kind="stable")[:MAX_SHORT_STRETCHES]]
+    spans = np.vstack([steep, spans[np.diff(spans)[:, 0] < LARGE * length]])
+    toe, head, bulge = (values.ravel() for values in np.meshgrid(LOCAL_TOES, LOCAL_HEADS, LOCAL_BULGES))
+    ends = np.clip(spans[:, :1] + np.diff(spans) * np.array([toe, head])[:, None], 0, length)
+    return np.stack([*ends, np.broadcast_to(bulge, ends[0].shape)], axis=-1)
+
+
+def _changes(problem: Problem) -> Floats:
+    """The x at which the load on the ground, or its material, changes."""
+    strips = problem.strips
+    load_at_right = strips["load"] + strips["load_slope"] * (strips["right"] - strips["left"])
+    loaded = np.abs(strips["load"][1:] - load_at_right[:-1]) > 1e-6
+    crops_out = np.diff(problem.layers["material"][strips["first"]]) != 0
+    return strips["left"][1:][loaded | crops_out]
 
 
 def _corners(problem: Problem) -> Floats:
     """Distances along the ground to where something changes: its slope, its material, or its load."""
-    ground, strips = problem.ground, problem.strips
+    ground = problem.ground
     points = np.column_stack([ground["x"], ground["y"], ground["distance"]])
     tolerance = problem.settings.snap
     while len(points) > MAX_CORNERS:
         line = shapely.LineString(points).simplify(tolerance, preserve_topology=False)
         points, tolerance = shapely.get_coordinates(line, include_z=True), 1.5 * tolerance
-    load_at_right = strips["load"] + strips["load_slope"] * (strips["right"] - strips["left"])
-    loaded = np.abs(strips["load"][1:] - load_at_right[:-1]) > 1e-6
-    crops_out = np.diff(problem.layers["material"][strips["first"]]) != 0
-    changes = strips["left"][1:][loaded | crops_out]
+    changes = _changes(problem)
     changes = changes[:: max(1, math.ceil(len(changes) / MAX_CORNERS))]
     return np.union1d(points[:, 2], np.interp(changes, ground["x"], ground["distance"]))
 
 
-def _stations(problem: Problem) -> Floats:
+def ground_stations(problem: Problem) -> Floats:
     """Places for the ends of circles: close on slopes and near corners, wider with distance from them."""
     ground, corners = problem.ground, _corners(problem)
     length, gaps = corners[-1], np.diff(corners)
@@ -131,16 +163,21 @@ def scan(problem: Problem, soil: Soil, trials: Floats) -> tuple[Floats, Ints]:
 
 
 def low_points(grid: Grid, fs: Floats, verdicts: Ints) -> Ints:
-    """The trials that none of their neighbours on the grid undercuts, lowest first."""
+    """The trials that none of their neighbours on the grid, or around a feature, undercuts; lowest first."""
     value = np.where(verdicts == tables.ADMISSIBLE, fs, np.inf)
     box = np.full(np.add(grid.shape, (2, 2, 0)), np.inf)
-    toe, head, family = grid.places.T
-    box[toe + 1, head + 1, family] = value
+    on_grid = np.flatnonzero(grid.places[:, 0] >= 0)
+    toe, head, family = grid.places[on_grid].T
+    box[toe + 1, head + 1, family] = value[on_grid]
     least = np.minimum(np.minimum(box[:-2], box[1:-1]), box[2:])
     least = np.minimum(np.minimum(least[:, :-2], least[:, 1:-1]), least[:, 2:])
     even = np.pad(least[..., : len(BULGES)], ((0, 0), (0, 0), (1, 1)), mode="edge")
     least[..., : len(BULGES)] = np.minimum(np.minimum(even[..., :-2], even[..., 1:-1]), even[..., 2:])
-    found = np.flatnonzero(np.isfinite(value) & (value <= least[toe, head, family]))
+    local = np.flatnonzero(grid.places[:, 0] < 0)
+    local = local[np.argsort(value[local], kind="stable")]
+    lowest = local[np.unique(grid.places[local, 0], return_index=True)[1]]
+    found = np.append(on_grid[value[on_grid] <= least[toe, head, family]], lowest)
+    found = found[np.isfinite(value[found])]
     return found[np.argsort(value[found], kind="stable")]
 
 
@@ -187,3 +224,11 @@ def local_minima(face: Face, soil: Soil, seeds: list[Minimum]) -> list[Minimum]:
             for fs, trial in found[:8]
         ]
     )
+
+
+def rough_minima(face: Face, grid: Grid, soil: Soil) -> list[Minimum]:
+    """The few lowest minima of a grid for one soil among many, on coarse slices."""
+    rough = face.for_trials().problem
+    fs, verdicts = scan(rough, soil, grid.trials)
+    seeds = distinct([Minimum(fs[at], grid.trials[at]) for at in low_points(grid, fs, verdicts)[:40]])
+    return distinct([descend(rough, soil, trial, 3e-4) for fs, trial in seeds[:4] if fs <= 1.3 * seeds[0].fs])

@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from fem_slope.case.model import Case
 from fem_slope.lem import tables
+from fem_slope.lem.limits import limit_doubts
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.methods import LEAST_M_ALPHA
+from fem_slope.lem.methods import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
 from fem_slope.lem.search import Search
 from fem_slope.lem.tables import Records, Soil
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
-MISSED = 0.9  # in uniform soil too, general surfaces undercut circles by a few per cent
 SHARP_TURN = 75.0  # degrees; an active wedge meets a level seam at 45 + phi / 2
 
 
@@ -89,24 +88,14 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
             f"The surface turns by {turn:.0f}° within a tenth of its length. A mass cannot pass so sharp a "
             "bend without shearing, which methods of slices leave out, so Fs is likely to be too low."
         )
+    if settings.method in tables.NEED_A_CENTRE and shortest_arm(slices, shape.arc) < LEAST_ARM:
+        notes.append(
+            "The circle follows the base so near its centre that the shear there has almost no moment, and "
+            "Fs by this method is unreliable. Raise the centre, or use the spencer method."
+        )
     if settings.crack_depth > _depth(slices) + settings.snap:
         notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
     return notes
-
-
-def missed_by_circles(case: Case) -> list[str]:
-    """In layered ground, try a quick search of general surfaces, by Janbu's method since it always solves."""
-    if len(case.section.materials) == 1:
-        return []
-    found = Search.run(case, tables.JANBU, general=True, thorough=False).faces
-    circle = min((face.circles[0].fs for face in found if face.circles), default=0.0)
-    polyline = min((face.polylines[0].fs for face in found if face.polylines), default=math.inf)
-    if polyline >= MISSED * circle:
-        return []
-    return [
-        f"Circles miss a weaker surface, such as one along a seam: by Janbu's method it has Fs "
-        f"{polyline:.3f} against {circle:.3f}. Find it with lem --search general."
-    ]
 
 
 def search_doubts(search: Search) -> list[str]:
@@ -148,4 +137,4 @@ def search_doubts(search: Search) -> list[str]:
         notes.append(
             "The critical surface ends at a side of the section; a wider section may give a lower Fs."
         )
-    return notes
+    return notes + limit_doubts(search)

@@ -12,6 +12,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.pressures import load_pressure, material_means
 from fem_slope.case.settings import Circle, Direction
 from fem_slope.lem import tables
+from fem_slope.lem.methods import LEAST_ARM
 from fem_slope.lem.tables import Arc, Problem, Records, Settings, Soil
 from fem_slope.slip.surface import SlipSurface, crossings, ends_along, min_depth
 from fem_slope.support.arrays import Floats, Ints
@@ -69,6 +70,8 @@ class Face:
             crack_depth=float(crack.depth) if crack else 0.0,
             crack_water=float(crack.water_depth) if crack else 0.0,
             min_depth=float(min_depth(case)),
+            least_arm=LEAST_ARM,
+            follow_base=case.surface.follow_base,
             tolerance=1e-8 * round(case.section.size, DECIMALS),
             snap=round(case.section.tolerance, DECIMALS),
         )

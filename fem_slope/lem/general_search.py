@@ -1,4 +1,4 @@
-"""The search for critical surfaces of any shape: seeds from the slip field and circles, then refinement."""
+"""The search for critical surfaces of any shape: seeds from circles, seams and the slip field, refined."""
 
 import math
 
@@ -9,13 +9,14 @@ from fem_slope.lem.circle_search import Minimum
 from fem_slope.lem.circles import arc_of, assess_circle, lay_arc
 from fem_slope.lem.face import Face
 from fem_slope.lem.polylines import UNSOLVED, assess_polyline, merit, refine_polyline, thin_out
+from fem_slope.lem.seams import seam_seeds
 from fem_slope.lem.slip_field import SlipField, build_field, exit_strength, settle, trace
 from fem_slope.lem.tables import Problem, Soil
 from fem_slope.support.arrays import Floats
 
 LINES = 36
 SEED_VERTICES, MAX_VERTICES = 7, 26
-EXITS = 3
+EXITS, SEAMS = 3, 4
 # Two surfaces are one minimum if they lie within this share of their length of each other.
 SAME = 0.04
 
@@ -149,6 +150,7 @@ def general_minima(
         for surface in field_surfaces(rough, soil, field, fs, ratio):
             # Fewer vertices refine better, but may cut the corners of a thin seam.
             seeds += [thinned(surface, SEED_VERTICES), thinned(surface, 2 * SEED_VERTICES)]
+    seeds += [trial for _, trial in seam_seeds(face, rough, soil)[:SEAMS]]
     found = [refined(rough, soil, seed, 4, 0.02, 12) for seed in seeds]
     failed = [fs for fs, trial in found if assess_polyline(rough, soil, trial).verdict != tables.ADMISSIBLE]
     found = [

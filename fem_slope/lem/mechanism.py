@@ -50,7 +50,8 @@ class Shape:
 
     @classmethod
     def given(cls, case: Case, surface: SlipSurface, method: int, slices: int) -> "Shape":
-        face = Face.of(case, surface.slides_toward, method, slices).using(min_depth=0.0)
+        face = Face.of(case, surface.slides_toward, method, slices)
+        face = face.using(min_depth=0.0, least_arm=-math.inf, follow_base=True)
         vertices = face.frame.line(surface.points)
         upright = np.flatnonzero(np.diff(vertices[:, 0]) <= 0)
         upright = upright[np.abs(np.diff(vertices[:, 1]))[upright] > case.section.tolerance]

@@ -14,6 +14,9 @@ from fem_slope.support.compiled import kernel
 LEAST_M_ALPHA = 0.2
 # The share of the strength that tension on the bases may cancel before a solution is set aside.
 GREATEST_TENSION = 0.1
+# Where a circle follows the base, the shear there has a shorter arm than the radius. As the centre comes
+# down to the base that arm vanishes, and Fs with it. No mass turns so, and a search leaves such circles out.
+LEAST_ARM = 0.5
 
 
 @kernel(**INNER)
@@ -63,6 +66,15 @@ def _turns_freely(slices: Records, arc: Arc) -> bool:
     return free
 
 
+@kernel(**LEAN)
+def shortest_arm(slices: Records, arc: Arc) -> float:
+    """The least arm of the shear on a slice about the centre, as a share of the radius."""
+    least = arc.radius
+    for piece in slices:
+        least = min(least, (arc.y - piece.y) * piece.cos + (piece.x - arc.x) * piece.sin)
+    return least / arc.radius
+
+
 @kernel(**INNER)
 def solve(slices: Records, soil: Soil, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
@@ -71,7 +83,11 @@ def solve(slices: Records, soil: Soil, settings: Settings, arc: Arc) -> Solution
     if method == tables.ORDINARY:
         estimate = ordinary(slices, arc)
     else:
-        estimate = without_shear(slices, Arc(0.0, 0.0, 0.0) if method == tables.JANBU else arc)
+        # Moments about a centre that is near the base are no guide to the methods that do not need one.
+        by_forces = method == tables.JANBU or (
+            method != tables.BISHOP and arc.radius > 0.0 and shortest_arm(slices, arc) < LEAST_ARM
+        )
+        estimate = without_shear(slices, Arc(0.0, 0.0, 0.0) if by_forces else arc)
     fs = estimate
     if method >= tables.SPENCER and estimate != math.inf:
         if method == tables.ZHU_LEE:
@@ -104,6 +120,8 @@ def assess(problem: Problem, soil: Soil, nodes: int, arc: Arc) -> Solution:
         return Solution(math.nan, tables.OUTSIDE, 0.0, 0, math.nan)
     if greatest_depth(problem.slices[:count]) < problem.settings.min_depth:
         return Solution(math.nan, tables.TOO_SHALLOW, 0.0, count, math.nan)
+    if arc.radius > 0.0 and shortest_arm(problem.slices[:count], arc) < problem.settings.least_arm:
+        return Solution(math.nan, tables.CANNOT_TURN, 0.0, count, math.nan)
     return solve(problem.slices[:count], soil, problem.settings, arc)
 
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_slope.lem import tables
-from fem_slope.lem.circle_search import Minimum, build_grid, descend, distinct, low_points, scan
+from fem_slope.lem.circle_search import Minimum, distinct, rough_minima
 from fem_slope.lem.face import mean_soil
 from fem_slope.lem.general_search import (
     MAX_VERTICES,
@@ -32,15 +31,17 @@ POOL_VERTICES = 12
 GENERAL_PILOTS = 12
 
 
-def _in_parts(work: Callable[[slice], None], count: int) -> None:
-    """Share rows among threads. The kernels release the interpreter's lock."""
-    parts = max(1, min(cores(), count // 8))
+def _in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None:
+    """Share rows among threads, at least so many each. The kernels release the interpreter's lock."""
+    parts = max(1, min(cores(), count // least))
     edges = np.linspace(0, count, parts + 1).astype(int).tolist()
+    if parts == 1:
+        return work(slice(0, count))
     with ThreadPoolExecutor(parts) as pool:
         list(pool.map(work, map(slice, edges[:-1], edges[1:])))
 
 
-def _rows(batch: Soil, rows: slice | int) -> Soil:
+def rows_of(batch: Soil, rows: slice | int | Ints) -> Soil:
     return Soil(*(np.ascontiguousarray(values[rows]) for values in batch))
 
 
@@ -51,10 +52,10 @@ def solve_fixed(shape: Shape, cells: Ints, batch: Soil) -> tuple[Floats, Ints]:
     def work(rows: slice) -> None:
         own = shape.using()
         on_fixed_surface(
-            own.face.problem, _rows(batch, rows), own.lay(), own.arc, cells, fs[rows], verdicts[rows]
+            own.face.problem, rows_of(batch, rows), own.lay(), own.arc, cells, fs[rows], verdicts[rows]
         )
 
-    _in_parts(work, len(fs))
+    _in_parts(work, len(fs), least=200)
     return fs, verdicts
 
 
@@ -67,27 +68,17 @@ class SampleSearch:
 
     def __init__(self, at_mean: FaceSearch, grids: Records, pilots: Soil, general: bool) -> None:
         self.face = face = replace(at_mean.face, problem=at_mean.face.problem._replace(grids=grids))
-        grid = build_grid(face.problem)
-        useful = ~np.isin(at_mean.verdicts, (tables.OUTSIDE, tables.TOO_SHALLOW))
-        self._grid = grid._replace(trials=grid.trials[useful], places=grid.places[useful])
+        grid = at_mean.useful_grid()
         minima: list[list[Minimum]] = [[] for _ in pilots.ru]
 
         def work(rows: slice) -> None:
             for pilot in range(rows.start, rows.stop):
-                minima[pilot] = self._pilot_circles(_rows(pilots, pilot))
+                minima[pilot] = rough_minima(face, grid, rows_of(pilots, pilot))
 
         _in_parts(work, len(minima))
         others = distinct([minimum for found in minima for minimum in found], 0.035)
         self.pool = np.array([trial for _, trial in at_mean.circles + others]).reshape(-1, 3)
         self.seeds = self._general_seeds(at_mean, pilots, minima) if general and len(self.pool) else None
-
-    def _pilot_circles(self, soil: Soil) -> list[Minimum]:
-        rough, grid = self.face.for_trials().problem, self._grid
-        fs, verdicts = scan(rough, soil, grid.trials)
-        seeds = distinct([Minimum(fs[at], grid.trials[at]) for at in low_points(grid, fs, verdicts)[:40]])
-        return distinct(
-            [descend(rough, soil, trial, 3e-4) for fs, trial in seeds[:4] if fs <= 1.3 * seeds[0].fs]
-        )
 
     def _general_seeds(self, at_mean: FaceSearch, pilots: Soil, minima: list[list[Minimum]]) -> Seeds:
         soil, found = mean_soil(self.face.case), list(at_mean.polylines)
@@ -95,7 +86,7 @@ class SampleSearch:
         leaders = distinct([circles[0] for circles in minima if circles])[:GENERAL_PILOTS]
         for pilot, circles in enumerate(minima):
             if circles and any(circles[0] is leader for leader in leaders):
-                found += general_minima(self.face, _rows(pilots, pilot), circles, thorough=False)[0][:2]
+                found += general_minima(self.face, rows_of(pilots, pilot), circles, thorough=False)[0][:2]
         trials = [thinned(trial, POOL_VERTICES) for _, trial in distinct_polylines(found, 0.015)]
         polylines = np.zeros((len(trials), MAX_VERTICES, 3))
         for row, trial in zip(polylines, trials, strict=True):
@@ -116,7 +107,7 @@ class SampleSearch:
         )
 
         def work(rows: slice) -> None:
-            soils, part = _rows(batch, rows), Outcomes._make(values[rows] for values in found)
+            soils, part = rows_of(batch, rows), Outcomes._make(values[rows] for values in found)
             fine = self.face.using().problem
             on_own_circles(self.face.for_trials().problem, fine, soils, self.pool, part)
             if self.seeds is not None:

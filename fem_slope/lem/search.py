@@ -1,21 +1,25 @@
 """Search every face of a case for its critical surfaces."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.circle_search import Minimum, build_grid, distinct, local_minima, low_points, scan
+from fem_slope.lem.bowls import is_bowl
+from fem_slope.lem.circle_search import Grid, Minimum, build_grid, distinct, local_minima, low_points, scan
 from fem_slope.lem.face import SLICES, Face, mean_soil
 from fem_slope.lem.general_search import as_polyline, general_minima
 from fem_slope.lem.mechanism import Shape
 from fem_slope.slip.surface import faces
 from fem_slope.support.arrays import Floats, Ints
 
+CIRCULAR, GENERAL, GOVERNING = KINDS = ("circular", "general", "governing")
 CLOUD_POINTS = 25
+# A circle governs unless a polyline is lower by more than this share, which is the scatter between methods.
+MARGIN = 0.01
 OF_INTEREST = 2.5  # times the least Fs
 
 
@@ -29,27 +33,41 @@ class FaceSearch:
     """The grid of trial circles on one face, and the local minima that came of it, lowest first."""
 
     face: Face
-    trials: Floats
+    grid: Grid
     fs: Floats
     verdicts: Ints
     circles: list[Minimum]
     polylines: list[Minimum]
-    unsolved: float
+    unsolved: float = math.inf
     """The least Fs with no interslice shear among the polylines that had no admissible solution."""
+    bowl: Minimum | None = None
+    """The lowest polyline that was set aside because it gains only by bending without shear."""
 
     @classmethod
-    def run(cls, face: Face, general: bool = False, thorough: bool = True) -> "FaceSearch":
+    def run(cls, face: Face, kind: str = CIRCULAR, thorough: bool = True) -> "FaceSearch":
         soil, grid = mean_soil(face.case), build_grid(face.problem)
         fs, verdicts = scan(face.for_trials().problem, soil, grid.trials)
         seeds = [Minimum(fs[index], grid.trials[index]) for index in low_points(grid, fs, verdicts)]
         circles = local_minima(face, soil, seeds)
-        if not general:
-            return cls(face, grid.trials, fs, verdicts, circles, [], math.inf)
+        found = cls(face, grid, fs, verdicts, circles, [])
+        if kind == CIRCULAR:
+            return found
         # Where the method fails on the weakest circles, it may still succeed on a polyline near them.
         failed = np.where(np.isin(verdicts, (tables.NOT_CONVERGED, *tables.DOUBTFUL)) & (fs > 0), fs, np.inf)
         weakest = [Minimum(failed.min(), grid.trials[failed.argmin()])] if len(failed) else []
         starts = distinct(circles + [seed for seed in weakest if not circles or seed.fs < circles[0].fs])
-        return cls(face, grid.trials, fs, verdicts, circles, *general_minima(face, soil, starts, thorough))
+        polylines, unsolved = general_minima(face, soil, starts, thorough)
+        found = replace(found, polylines=polylines, unsolved=unsolved)
+        return found._governing() if kind == GOVERNING and circles else found
+
+    def _governing(self) -> "FaceSearch":
+        """Without the polylines, unless one that can slide is clearly lower than every circle."""
+        fs, circle = self.circles[0].fs, Shape.of_circle(self.face, self.circles[0].trial)
+        soil = mean_soil(self.face.case)
+        lower = [each for each in self.polylines if each.fs < (1 - MARGIN) * fs]
+        bowls = [each for each in lower if is_bowl(Shape(self.face, each.trial[:, :2]), circle, soil)]
+        kept = [each for each in self.polylines if not any(each is bowl for bowl in bowls)]
+        return replace(self, polylines=kept if len(lower) > len(bowls) else [], bowl=next(iter(bowls), None))
 
     def minima(self) -> list[Found]:
         """A circle stands among general surfaces only if none of them undercuts it."""
@@ -59,13 +77,18 @@ class FaceSearch:
             Found(fs, Shape.of_circle(self.face, trial)) for fs, trial in self.circles if fs < least
         ]
 
+    def useful_grid(self) -> Grid:
+        """Without the circles that no soil would make admissible."""
+        useful = ~np.isin(self.verdicts, (tables.OUTSIDE, tables.TOO_SHALLOW, tables.CANNOT_TURN))
+        return self.grid._replace(trials=self.grid.trials[useful], places=self.grid.places[useful])
+
     def cloud(self, count: int) -> tuple[Floats, Floats]:
         """Points along some of the admissible trial circles, mostly the low ones, and their Fs."""
         admissible = np.flatnonzero(self.verdicts == tables.ADMISSIBLE)
         ranked = admissible[np.argsort(self.fs[admissible], kind="stable")]
         ranked = ranked[: max(count, len(ranked) // 2)]
         chosen = ranked[np.unique((np.linspace(0, 1, count) ** 2 * len(ranked)).astype(int))[:-1]]
-        points = [outline(self.face, self.trials[index]) for index in chosen]
+        points = [outline(self.face, self.grid.trials[index]) for index in chosen]
         return np.reshape(points, (-1, CLOUD_POINTS, 2)), self.fs[chosen]
 
 
@@ -79,14 +102,17 @@ def outline(face: Face, circle: Floats) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Search:
     faces: list[FaceSearch]
+    kind: str
 
     @classmethod
     def run(
-        cls, case: Case, method: int, general: bool = False, slices: int = SLICES, thorough: bool = True
+        cls, case: Case, method: int, kind: str = CIRCULAR, slices: int = SLICES, thorough: bool = True
     ) -> "Search":
-        return cls(
-            [FaceSearch.run(Face.of(case, way, method, slices), general, thorough) for way in faces(case)]
-        )
+        """The governing surface is a circle for the methods that need a centre, and for true circles."""
+        if kind == GOVERNING and (method in tables.NEED_A_CENTRE or not case.surface.follow_base):
+            kind = CIRCULAR
+        ways = [Face.of(case, way, method, slices) for way in faces(case)]
+        return cls([FaceSearch.run(face, kind, thorough) for face in ways], kind)
 
     def minima(self) -> list[Found]:
         """Lowest first, without those too safe to be of interest."""

@@ -146,9 +146,13 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
             # Above the ground, or behind a step in the base that would hold the mass back.
             if max(low - piece.top_left, high - piece.top_right, reached - low) > problem.settings.snap:
                 return -1
+            level = _height(arc, line, piece.x)
+            cut_off = base + 0.5 * strip.base_slope * piece.width - level > problem.settings.snap
+            if cut_off and arc.radius > 0.0 and not problem.settings.follow_base:
+                return -1
             piece.y, piece.length = 0.5 * (low + high), math.sqrt(piece.width**2 + (high - low) ** 2)
             piece.sin, piece.cos = (high - low) / piece.length, piece.width / piece.length
-            _add_soil(piece, strip, problem, unit_weight, _height(arc, line, piece.x))
+            _add_soil(piece, strip, problem, unit_weight, level)
             _add_water_and_loads(piece, strip, problem.settings)
             count += 1
             left, reached = right, high

@@ -14,11 +14,11 @@ from fem_slope.support.arrays import Floats
 Records = NDArray[Any]
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
+NEED_A_CENTRE = (ORDINARY, BISHOP)
 
 # Verdicts on a trial surface. The first five come with a factor of safety.
-ADMISSIBLE, UNBOUNDED, SMALL_M_ALPHA, BASE_TENSION, BACKWARD_SHEAR, NOT_CONVERGED, OUTSIDE, TOO_SHALLOW = (
-    range(8)
-)
+ADMISSIBLE, UNBOUNDED, SMALL_M_ALPHA, BASE_TENSION, BACKWARD_SHEAR = range(5)
+NOT_CONVERGED, OUTSIDE, TOO_SHALLOW, CANNOT_TURN = range(5, 9)
 DOUBTFUL = (SMALL_M_ALPHA, BASE_TENSION, BACKWARD_SHEAR)
 VERDICTS = {
     "admissible": ADMISSIBLE,
@@ -29,6 +29,7 @@ VERDICTS = {
     "not_converged": NOT_CONVERGED,
     "outside": OUTSIDE,
     "too_shallow": TOO_SHALLOW,
+    "cannot_turn": CANNOT_TURN,
 }
 
 # Options for kernels that allocate nothing: without reference counts on the tables they run much faster.
@@ -83,6 +84,9 @@ class Settings(NamedTuple):
     crack_depth: float
     crack_water: float
     min_depth: float
+    least_arm: float
+    """Of the shear on a slice about the centre of a circle, as a share of the radius."""
+    follow_base: bool
     tolerance: float
     snap: float
 

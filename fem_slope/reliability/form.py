@@ -1,11 +1,12 @@
 """The first-order reliability method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fem_slope.reliability.estimate import Estimate, LimitState, evaluate, require_random
 from fem_slope.reliability.intervals import normal_tail
+from fem_slope.reliability.systems import union_of_planes
 from fem_slope.reliability.variables import Variables
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
@@ -20,8 +21,9 @@ class Form:
     """Find the most probable failing point, and take the limit state as a plane there.
 
     This is the Hasofer-Lind iteration with a line search. It is exact for a margin that is
-    linear in the underlying normals, and it sees only one mode of failure. `step` (of the
-    central differences) and `tolerance` are in standard deviations.
+    linear in the underlying normals. It sees one mode of failure, unless the limit state lists
+    its `modes`: then each has its own plane, and the probability is that of passing any. `step`
+    (of the central differences) and `tolerance` are in standard deviations.
     """
 
     step: float = 0.02
@@ -30,6 +32,28 @@ class Form:
 
     def __call__(self, variables: Variables, limit_state: LimitState) -> Estimate:
         require_random(variables)
+        modes = getattr(limit_state, "modes", ())
+        if len(modes) < 2:
+            return self._plane(variables, limit_state)[0]
+        planes, notes = [], []
+        for number, mode in enumerate(modes, 1):
+            try:
+                planes.append(self._plane(variables, mode))
+            except ConvergenceError as error:
+                if number == 1:
+                    raise
+                notes.append(f"Mechanism {number} is left out, so the probability may be too low. {error}.")
+        likeliest = max((estimate for estimate, _ in planes), key=lambda estimate: estimate.pf)
+        chances = np.array([estimate.pf for estimate, _ in planes])
+        pf = union_of_planes(chances, np.array([normal for _, normal in planes]))
+        evaluations = sum(estimate.evaluations for estimate, _ in planes)
+        convergence = np.vstack([likeliest.convergence, [evaluations, pf, pf, pf]])
+        return replace(
+            likeliest, pf=pf, evaluations=evaluations, convergence=convergence, warnings=tuple(notes)
+        )
+
+    def _plane(self, variables: Variables, limit_state: LimitState) -> tuple[Estimate, Floats]:
+        """The estimate for one mode, and the unit normal that points into failure."""
         margin_at = _CountedMargin(variables, limit_state)
         point: Floats = np.zeros(variables.size)
         margin = float(margin_at(point[None])[0])
@@ -58,7 +82,7 @@ class Form:
             )
         values = variables.transform(target[None])
         mean = float(evaluate(limit_state, variables.means[None])[0])
-        return Estimate(
+        estimate = Estimate(
             pf=normal_tail(beta),
             evaluations=margin_at.evaluations + 1,
             margin_mean=mean,
@@ -68,6 +92,7 @@ class Form:
             design_point={name: float(values[0, variables.columns(name)].mean()) for name in variables.names},
             sensitivities=variables.sensitivities(gradient),
         )
+        return estimate, -gradient / slope
 
     def _gradient(self, margin_at: LimitState, point: Floats) -> Floats:
         parts = []

@@ -4,7 +4,8 @@ from functools import partial
 
 from fem_slope.analyses.design import Design
 from fem_slope.report.drawing import section_height
-from fem_slope.report.page import Chapter, Picture, Report, Table, number
+from fem_slope.report.limit_equilibrium import describe
+from fem_slope.report.page import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.surface_figure import draw_surface
 
 METHOD = (
@@ -43,7 +44,7 @@ def compose(result: Design) -> Report:
     )
     return Report(
         title=result.case.title or "Retaining load",
-        findings=[_load(result), _check(result)],
+        findings=[_load(result), *_surface(result), _check(result)],
         headline=Table(header, rows),
         chapters=[Chapter("Surface and forces", [surface, balance]), Chapter("Method", [METHOD])],
     )
@@ -57,6 +58,10 @@ def _load(result: Design) -> str:
         f"{target}, this surface needs a retaining load of {number(result.retaining_load, 1)} kN/m along it "
         f"({number(result.retaining_load / result.length, 2)} kPa over its {number(result.length, 1)} m)."
     )
+
+
+def _surface(result: Design) -> list[str]:
+    return [f"Surface: {describe(result.surface)}.", *coverage(result.limits)] if result.limits else []
 
 
 def _check(result: Design) -> str:

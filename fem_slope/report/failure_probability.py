@@ -11,7 +11,7 @@ from fem_slope.case.model import Case
 from fem_slope.report.drawing import add_legend, draw_section, section_height
 from fem_slope.report.formats import csv_text
 from fem_slope.report.limit_equilibrium import conditions, describe, soil_table
-from fem_slope.report.page import Chapter, Picture, Report, Table, number
+from fem_slope.report.page import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.slice_figures import with_crack
 from fem_slope.report.style import BLUE, GREY, VERMILION
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SURFACES = {
+    "system": "on each mechanism that contributes",
     "fixed": "on one fixed surface",
     "circular": "each on its own critical circle",
     "general": "each on its own critical surface of any shape",
@@ -72,10 +73,17 @@ def _findings(result: FailureProbability) -> Iterator[str]:
         )
     seismic = result.case.pseudo_static
     loading = f"kh = {seismic.kh:g}, kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "static"
+    methods = dict.fromkeys(TITLES[name] for name in (result.method, *(e.method for e in result.mechanisms)))
     yield (
-        f"It comes from {estimate.evaluations:,} solutions by the {TITLES[result.method]} method "
+        f"It comes from {estimate.evaluations:,} solutions by the {' and the '.join(methods)} method "
         f"({loading}), {SURFACES[result.search]}; the sampler is {result.sampler}."
     )
+    if result.mechanisms and (likeliest := result.mechanisms[0]).fs > 1.05 * result.at_mean.fs:
+        yield (
+            f"The surface likeliest to fail is not the one with the least Fs. It has Fs = {likeliest.fs:.3f} "
+            f"at mean values: {describe(likeliest.surface)}."
+        )
+    yield from coverage(result.limits)
 
 
 def _headline(result: FailureProbability) -> Table:
@@ -109,12 +117,19 @@ def _probability(result: FailureProbability) -> Iterator[str | Picture]:
         yield Picture("convergence", caption, lambda figure: _draw_convergence(figure, result), 2.8)
 
 
-def _surfaces(result: FailureProbability) -> list[str | Picture]:
+def _surfaces(result: FailureProbability) -> list[str | Picture | Table]:
     caption = "The surface at mean values" + (", and those that failed." if result.failed_surfaces else ".")
+    rows = [
+        [str(rank), number(mode.fs), number(mode.beta, 2), TITLES[mode.method], describe(mode.surface)]
+        for rank, mode in enumerate(result.mechanisms, 1)
+    ]
+    if len(rows) > 1:
+        caption = "The surface at mean values, and the mechanisms that contribute."
     height = section_height(result.case) + 0.2
     return [
         f"At mean values: {describe(result.at_mean.surface)}.",
         Picture("surfaces", caption, lambda figure: _draw_surfaces(figure, result), height),
+        *[Table(["Mechanism", "Fs at mean values", "β alone", "Method", "Surface"], rows)] * (len(rows) > 1),
     ]
 
 
@@ -193,6 +208,10 @@ def _draw_surfaces(figure: "Figure", result: FailureProbability) -> None:
     for points in result.failed_surfaces:
         axes.plot(*points.T, color=VERMILION, linewidth=0.6, alpha=0.45, label=label)
         label = None
+    for rank, mode in enumerate(result.mechanisms * (len(result.mechanisms) > 1)):
+        label = (f"likeliest to fail, β {number(mode.beta, 2)}", "other mechanisms", None)[min(rank, 2)]
+        colour, width = (BLUE, 0.9) if rank else (VERMILION, 2.6)
+        axes.plot(*with_crack(result.case, mode.surface).T, color=colour, linewidth=width, label=label)
     points = with_crack(result.case, result.at_mean.surface)
     axes.plot(
         *points.T, color="black", linewidth=1.6, label=f"at mean values, Fs {number(result.at_mean.fs)}"

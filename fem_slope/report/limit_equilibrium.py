@@ -7,7 +7,7 @@ from fem_slope.analyses.limit_equilibrium import TITLES, LimitEquilibrium
 from fem_slope.case.model import Case
 from fem_slope.report.drawing import section_height
 from fem_slope.report.formats import csv_text
-from fem_slope.report.page import Chapter, Picture, Report, Table, number
+from fem_slope.report.page import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.slice_figures import draw_critical, draw_forces, draw_methods, draw_trials
 from fem_slope.slip.surface import SlipSurface
 
@@ -25,6 +25,7 @@ FATES = {
     "not_converged": "did not converge",
     "outside": "leave the soil",
     "too_shallow": "shallower than surface.min_depth",
+    "cannot_turn": "cannot turn: they follow the base too near their centre",
 }
 
 
@@ -57,7 +58,9 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
         f"on {SURFACES[result.search]}."
     )
     if result.surface is not None:
-        yield f"Surface: {describe(result.surface)}."
+        along = " It follows the base of the section, so it is not a true circle." * result.follows_base
+        yield f"Surface: {describe(result.surface)}.{along}"
+    yield from coverage(result.limits)
     if result.fs < 1:
         yield "It is below 1: the slope does not stand."
     if result.ky is not None:

@@ -61,6 +61,11 @@ def compose(result: Result) -> Report:
     return import_module(f"fem_slope.report.{result.kind}").compose(result)
 
 
+def coverage(limits: Sequence[str]) -> list[str]:
+    """The sentence that states the limits of a search, if there was one."""
+    return [f"The search covered {', '.join(limits)}."] if limits else []
+
+
 def number(value: float | None, decimals: int = 3) -> str:
     """A number for reading: a dash when there is none, and never "-0.000"."""
     if value is None or value != value:

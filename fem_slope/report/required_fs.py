@@ -8,8 +8,8 @@ from fem_slope.analyses.limit_equilibrium import TITLES
 from fem_slope.analyses.required_fs import CurvePoint, RequiredFs
 from fem_slope.report.failure_probability import percent, variable_table
 from fem_slope.report.formats import csv_text
-from fem_slope.report.limit_equilibrium import conditions, soil_table
-from fem_slope.report.page import Chapter, Picture, Report, Table, number
+from fem_slope.report.limit_equilibrium import conditions, describe, soil_table
+from fem_slope.report.page import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.style import BLUE, GREY, VERMILION
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ def compose(result: RequiredFs) -> Report:
         f"{TITLES[result.method]} method: {required.strength_factor:.2f} times the present c and tan φ.",
         f"As it is, the slope has Fs = {present.fs:.3f} and an index of {present.beta:.2f}.",
         f"Up to the target, Fs ≈ {scale:.4g} β^{power:.3f} + {offset:.3f}, with β = (mean Fs − 1) / std Fs.",
+        *[f"The surface that decides it: {describe(result.surface)}."] * bool(result.limits),
+        *coverage(result.limits),
     ]
     rows = [
         [

@@ -10,7 +10,7 @@ from fem_slope.lem.block import final_displacement, slide
 from fem_slope.report.drawing import add_legend, section_height
 from fem_slope.report.formats import csv_text
 from fem_slope.report.motion_figures import draw_acceleration
-from fem_slope.report.page import Chapter, Picture, Report, Table, number
+from fem_slope.report.page import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.style import BLUE, GREY, VERMILION
 from fem_slope.report.surface_figure import draw_surface
 from fem_slope.support.arrays import Floats
@@ -45,6 +45,7 @@ def compose(result: SlidingBlock) -> Report:
             f"This slope slides to the {toward}, so the record's {POLARITIES[toward == 'right'][1]} drive "
             f"it: {distances[toward == 'right']:.3g} m. The other figure is for the record reversed."
         )
+        findings += coverage(result.limits)
         height = section_height(result.case)
         blocks.append(
             Picture(

@@ -16,6 +16,7 @@ from fem_slope.support.frozen import Frozen
 CHORDS = 200
 # An end of a given surface may stop this short of the ground, as a share of the section's size.
 SHORTFALL = 1e-3
+DEEPEST_DEFAULT = 0.2  # m, for surface.min_depth
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +48,49 @@ def faces(case: Case) -> tuple[Direction, ...]:
 
 
 def min_depth(case: Case) -> float:
-    """How far below the ground a searched surface must reach. Level ground has no relief to go by."""
+    """How far below the ground a searched surface must reach.
+
+    The default only keeps the surface in sand from shrinking to nothing. It must hide no bench of a high
+    slope, and no veneer of weak soil.
+    """
     section = case.section
     if case.surface.min_depth is not None:
         return case.surface.min_depth
     level = section.relief <= section.tolerance
-    return 0.02 * (float(np.ptp(section.outline[:, 1])) if level else section.relief)
+    height = float(np.ptp(section.outline[:, 1])) if level else section.relief
+    return min(0.02 * height, DEEPEST_DEFAULT, 0.5 * _shallowest_material(section))
+
+
+def case_limits(case: Case) -> list[str]:
+    """The limits that a case puts on any search, as phrases that complete "The search covered …"."""
+    surface, ways = case.surface, faces(case)
+    source = "surface.min_depth" + (" by default" if surface.min_depth is None else "")
+    limits = [f"at least {min_depth(case):.3g} m deep ({source})"]
+    if surface.slides_toward is not None:
+        limits.append(f"sliding {ways[0]} only (surface.slides_toward)")
+    if not surface.follow_base:
+        limits.append("clear of the base (surface.follow_base)")
+    return limits
+
+
+def without_limits(case: Case) -> tuple[Case, list[str]]:
+    """The case with its searches set free, and the keys that held them."""
+    free = {"surface.min_depth": None, "surface.slides_toward": None, "surface.follow_base": True}
+    unlimited = case.updated(free)
+    held = (
+        min_depth(case) > min_depth(unlimited),
+        faces(case) != faces(unlimited),
+        not case.surface.follow_base,
+    )
+    return unlimited, [key for key, holds in zip(free, held, strict=True) if holds]
+
+
+def _shallowest_material(section: Section) -> float:
+    """The least of the depths that the materials reach."""
+    strips = section.strips
+    top = np.repeat(strips.start[1:] - 1, np.diff(strips.start))
+    depth = np.maximum(strips.left[top] - strips.left, strips.right[top] - strips.right)
+    return min(float(depth[strips.material == material].max()) for material in section.materials)
 
 
 def given_surface(case: Case) -> SlipSurface | None:
@@ -83,7 +121,22 @@ def given_masses(case: Case) -> list[SlipSurface]:
         toward = case.surface.slides_toward or ("left" if _drive(case, points) >= 0 else "right")
         masses.append(SlipSurface(points, toward, circle))
     _check_ends(case, masses[0], shape, key)
+    if follows_base(masses[0], case.section) and not case.surface.follow_base:
+        raise InputError(
+            "surface.circle passes below the base of the section, and surface.follow_base is false; "
+            "raise the circle, deepen the section, or let it follow the base"
+        )
     return masses
+
+
+def follows_base(surface: SlipSurface, section: Section) -> bool:
+    """Whether the surface is a circle that is cut off by the base, and so runs along it."""
+    if (circle := surface.circle) is None:
+        return False
+    # The points of the surface are its corners, so it is between them that a flat stretch shows.
+    x = np.linspace(surface.points[0, 0], surface.points[-1, 0], CHORDS)
+    below = np.interp(x, *section.base.T) - _heights(circle, np.append(x, x[-1]))[:, 0]
+    return bool(below.max() > 1e-3 * (x[-1] - x[0]))
 
 
 def _drive(case: Case, points: Floats) -> float:

@@ -20,7 +20,7 @@ def command(
         str | None, typer.Option(metavar="M", help="The method that finds a case's ky. Default: spencer.")
     ] = None,
     search: Annotated[
-        str | None, typer.Option(metavar="circular|general", help="Search, even if the case gives a surface.")
+        str | None, typer.Option(metavar="KIND", help="circular, general or governing, as for lem.")
     ] = None,
     component: Annotated[
         str | None, typer.Option(metavar="NAME", help="Which of a record's components, by name or position.")

@@ -12,7 +12,8 @@ def command(
     search: Annotated[
         str | None,
         typer.Option(
-            metavar="KIND", help="circular or general. Default: the given surface, or else circular."
+            metavar="KIND",
+            help="circular, general, or whichever is governing. Default: the given surface, or else governing.",
         ),
     ] = None,
     yield_coefficient: Annotated[

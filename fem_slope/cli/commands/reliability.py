@@ -13,13 +13,14 @@ def command(
         str, typer.Option(metavar="NAME", help="monte-carlo, weighted-uniform or form.")
     ] = "monte-carlo",
     search: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="KIND",
-            help="fixed: the given surface, or the critical circle at mean strengths. "
-            "circular or general: each sample's own critical surface.",
+            help="system: every mechanism that contributes. fixed: the given surface, or the critical circle "
+            "at mean strengths. circular or general: each sample's own critical surface. "
+            "Default: the given surface, or else system.",
         ),
-    ] = "fixed",
+    ] = None,
     overrides: Overrides = None,
     out: Out = None,
     as_json: AsJson = False,

@@ -1,0 +1,41 @@
+"""The floors of a section, along which a mass may slide: the base, and the underside of each material."""
+
+import numpy as np
+import shapely
+
+from fem_slope.case.section import Section
+from fem_slope.slip.surface import pieces_in_soil
+from fem_slope.support.arrays import Floats
+
+
+def floors_of(section: Section) -> tuple[list[Floats], list[Floats]]:
+    """The base, and the underside of each body of one material, run on straight if it ends underground."""
+    undersides = []
+    for material in section.materials:
+        body = shapely.union_all(
+            [shapely.Polygon(ring) for owner, ring in section.regions if owner == material]
+        )
+        for part in shapely.get_parts(body.simplify(section.tolerance / 10)):
+            ring = shapely.get_coordinates(part.exterior)[:-1][:: 1 if part.exterior.is_ccw else -1]
+            ring = np.roll(ring, -np.lexsort((ring[:, 1], ring[:, 0]))[0], axis=0)
+            rightward = np.diff(ring[:, 0], append=ring[0, 0])
+            # Anticlockwise, an underside runs to the right. A body that wraps round another has several.
+            for run in np.split(np.arange(len(ring)), np.flatnonzero(np.diff(rightward < 0)) + 1):
+                if len(moving := run[rightward[run] > 0]):
+                    line = ring[np.arange(moving[0], moving[-1] + 2) % len(ring)]
+                    reach = [
+                        (line[0] - line[1]) / (line[1, 0] - line[0, 0]),
+                        (line[-1] - line[-2]) / (line[-1, 0] - line[-2, 0]),
+                    ]
+                    extended = np.vstack(
+                        [line[0] + section.size * reach[0], line, line[-1] + section.size * reach[1]]
+                    )
+                    undersides += [
+                        piece
+                        for piece in pieces_in_soil(section, extended)
+                        if piece[0, 0] < line[-1, 0] and piece[-1, 0] > line[0, 0]
+                    ]
+    base = shapely.LineString(section.base).buffer(2 * section.tolerance)
+    return pieces_in_soil(section, section.base), [
+        line for line in undersides if not base.contains(shapely.LineString(line))
+    ]
