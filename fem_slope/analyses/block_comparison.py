@@ -34,14 +34,9 @@ class BlockComparison(Frozen):
 
 def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
-    search = "given"
-    if not (case.surface.circle or case.surface.polyline):
-        # The general search is slow, and matters only where circles miss the mechanism, as along a seam.
-        circles_miss = check.bishop and check.spencer and check.spencer < 0.97 * check.bishop
-        search = "general" if circles_miss else "circular"
     case = case.updated({"pseudo_static": {}, "tension_crack": None})
     try:
-        ky, surface = yielding_surface(case, "spencer", search)
+        ky, surface = yielding_surface(case, "spencer", check.governing)
     except (InputError, ConvergenceError):
         return None
     return (ky, surface) if 0 < ky < math.inf and surface else None

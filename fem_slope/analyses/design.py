@@ -222,7 +222,7 @@ def _governing(case: Case, search: str, balance: _Balancer) -> tuple[_Balance, t
 
 
 def _most_urgent(ways: list[Way], balance: _Balancer) -> _Balance:
-    """A large mass may lack more than a small one with a lower Fs, so the leading circles are moved to suit."""
+    """A large mass may lack more than a small one with a lower Fs, so the best circles are moved to suit."""
     from scipy.optimize import minimize
 
     def ease(trial: Floats, face: Face) -> float:

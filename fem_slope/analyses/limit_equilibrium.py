@@ -132,8 +132,9 @@ def limit_equilibrium(
     """The factor of safety at mean strengths, under the case's pseudo-static coefficients.
 
     `method` is "ordinary", "bishop", "janbu", "spencer", "morgenstern-price", "zhu-lee" or "all".
-    `search` is "circular", "general", or "governing" for whichever of the two governs. Without it the case's
-    own surface is used, or else the governing one. `slices` is the least number: cuts at vertices and boundaries add to it.
+    `search` is "circular", "general", or "governing" for whichever of the two governs. Without it the
+    case's own surface is used, or else the governing one. `slices` is the least number: cuts at vertices
+    and boundaries add to it.
     """
     require_choice("method", method, [*METHODS, "all"])
     kind = search_kind(case, search)
@@ -265,13 +266,13 @@ def _analyse(
     return outcome, search, notes
 
 
-def yielding_surface(case: Case, method: str, kind: str) -> tuple[float, SlipSurface | None]:
-    """The yield coefficient and its surface, without the last polish, or the checks that warnings cost."""
-    if kind == GIVEN:
-        shapes = [given_shape(case, method)[0]]
-    else:
-        shapes = [found.shape for found in checked_search(case, method, CIRCULAR).minima()]
-    ky, shape, _ = _yield(case, method, kind, SLICES, shapes, thorough=False)
+def yielding_surface(case: Case, method: str, at_rest: Search | None) -> tuple[float, SlipSurface | None]:
+    """The yield coefficient and its surface, without the last polish, or the checks that warnings cost.
+
+    With no search to start from, they are those of the given surface.
+    """
+    shapes = [found.shape for found in at_rest.minima()] if at_rest else [given_shape(case, method)[0]]
+    ky, shape, _ = _yield(case, method, at_rest.kind if at_rest else GIVEN, SLICES, shapes, thorough=False)
     return ky, shape.mechanism(mean_soil(case)).surface if shape else None
 
 

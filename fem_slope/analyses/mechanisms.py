@@ -60,6 +60,8 @@ class Mechanisms:
     """Those, with the others that may govern a stronger slope."""
     pf: float
     """By importance sampling, to within a few per cent."""
+    beta_at_mean: float
+    """Of the surface that governs at mean values, alone."""
 
 
 def find_mechanisms(
@@ -80,7 +82,7 @@ def find_mechanisms(
     ]
     chosen, pf = finder.choose(ways, own, governing)
     ways = [way for way in ways if way.is_circle or any(way is each for each in own + chosen)]
-    return Mechanisms(governing.shape, sorted(chosen, key=lambda way: way.beta), ways, pf)
+    return Mechanisms(governing.shape, sorted(chosen, key=lambda way: way.beta), ways, pf, governing.beta)
 
 
 def _shape(face: Face, trial: Floats) -> Shape:
@@ -194,7 +196,7 @@ class _Finder:
         return way
 
     def without_bowls(self, ways: list[Way], governing: Way) -> tuple[list[Way], list[Way]]:
-        """The circles with the leading polylines that can slide; and those that are mechanisms of their own."""
+        """The circles and the leading polylines that can slide; and the polylines that stand apart."""
         kept, own = [way for way in ways if way.is_circle], []
         always = not governing.is_circle or (self.general is not None and self.general.kind == GENERAL)
         for way in (way for way in _leading(ways) if not way.is_circle):

@@ -81,7 +81,7 @@ class Recorder:
         self.mass_acceleration = np.zeros(len(self._time))
         """The mean horizontal acceleration of the sliding mass, in g."""
         self.observed: dict[str, list[Any]] = {name: [] for name in observers}
-        self.largest_displacement = 0.0
+        self.largest_displacement = self.damping_drag = 0.0
 
     def record(self, step: int, stepper: Stepper) -> None:
         self.monitors[step] = (
@@ -99,6 +99,8 @@ class Recorder:
                 self.tracker.observe(self._block[: row + 1])
         if step == self._frame_steps[len(self._frames)]:
             self._record_frame(step, stepper)
+        if step == len(self._time) - 1:
+            self.damping_drag = float(self._dynamics.damping_drag(stepper)[0])
         if self._observers:
             view = self._view(step, stepper)
             for name, observer in self._observers.items():

@@ -91,7 +91,8 @@ def required_fs(
 
     The index is that of the given surface, or else the least among the slope's mechanisms. `search` may be
     "system" for those, "circular" or "general" for those of one shape, or "fixed" for the given surface or
-    the critical circle at mean strengths. `method` defaults to "bishop" on a circle and "spencer" on a polyline.
+    the critical circle at mean strengths. `method` defaults to "bishop" on a circle and "spencer" on a
+    polyline.
     """
     search = sampling_search(case, search)
     sampling_method(case, method, search)
@@ -166,7 +167,7 @@ def required_fs(
 def _surfaces(
     case: Case, method: str | None, search: str
 ) -> tuple[SlopeLimitState, list[Shape], list[Shape]]:
-    """The slope as it is, the surfaces that add to its probability, and those that may have the least index."""
+    """The slope as it is, the surfaces that add to its probability, and those whose index may be least."""
     if search == FIXED:
         fixed = FixedSurface.of(case, sampling_method(case, method))
         return fixed, [fixed.shape], [fixed.shape]

@@ -68,7 +68,7 @@ class Response(Frozen):
     p_so: float
     """Overall reliability: the lesser of the two."""
     ps_throughout: float
-    """The share of samples that survive every instant."""
+    """The share of samples that are safe at every instant. Like Ps, it saturates once the soil yields."""
     strong_phase: Indices
     """The three indices over the 5-95 % Arias interval, which a quiet tail cannot improve."""
     monitors: Mapping[str, MonitorHistory]
@@ -81,6 +81,8 @@ class Response(Frozen):
     frames: Frames
     observed: Mapping[str, Floats] = field(default_factory=dict)
     """What each observer returned, stacked over the steps."""
+    damping_drag: float = 0.0
+    """The work of Rayleigh damping against a slide, over the plastic work that the shaking paid for."""
 
     @property
     def fs_min(self) -> float:
@@ -107,6 +109,7 @@ class Response(Frozen):
         return {name: getattr(self, name) for name in names} | {
             "strong_phase": self.strong_phase._asdict(),
             "largest_displacement": self.largest_displacement,
+            "damping_drag": self.damping_drag,
             "monitors": {
                 name: {key: getattr(monitor, key) for key in ("final_ux", "final_uy", "peak_ax")}
                 for name, monitor in self.monitors.items()

@@ -28,6 +28,7 @@ class SampleHistory:
     largest: float = np.nan
     """The largest displacement anywhere, at the end."""
     message: str = ""
+    damping_drag: float = 0.0
 
 
 class SampleSolver:
@@ -61,8 +62,8 @@ class SampleSolver:
             }
         for number in standing.keys() - histories.keys():
             try:
-                monitors, largest, _ = self._shake(*standing[number], shaking)
-                histories[number] = SampleHistory("solved", monitors, float(largest))
+                monitors, largest, drag, _ = self._shake(*standing[number], shaking)
+                histories[number] = SampleHistory("solved", monitors, float(largest), "", float(drag[0]))
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         return [histories[number] for number in range(len(cohesion))]
@@ -73,16 +74,18 @@ class SampleSolver:
         strength = Strength(*(packed(np.column_stack(values)) for values in zip(*strengths, strict=True)))
         stress, plastic_strain, memory = zip(*states, strict=True)
         gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
-        monitors, largest, strayed = self._shake(strength, gravity, shaking)
+        monitors, largest, drag, strayed = self._shake(strength, gravity, shaking)
         return {
-            lane: SampleHistory("solved", monitors[..., lane].copy(), float(largest[lane]))
+            lane: SampleHistory(
+                "solved", monitors[..., lane].copy(), float(largest[lane]), "", float(drag[lane])
+            )
             for lane in range(len(samples))
             if not strayed[lane]
         }
 
     def _shake(
         self, strength: Strength, gravity: PointState, shaking: Shaking
-    ) -> tuple[Floats, Floats, np.ndarray]:
+    ) -> tuple[Floats, Floats, Floats, np.ndarray]:
         monitors = []
         for stepper in self._dynamics.steps(strength, gravity, shaking):
             monitors.append(self._dynamics.monitor_displacement(stepper))
@@ -91,6 +94,7 @@ class SampleSolver:
         return (
             np.array(monitors),
             np.linalg.norm(self._dynamics.displacement(stepper), axis=1).max(axis=0),
+            self._dynamics.damping_drag(stepper),
             stepper.strayed,
         )
 

@@ -10,7 +10,7 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
 from fem_slope.lem.block import final_displacement
-from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.errors import ConvergenceError, InputError
 
@@ -72,6 +72,7 @@ def sliding_block(
         0.0 if unbounded else final_displacement(sign * shaking.horizontal, shaking.dt, ky)
         for sign in (1, -1)
     )
+    warnings += cut_record_warnings(shaking) if max(forward, backward) else []
     return SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings), limits)
 
 

@@ -1,11 +1,13 @@
 """The factor of safety by strength reduction: the factor on c and tan φ at which the slope stops standing."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fem_slope.analyses.cross_check import unresolved_doubts
 from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
@@ -14,7 +16,10 @@ from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.mesh import geometric_size, triangulate
 from fem_slope.fem.model import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity, Model, mean_strength
+from fem_slope.fem.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.lem import tables
+from fem_slope.lem.search import Search
 from fem_slope.slip.surface import faces
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError
@@ -64,7 +69,8 @@ class StrengthReduction(Result):
 def strength_reduction(case: Case) -> StrengthReduction:
     """At mean strengths, under the case's pseudo-static coefficients. A given slip surface is ignored."""
     seismic = case.pseudo_static
-    with task("Strength reduction"), threadpool_limits(1, "blas"):
+    with task("Strength reduction"), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
+        by_slices = beside.submit(_by_slices, case)
         model = Model(triangulate(case, case.mesh.size or geometric_size(case.section)), Elasticity.of(case))
         boundary = Boundary.of(model, case.section)
         statics = Statics(model, boundary)
@@ -81,10 +87,20 @@ def strength_reduction(case: Case) -> StrengthReduction:
         mechanism = movement[model.node[: len(mechanism)]] / np.hypot(*movement.T).max()
         strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
         strain, toward = strain / strain.max(), _direction(movement)
-    warnings = (*case.warnings(), *_doubts(case, toward), *_local_failure(model.mesh, mechanism))
+    warnings = (
+        *case.warnings(),
+        *_doubts(case, toward),
+        *_local_failure(model.mesh, mechanism),
+        *unresolved_doubts(by_slices.result(), Resolution.of(model, case.section), bracket[0]),
+    )
     return StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
     )
+
+
+def _by_slices(case: Case) -> Search:
+    """Circles are enough to show a bench or a cut that is too small for the mesh."""
+    return Search.run(case.updated({"surface": {}, "tension_crack": None}), tables.BISHOP)
 
 
 def _bracket(
@@ -153,6 +169,8 @@ def _doubts(case: Case, toward: Direction | None) -> list[str]:
             f"The weakest mechanism slides {toward}, not {case.surface.slides_toward}; "
             "strength reduction cannot be held to one face."
         )
+    if not case.surface.follow_base:
+        notes.append("Strength reduction finds a mechanism of any shape; surface.follow_base plays no part.")
     if any(material.random_field for material in case.materials.values()):
         notes.append("Strength reduction uses mean strengths; random_field plays no part.")
     return notes

@@ -11,8 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from fem_slope.analyses import block_comparison, meshing
 from fem_slope.analyses.block_comparison import BlockComparison
-from fem_slope.analyses.cross_check import cross_check
-from fem_slope.analyses.history_doubts import response_doubts, static_doubts
+from fem_slope.analyses.cross_check import cross_check, mechanisms_at_rest
+from fem_slope.analyses.history_doubts import (
+    ARTEFACT,
+    artefact_doubts,
+    missed_mechanism_doubts,
+    response_doubts,
+    shaking_doubts,
+    static_doubts,
+)
+from fem_slope.analyses.mechanisms import Mechanisms
 from fem_slope.analyses.random_inputs import has_random_strength, sample_strengths, strength_warnings
 from fem_slope.analyses.recording import Observer, Recorder
 from fem_slope.analyses.response import MonitorHistory, Response
@@ -28,7 +36,7 @@ from fem_slope.fem.surface_forces import safety
 from fem_slope.motion.measures import arias_window
 from fem_slope.motion.shaking import Shaking, build_shaking
 from fem_slope.reliability.time_indices import indices, survival
-from fem_slope.slip.surface import SlipSurface, min_depth
+from fem_slope.slip.surface import SlipSurface, case_limits, min_depth
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -47,6 +55,8 @@ class Static(Frozen):
     bishop: float | None
     """Fs by limit equilibrium; None where the method does not suit the surface or finds no answer."""
     spencer: float | None
+    ps_system: float | None = None
+    """The reliability of the whole slope, over every mechanism; `ps` is that of the one surface."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +80,8 @@ class TimeHistory(Result):
     """The share of strength samples with a draw moved back into its physical range."""
     block: BlockComparison | None
     warnings: tuple[str, ...] = ()
+    limits: tuple[str, ...] = ()
+    """What the search covered."""
 
     def summary(self) -> dict[str, Any]:
         static, block = self.static, self.block
@@ -77,8 +89,9 @@ class TimeHistory(Result):
             "case": self.case.model_dump(mode="json", exclude_none=True),
             "mesh": {"elements": len(self.mesh.triangles), "dofs": self.dofs},
             "frequencies": self.frequencies,
-            "static": {name: getattr(static, name) for name in ("fs", "ps", "bishop", "spencer")}
+            "static": {name: getattr(static, name) for name in ("fs", "ps", "ps_system", "bishop", "spencer")}
             | {"surface": static.surface.summary()},
+            "limits": self.limits,
             "window": [0.0, float(self.shaking.time[-1])],
             "strong_phase": self.strong_phase,
             "clipped": self.clipped,
@@ -103,21 +116,28 @@ def time_history(
     shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
     if law is not None and "mohr-coulomb" not in case.dynamics.models:
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
-    with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that the responses need
-        return _Run(case, shaking, law, observers or {}).result()
+    # The idle threads of BLAS would spin on the cores that the responses need.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
+        return _Run(case, shaking, law, observers or {}, beside).result()
 
 
 class _Run:
     def __init__(
-        self, case: Case, shaking: Shaking, law: MaterialLaw | None, observers: Mapping[str, Observer]
+        self,
+        case: Case,
+        shaking: Shaking,
+        law: MaterialLaw | None,
+        observers: Mapping[str, Observer],
+        beside: ThreadPoolExecutor,
     ) -> None:
+        """Limit equilibrium works `beside` the finite elements."""
         self.case, self.shaking, self.law, self.observers = case, shaking, law, observers
         self.stop = threading.Event()
         self.size = meshing.element_size(case, shaking)
         self.window = arias_window(
             shaking.horizontal if shaking.horizontal.any() else shaking.vertical, shaking.dt
         )
-        with task("Mesh, gravity and static safety"), ThreadPoolExecutor(1) as beside:
+        with task("Mesh, gravity and static safety"):
             mesh = triangulate(case, self.size)
             checks = beside.submit(cross_check, case)
             self.dynamics = Dynamics(case, mesh)
@@ -125,10 +145,9 @@ class _Run:
             self.gravity = self.dynamics.gravity(self.strength, law)
             self.dynamics.system.scheme(shaking.dt)
             self.check = checks.result()
-            yielding = beside.submit(block_comparison.yielding, case, self.check)
+            self.yielding = beside.submit(block_comparison.yielding, case, self.check)
             self.tracker = Tracker(Pool(case, self.dynamics.model, self.check.surfaces), self.gravity.stress)
             self.samples, self.clipped = self._draw_strengths()
-            self.yielding = yielding.result()
 
     def _draw_strengths(self) -> tuple[Floats, float]:
         settings = self.case.reliability
@@ -144,8 +163,9 @@ class _Run:
             ThreadPoolExecutor(1 if self.observers else 2) as cores,
         ):
             running = [cores.submit(self._respond, model, advance) for model in models]
+            mechanisms = cores.submit(self._mechanisms)  # on the core that is free first
             try:
-                for finished in wait(running, return_when=FIRST_EXCEPTION).done:
+                for finished in wait([*running, mechanisms], return_when=FIRST_EXCEPTION).done:
                     finished.result()
             finally:
                 self.stop.set()
@@ -155,11 +175,10 @@ class _Run:
             for model in models
         }
         first = outcomes[models[0]][0]
-        static = Static(
-            float(first.fs[0]), float(first.ps[0]), first.surface_at(0), self.check.bishop, self.check.spencer
-        )
+        static = self._static(first, mechanisms.result())
         mass_acceleration = outcomes["elastic"][1] if "elastic" in outcomes else None
-        block = self.yielding and block_comparison.compare(self.yielding, shaking, mass_acceleration)
+        yielding = self.yielding.result()
+        block = yielding and block_comparison.compare(yielding, shaking, mass_acceleration)
         mesh = self.dynamics.model.mesh
         warnings = (
             *case.warnings(),
@@ -167,7 +186,10 @@ class _Run:
             *meshing.coarse_mesh_warnings(case, mesh, shaking),
             *meshing.boundary_warnings(case),
             *strength_warnings(case),
-            *static_doubts(case, static.fs, self.check, self.clipped),
+            *static_doubts(case, static.fs, self.check, self.tracker.pool.resolution, self.clipped),
+            *missed_mechanism_doubts(mechanisms.result(), static.ps),
+            *shaking_doubts(case, shaking, self.dynamics.frequencies[0], responses),
+            *(note for model in models for note in outcomes[model][2]),
             *response_doubts(case, mesh, responses),
         )
         return TimeHistory(
@@ -182,14 +204,29 @@ class _Run:
             self.clipped,
             block,
             warnings,
+            self._limits(),
         )
 
-    def _respond(self, model: str, advance: Advance) -> tuple[Response, Floats]:
+    def _mechanisms(self) -> Mechanisms | None:
+        return None if self.stop.is_set() else mechanisms_at_rest(self.case, self.check)
+
+    def _static(self, response: Response, mechanisms: Mechanisms | None) -> Static:
+        fs, ps, check = float(response.fs[0]), float(response.ps[0]), self.check
+        whole = ps if mechanisms is None else min(ps, 1 - mechanisms.pf)
+        return Static(fs, ps, response.surface_at(0), check.bishop, check.spencer, whole)
+
+    def _limits(self) -> tuple[str, ...]:
+        if not self.tracker.pool.faces:
+            return ()
+        shapes = "arcs and wedges" if self.case.surface.follow_base else "circles only"
+        return (f"{shapes} that the mesh resolves", *case_limits(self.case))
+
+    def _respond(self, model: str, advance: Advance) -> tuple[Response, Floats, list[str]]:
         strength, law, sliding_mass = self.strength, self.law, None
         if model == "elastic":
             strength, law = strength._replace(cohesion=np.full_like(strength.cohesion, np.inf)), None
-            if self.yielding:
-                sliding_mass = block_comparison.sliding_mass_weights(self.dynamics.model, self.yielding[1])
+            if yielding := self.yielding.result():
+                sliding_mass = block_comparison.sliding_mass_weights(self.dynamics.model, yielding[1])
         recorder = Recorder(
             self.dynamics, self.shaking, self.gravity, self.tracker.fork(), self.observers, sliding_mass
         )
@@ -198,24 +235,32 @@ class _Run:
                 raise InterruptedError
             recorder.record(step, stepper)
             advance(1)
-        return self._assess(recorder), recorder.mass_acceleration
+        response, notes = self._assess(recorder, admissible=model != "elastic" and law is None)
+        return response, recorder.mass_acceleration, notes
 
-    def _assess(self, recorder: Recorder) -> Response:
+    def _assess(self, recorder: Recorder, admissible: bool) -> tuple[Response, list[str]]:
+        """`admissible` says that the stresses nowhere pass the Mohr-Coulomb strength."""
         settings, time, tracker = self.case.reliability, self.shaking.time, recorder.tracker
         surface_index, totals = tracker.history()
         resisting = totals.resisting(tracker.pool.cohesion, tracker.pool.tan_friction)
-        fs = safety(resisting, totals.driving)
+        fs, driving = safety(resisting, totals.driving), totals.driving
+        notes = list(artefact_doubts(fs)) if admissible else []
+        if notes:
+            driving, fs = (
+                np.where(fs < ARTEFACT, np.maximum(resisting, 1e-9), driving),
+                np.where(fs < ARTEFACT, 1.0, fs),
+            )
         # Where nothing drives, even a sample with no strength survives.
-        demand = np.where(totals.driving > 0, totals.driving, np.minimum(totals.driving, -1e-9))
+        demand = np.where(driving > 0, driving, np.minimum(driving, -1e-9))
         ps, throughout = survival(self.samples, np.hstack([totals.length, totals.normal]), demand)
         strong = (time > self.window[0] - self.shaking.dt) & (time < self.window[1] + self.shaking.dt)
         monitors = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))
-        return Response(
+        response = Response(
             time,
             fs,
             ps,
             resisting,
-            totals.driving,
+            driving,
             *indices(fs, ps, settings.required_fs, settings.allowed_failure),
             throughout,
             indices(fs[strong], ps[strong], settings.required_fs, settings.allowed_failure),
@@ -226,7 +271,9 @@ class _Run:
             recorder.energy(),
             recorder.frames(),
             {name: np.array(values, dtype=float) for name, values in recorder.observed.items()},
+            recorder.damping_drag,
         )
+        return response, notes
 
     def _resolved_case(self) -> Case:
         case = self.case

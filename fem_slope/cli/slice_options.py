@@ -12,7 +12,7 @@ Mechanisms = Annotated[
     str | None,
     typer.Option(
         metavar="KIND",
-        help="system: every mechanism. circular or general: those of that shape. fixed: the given surface, or "
-        "the critical circle at mean strengths. Default: the given surface, or else system.",
+        help="system: every mechanism. circular or general: those of that shape. fixed: the given surface, "
+        "or the critical circle at mean strengths. Default: the given surface, or else system.",
     ),
 ]

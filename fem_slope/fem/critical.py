@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.model import Model, material_strengths
+from fem_slope.fem.resolution import Resolution
 from fem_slope.fem.sampling import Locator, Pieces, cut
-from fem_slope.fem.surface_forces import Resultants, by_element, resultants, safety, scan
+from fem_slope.fem.surface_forces import Resultants, by_element, resultants, scan
 from fem_slope.slip.families import Lines, make_face, trace
 from fem_slope.slip.surface import SlipSurface, faces, given_surface, min_depth
 from fem_slope.slip.trials import refine, spread_shapes
@@ -18,7 +18,6 @@ from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
 
 QUICK_ROUNDS, THOROUGH_ROUNDS = 8, 30
-LEAST_ELEMENTS = 5  # along the ground, between the ends of a searched surface
 STARTS = 5  # for a thorough refinement
 GOVERNING = 1.05  # an instant whose Fs is within this of the least so far gets one
 REMEMBERED = 150  # refined surfaces stay candidates for this long, which bounds the cost of a long record
@@ -31,13 +30,6 @@ class Candidate(NamedTuple):
     shape: Floats | None
 
 
-def _resolved_length(case: Case, model: Model) -> float:
-    """On a shorter surface, Fs would be that of a few points' stresses, extrapolated to the ground."""
-    ends = model.mesh.points[model.grid.facets[:, Boundary.of(model, case.section).ground]]
-    lengths = np.linalg.norm(ends[1] - ends[0], axis=1)
-    return float(min(LEAST_ELEMENTS * np.quantile(lengths, 0.1), lengths.sum() / 8))
-
-
 class Pool:
     """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
 
@@ -48,9 +40,9 @@ class Pool:
         self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)
-        length = _resolved_length(case, model)
-        self.faces = [] if given else [make_face(case, way, length) for way in faces(case)]
-        self.offered = [given] if given else list(offered)
+        self.resolution = resolution = Resolution.of(model, case.section)
+        self.faces = [] if given else [make_face(case, way, resolution.ground) for way in faces(case)]
+        self.offered = [given] if given else [each for each in offered if resolution.shortfall(each) <= 1]
         # Offered surfaces have no shape to refine: their face is -1.
         face = [np.full(len(self.offered), -1)]
         shapes: list[Floats] = [np.zeros((len(self.offered), 6))]
@@ -61,7 +53,8 @@ class Pool:
         self.face, self.shapes = np.concatenate(face), np.vstack(shapes)
         if not len(self.face):
             raise InputError(
-                f"no slip surface is {min_depth(case):g} m deep in this section; lower surface.min_depth"
+                f"no slip surface is {min_depth(case):g} m deep in this section and resolved by the mesh; "
+                "lower surface.min_depth, or mesh.size"
             )
         lines = [Lines.of(self.offered), *map(trace, self.faces, shapes[1:])]
         self.pieces = Pieces.joined([self.cut(each) for each in lines])
@@ -84,11 +77,11 @@ class Pool:
     def scan(self, pieces: Pieces, history: Floats) -> Floats:
         return scan(pieces, *self._by_element, history)
 
-    def refined(self, face: int, shape: Floats, stress: Floats, instant: int, rounds: int) -> Candidate:
+    def refined(self, face: int, shape: Floats, history: Floats, rounds: int) -> Candidate:
+        """The history is of one instant."""
+
         def fs_of(shapes: Floats) -> Floats:
-            pieces = self.cut(trace(self.faces[face], shapes))
-            totals = self.resultants(pieces, stress, np.arange(len(shapes)), np.full(len(shapes), instant))
-            return safety(totals.resisting(self.cohesion, self.tan_friction), totals.driving)
+            return self.scan(self.cut(trace(self.faces[face], shapes)), history)[:, 0]
 
         return self.shaped(face, refine(shape, fs_of, rounds)[0])
 
@@ -152,7 +145,8 @@ class Tracker:
             done.add(instant)
             rounds = THOROUGH_ROUNDS if thorough else QUICK_ROUNDS
             starts = self._starts(fs[:, instant], self.pool.starts if thorough else 1)
-            if found := [self.pool.refined(face, shape, stress, instant, rounds) for face, shape in starts]:
+            now = history[:, :, instant : instant + 1].copy()
+            if found := [self.pool.refined(face, shape, now, rounds) for face, shape in starts]:
                 self._learned += found
                 fs = np.vstack([fs, self.pool.scan(Pieces.joined([each.pieces for each in found]), history)])
             self._least = min(self._least, float(fs[:, instant].min()))

@@ -37,7 +37,7 @@ class Dynamics:
         free_field = settings.sides == "free-field"
         self._shaken = Statics(model, boundary, held_axis=1) if free_field else self._statics
         self.frequencies = first, second = self._shaken.frequencies()
-        # Past open sides waves leave, so the second mode of the section as drawn means nothing. A layer's does.
+        # Past open sides waves leave, so the second mode of the section means nothing. A layer's does.
         self.rayleigh_frequencies = settings.rayleigh_frequencies or (
             first,
             3 * first if free_field else second,
@@ -119,7 +119,7 @@ class Dynamics:
                 stepper.strayed |= side.stepper.strayed
             yield stepper
 
-    def hindrance(self, stepper: Stepper) -> Floats:
+    def damping_drag(self, stepper: Stepper) -> Floats:
         """For each sample, the work that damping has done against sliding, over the plastic work that the
         shaking has paid for: about the share by which it raises the yield coefficient. Zero with no slide.
 

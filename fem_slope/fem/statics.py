@@ -30,7 +30,7 @@ class Equilibrium:
 
 
 class Statics:
-    """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground does."""
+    """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground."""
 
     def __init__(self, model: Model, boundary: Boundary, held_axis: int = 0) -> None:
         self.model = model

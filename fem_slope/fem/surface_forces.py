@@ -14,6 +14,10 @@ from fem_slope.support.arrays import Floats, Ints
 
 # A driving force below this share of the normal force is rounding, as under level ground.
 NEGLIGIBLE = 1e-6
+# Elastic stresses can pull soil apart, past the apex of its envelope. A surface through such soil has shear
+# but no strength, and yet it is opening, not sliding. A search ranks it as if it had at least this
+# multiple of the excess for its strength.
+OPENING_COST = np.float32(5)
 
 
 class Resultants(NamedTuple):
@@ -95,10 +99,13 @@ def _transpose(stress: Floats, history: Floats) -> None:
 
 
 def scan(pieces: Pieces, cohesion: Floats, tan_friction: Floats, history: Floats) -> Floats:
-    """Fs of every surface at every instant of ``by_element``'s history. Strengths are by element."""
-    resisting, driving = np.zeros((2, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
-    _scan(pieces, cohesion, tan_friction, history, resisting, driving)
-    return safety(resisting, driving)
+    """What a search minimises, for every surface and instant of ``by_element``'s history.
+
+    It is Fs, raised where the surface is pulled open. Strengths are by element.
+    """
+    resisting, driving, opening = np.zeros((3, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
+    _scan(pieces, cohesion, tan_friction, history, resisting, driving, opening)
+    return safety(np.maximum(resisting, OPENING_COST * opening), driving)
 
 
 @hot
@@ -109,6 +116,7 @@ def _scan(
     history: Floats,
     resisting: Floats,
     driving: Floats,
+    opening: Floats,
 ) -> None:
     geometry = pieces.geometry
     for surface in range(len(resisting)):
@@ -130,5 +138,8 @@ def _scan(
                 half = a * stress[3, now] + b * stress[4, now] + c * stress[5, now]
                 shear = a * stress[6, now] + b * stress[7, now] + c * stress[8, now]
                 normal = half * cosine + shear * sine - mean
-                resisting[surface, now] += adhesion + friction * (normal if normal > 0 else np.float32(0))
+                rubbing = friction * normal
+                resisting[surface, now] += adhesion + (rubbing if rubbing > 0 else np.float32(0))
+                excess = -(adhesion + rubbing)
+                opening[surface, now] += excess if excess > 0 else np.float32(0)
                 driving[surface, now] += length * (shear * cosine - half * sine)

@@ -21,7 +21,8 @@ def search_limits(search: Search) -> tuple[str, ...]:
     limits = [shapes, *case_limits(search.faces[0].face.case)]
     if (bowl := _lowest_bowl(search)) is not None:
         limits.append(
-            f"but no bowls in clay without friction, which pass a bend without shearing (they give {bowl[0]:.3f})"
+            "but no bowls in clay without friction, which would pass a bend without shearing "
+            f"(they give {bowl[0]:.3f})"
         )
     return tuple(limits)
 
@@ -31,8 +32,8 @@ def limit_doubts(search: Search) -> list[str]:
     if not minima:
         return []
     fs, shape = minima[0]
-    case, method = shape.face.case, shape.face.problem.settings.method
-    notes = _beyond_the_case_limits(case, method, search.kind, fs) + _on_the_base(shape, fs)
+    case = shape.face.case
+    notes = beyond_the_limits(search) + _on_the_base(shape, fs)
     if search.kind == CIRCULAR and case.surface.follow_base:
         notes += _missed_by_circles(case)
     if search.kind == GENERAL and not case.surface.follow_base:
@@ -61,11 +62,16 @@ def _lowest_bowl(search: Search) -> tuple[float, Shape] | None:
     return min(bowls, key=lambda bowl: bowl[0], default=None)
 
 
-def _beyond_the_case_limits(case: Case, method: int, kind: str, fs: float) -> list[str]:
-    free, keys = without_limits(case)
+def beyond_the_limits(search: Search) -> list[str]:
+    """Say so if the limits that the case sets hide a weaker surface."""
+    face = search.faces[0].face
+    free, keys = without_limits(face.case)
     if not keys:
         return []
-    found = Search.run(free, method, GOVERNING if kind == GENERAL else kind, thorough=False).minima()
+    fs, kind = min((found.fs for found in search.minima()), default=math.inf), search.kind
+    found = Search.run(
+        free, face.problem.settings.method, GOVERNING if kind == GENERAL else kind, thorough=False
+    ).minima()
     if not found or found[0].fs >= HIDDEN * fs:
         return []
     return [
@@ -100,5 +106,6 @@ def _missed_by_circles(case: Case) -> list[str]:
         return []
     return [
         f"Circles miss a weaker surface, such as one along a seam: by Janbu's method it has Fs "
-        f"{polyline:.3f} against {circle:.3f}. The default method and search find it, as does --search general."
+        f"{polyline:.3f} against {circle:.3f}. The default method and search find it, as does "
+        "--search general."
     ]

@@ -36,7 +36,8 @@ def _in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None
     parts = max(1, min(cores(), count // least))
     edges = np.linspace(0, count, parts + 1).astype(int).tolist()
     if parts == 1:
-        return work(slice(0, count))
+        work(slice(0, count))
+        return
     with ThreadPoolExecutor(parts) as pool:
         list(pool.map(work, map(slice, edges[:-1], edges[1:])))
 

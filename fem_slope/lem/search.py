@@ -58,10 +58,12 @@ class FaceSearch:
         starts = distinct(circles + [seed for seed in weakest if not circles or seed.fs < circles[0].fs])
         polylines, unsolved = general_minima(face, soil, starts, thorough)
         found = replace(found, polylines=polylines, unsolved=unsolved)
-        return found._governing() if kind == GOVERNING and circles else found
+        return found.governing() if kind == GOVERNING else found
 
-    def _governing(self) -> "FaceSearch":
+    def governing(self) -> "FaceSearch":
         """Without the polylines, unless one that can slide is clearly lower than every circle."""
+        if not self.circles:
+            return self
         fs, circle = self.circles[0].fs, Shape.of_circle(self.face, self.circles[0].trial)
         soil = mean_soil(self.face.case)
         lower = [each for each in self.polylines if each.fs < (1 - MARGIN) * fs]
@@ -113,6 +115,10 @@ class Search:
             kind = CIRCULAR
         ways = [Face.of(case, way, method, slices) for way in faces(case)]
         return cls([FaceSearch.run(face, kind, thorough) for face in ways], kind)
+
+    def governing(self) -> "Search":
+        """What a search for the governing surface would have made of a general one."""
+        return Search([each.governing() for each in self.faces], GOVERNING) if self.kind == GENERAL else self
 
     def minima(self) -> list[Found]:
         """Lowest first, without those too safe to be of interest."""

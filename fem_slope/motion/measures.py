@@ -49,6 +49,15 @@ def arias_frequency(acceleration: Floats, dt: float, share: float = 0.95) -> flo
     return float(frequencies[np.searchsorted(power, share * power[-1])])
 
 
+def oscillator_peak(acceleration: Floats, dt: float, frequency: float, damping_ratio: float) -> float:
+    """The pseudo-acceleration (g) of one oscillator, by Fourier transform, which loads no more of SciPy."""
+    ringing = min(math.ceil(1 / (damping_ratio * frequency * dt)), 20 * len(acceleration))
+    count = 1 << (len(acceleration) + ringing).bit_length()
+    ratio = np.fft.rfftfreq(count, dt) / frequency
+    gain = 1 / (1 - ratio**2 + 2j * damping_ratio * ratio)
+    return float(np.abs(np.fft.irfft(gain * np.fft.rfft(acceleration, count))).max())
+
+
 def response_spectrum(
     acceleration: Floats, dt: float, periods: Floats, damping_ratio: float = 0.05
 ) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.case.motion import Motion, RecordSource
 from fem_slope.motion import processing
-from fem_slope.motion.measures import velocity
+from fem_slope.motion.measures import arias_history, velocity
 from fem_slope.motion.readers import read_records
 from fem_slope.motion.record import Record
 from fem_slope.support.arrays import Floats
@@ -15,6 +15,7 @@ from fem_slope.support.frozen import Frozen
 from fem_slope.support.limits import MAX_TIME_STEPS
 
 DIRECTIONS = ("horizontal", "vertical")
+MUCH_LEFT_OUT = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Shaking(Frozen):
     description: tuple[str, ...] = ()
     """Sentences that say which records these are and what was done to them."""
     warnings: tuple[str, ...] = ()
+    left_out: float = 0.0
+    """The share of the record's Arias intensity that motion.trim and motion.duration cut off."""
 
     @property
     def time(self) -> Floats:
@@ -38,11 +41,12 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
     if motion is None:
         raise InputError('the case has no earthquake; add a [motion] table with horizontal = "el-centro-180"')
     warnings: list[str] = []
-    records, labels = {}, {}
+    records, labels, whole = {}, {}, {}
     for direction in DIRECTIONS:
         if (source := getattr(motion, direction)) is not None:
             record, labels[direction] = _read(source, direction, warnings)
             records[direction] = _prepared(record, motion, direction, warnings)
+            whole[direction] = record
     factors = _scale_factors(records, motion, warnings)
     dt = time_step or min(record.dt for record in records.values())
     count = _count(motion, list(records.values()), dt)
@@ -76,7 +80,27 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
             f"motion.directions = {motion.directions!r}, but motion.{motion.directions} is not given"
         )
     description += _describe(motion, list(records.values()), dt, delay, count)
-    return Shaking(dt, histories["horizontal"], histories["vertical"], tuple(description), tuple(warnings))
+    left_out = _left_out(next(iter(whole.values())), motion, (count - 1) * dt)
+    return Shaking(
+        dt, histories["horizontal"], histories["vertical"], tuple(description), tuple(warnings), left_out
+    )
+
+
+def _left_out(record: Record, motion: Motion, duration: float) -> float:
+    intensity = arias_history(record.acceleration, record.dt)
+    start, end = motion.trim or (0.0, record.duration)
+    ends = np.interp([start, min(end, start + duration)], record.dt * np.arange(len(intensity)), intensity)
+    return float(1 - np.ptp(ends) / intensity[-1]) if intensity[-1] else 0.0
+
+
+def cut_record_warnings(shaking: Shaking) -> list[str]:
+    """For an analysis whose answer is a displacement, which grows for as long as the shaking is strong."""
+    if shaking.left_out <= MUCH_LEFT_OUT:
+        return []
+    return [
+        f"motion.duration or motion.trim cuts off {shaking.left_out:.0%} of the record's Arias intensity, so "
+        "the displacement may be far too small. Remove them, to shake with the whole record."
+    ]
 
 
 def _read(source: str | RecordSource, direction: str, warnings: list[str]) -> tuple[Record, str]:

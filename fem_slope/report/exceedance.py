@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_slope.analyses.study.exceedance import Exceedance, Scenario, Share
+from fem_slope.analyses.study.exceedance import Exceedance, Scenario, Share, worst_of
 from fem_slope.report import exceedance_figures as figures
 from fem_slope.report.formats import csv_text
 from fem_slope.report.page import Chapter, Picture, Report, Table, number
@@ -53,14 +53,17 @@ def _share(share: Share) -> str:
 
 def _findings(result: Exceedance) -> list[str]:
     limit = result.limits[len(result.limits) // 2]
-    worst = max(
-        result.scenarios, key=lambda each: [each.exceedance(at).count for at in (limit, *result.limits)]
-    )
+    worst = worst_of(result.scenarios, result.limits)
     which = "" if len(result.scenarios) == 1 else f", the worst of {len(result.scenarios)} motions"
     findings = [
         f"Under {worst.record} at {worst.pga:.3g} g{which}, the probability of a permanent displacement of "
         f"more than {limit:g} m {figures.place(result)} is {_share(worst.exceedance(limit))}."
     ]
+    if (median := worst.median_displacement) is not None:
+        who = (
+            "The slope moves" if worst.replicate is None else "Of the samples that stand, half move more than"
+        )
+        findings.append(f"{who} {median:.3f} m.")
     if worst.gravity_failure.count:
         findings.append(
             f"{worst.gravity_failure.count:,} of the {result.samples:,} samples cannot stand under gravity, "

@@ -16,9 +16,10 @@ from fem_slope.report.formats import csv_text
 from fem_slope.report.history_inputs import inputs_chapter
 from fem_slope.report.mesh_figures import draw_mesh
 from fem_slope.report.motion_figures import draw_shaking
-from fem_slope.report.page import Chapter, Picture, Player, Report, Table, number
+from fem_slope.report.page import Chapter, Picture, Player, Report, Table, coverage, number
 from fem_slope.report.player import MOST_TRIANGLES, player_data
 
+NOTED_DRAG = 0.1
 TWO_RESPONSES = (
     "Soil that yields cannot carry more than its strength, so the elasto-plastic Fs flattens near 1, its Ps "
     "flatters the slope, and the excess demand shows as permanent displacement. The elastic response lets "
@@ -54,10 +55,14 @@ def _history_csv(response: Response) -> str:
 
 
 def _findings(result: TimeHistory) -> Iterator[str]:
+    yield from _movement(result)
     name, headline = next(iter(result.responses.items()))
+    static, whole = result.static, ""
+    if static.ps_system is not None and number(static.ps_system) != number(static.ps):
+        whole = f" on that surface, or {number(static.ps_system)} over every mechanism"
     yield (
-        f"Before the earthquake the factor of safety is {number(result.static.fs)} "
-        f"and the reliability is {number(result.static.ps)}."
+        f"Before the earthquake the factor of safety is {number(static.fs)} "
+        f"and the reliability is {number(static.ps)}{whole}."
     )
     required = result.case.reliability.required_fs
     yield (
@@ -67,21 +72,30 @@ def _findings(result: TimeHistory) -> Iterator[str]:
         f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
         f"{number(headline.p_so)}."
     )
-    if (plastic := figures.plastic_response(result)) != "elastic":
-        response = result.responses[plastic]
-        places = [
-            f"{label} {(each.final_ux**2 + each.final_uy**2) ** 0.5:.3f} m"
-            for label, each in list(response.monitors.items())[:4]
-        ]
-        at_monitors = f" ({', '.join(places)})" if places else ""
-        caveat = " The ground is still shaking, so part of that is vibration." * _ends_in_mid_shaking(result)
-        yield (
-            "At the end of the record the slope has moved by up to "
-            f"{response.largest_displacement:.3f} m{at_monitors}.{caveat}"
-        )
+    yield from coverage(result.limits)
     yield TWO_RESPONSES
     if not has_random_strength(result.case):
         yield "No strength is random in this case, so Ps is 1 where Fs is above 1, and 0 elsewhere."
+
+
+def _movement(result: TimeHistory) -> Iterator[str]:
+    if (plastic := figures.plastic_response(result)) == "elastic":
+        if result.block is not None and result.block.decoupled:
+            yield f"A block driven by the elastic response slides {result.block.decoupled:.3f} m."
+        return
+    response = result.responses[plastic]
+    places = [
+        f"{label} {(each.final_ux**2 + each.final_uy**2) ** 0.5:.3f} m"
+        for label, each in list(response.monitors.items())[:4]
+    ]
+    at_monitors = f" ({', '.join(places)})" if places else ""
+    caveat = " The ground is still shaking, so part of that is vibration." * _ends_in_mid_shaking(result)
+    if response.damping_drag > NOTED_DRAG:
+        caveat += " Rayleigh damping resists the slide: with constant damping it would be longer."
+    yield (
+        "At the end of the record the slope has moved by up to "
+        f"{response.largest_displacement:.3f} m{at_monitors}.{caveat}"
+    )
 
 
 def _ends_in_mid_shaking(result: TimeHistory) -> bool:
@@ -151,8 +165,9 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
                 3.2,
             ),
             "A quiet tail on the record raises p_sa and p_sd, so they are also given over the strong "
-            "phase, in which 5 to 95 % of the Arias intensity arrives. Only the share of samples safe "
-            "throughout is a probability of surviving the record.",
+            "phase, in which 5 to 95 % of the Arias intensity arrives. None of these is the chance of "
+            "withstanding the earthquake: they use the stresses of one run at mean strength, and saturate "
+            "once the soil yields. A study of re-solved samples gives the probability of each displacement.",
         ],
     )
     player = (

@@ -22,6 +22,9 @@ from fem_slope.support.compiled import kernel
 
 ARC, WEDGE = 0, 1
 CHORDS = 24
+LEAST_THICKNESS = 0.55  # the depth of a surface, in thicknesses of the elements on the ground above it
+# A wedge runs along its floor for this share of its width. With less it is a V, through which nothing slides.
+LEAST_RUN = 0.25
 
 
 class Lines(NamedTuple):
@@ -42,6 +45,19 @@ class Lines(NamedTuple):
         return SlipSurface(points, "left" if self.sense[number] < 0 else "right")
 
 
+class GroundMesh(NamedTuple):
+    """The elements along the ground."""
+
+    along: Floats  # distance to each of their ends
+    area: Floats  # the sum so far of their lengths times their thicknesses
+    least_elements: float  # between the ends of a surface
+
+    def reversed(self) -> "GroundMesh":
+        return GroundMesh(
+            self.along[-1] - self.along[::-1], self.area[-1] - self.area[::-1], self.least_elements
+        )
+
+
 class Face(NamedTuple):
     """Lines in which x strictly increases, measured from ``origin`` and times ``flip``."""
 
@@ -51,14 +67,15 @@ class Face(NamedTuple):
     floors: Floats
     spans: Floats  # (floors, 2): the stretch of ground above each
     base_floors: int  # the first floors are the base
+    follow_base: bool  # if not, the only surfaces are arcs that stay above the base
     min_depth: float
-    min_length: float  # along the ground
+    mesh: GroundMesh
     tolerance: float
     origin: float
     flip: float
 
 
-def make_face(case: Case, direction: Direction, min_length: float) -> Face:
+def make_face(case: Case, direction: Direction, mesh: GroundMesh) -> Face:
     section, flip = case.section, 1 if direction == "left" else -1
     origin = float(section.ground[0 if flip > 0 else -1, 0])
 
@@ -84,8 +101,9 @@ def make_face(case: Case, direction: Direction, min_length: float) -> Face:
         np.vstack(floors),
         spans,
         len(base),
+        case.surface.follow_base,
         min_depth(case),
-        min_length,
+        mesh if flip > 0 else mesh.reversed(),
         section.tolerance,
         origin,
         float(flip),
@@ -109,20 +127,22 @@ def _trace(face: Face, shapes: Floats, raw: Floats, line: Floats, start: Ints, p
         for end in (2, 3):
             shape[end] = min(max(shape[end], face.spans[which, 0]), face.spans[which, 1])
         toe, head = _on_ground(face, shape[2]), _on_ground(face, shape[3])
-        large = head[0] - toe[0] > 10 * face.tolerance and shape[3] - shape[2] >= face.min_length
+        elements, thickness = _elements_between(face.mesh, shape[2], shape[3])
+        large = head[0] - toe[0] > 10 * face.tolerance and elements >= face.mesh.least_elements
+        depth = max(face.min_depth, LEAST_THICKNESS * thickness)
         for _ in range(4 if large else 0):
             size = _arc(toe, head, shape, raw) if shape[1] == ARC else _wedge(toe, head, shape, floor, raw)
-            if size == 0:
+            if size == 0 or (not face.follow_base and _depths(raw[:size], floor)[1] > face.tolerance):
                 break
             size = _above(raw[:size], floor, line)
             least, greatest = _depths(line[:size], face.ground)
-            if greatest >= face.min_depth or shape[1] == WEDGE:
-                count = size if greatest >= face.min_depth and least >= -face.tolerance else 0
+            if greatest >= depth or shape[1] == WEDGE:
+                count = size if greatest >= depth and least >= -face.tolerance else 0
                 break
             # The critical surface in sand lies on this limit, so arcs are put on it rather than lost.
             shape[4] += (
                 1.02
-                * (face.min_depth - greatest)
+                * (depth - greatest)
                 * (head[0] - toe[0])
                 / math.hypot(head[0] - toe[0], head[1] - toe[1])
                 + face.tolerance
@@ -145,6 +165,15 @@ def _segment(values: Floats, value: float) -> tuple[int, float]:
         middle = (low + high) // 2
         low, high = (middle, high) if values[middle] <= value else (low, middle)
     return low, min(max((value - values[low]) / (values[high] - values[low]), 0.0), 1.0)
+
+
+@kernel(_nrt=False)
+def _elements_between(mesh: GroundMesh, toe: float, head: float) -> tuple[float, float]:
+    """Their number and their mean thickness."""
+    (first, before), (last, after) = _segment(mesh.along, toe), _segment(mesh.along, head)
+    low = mesh.area[first] + before * (mesh.area[first + 1] - mesh.area[first])
+    high = mesh.area[last] + after * (mesh.area[last + 1] - mesh.area[last])
+    return last + after - first - before, (high - low) / (head - toe)
 
 
 @kernel(_nrt=False)
@@ -188,10 +217,11 @@ def _wedge(toe: Place, head: Place, shape: Floats, floor: Floats, raw: Floats) -
     # A mass cannot slide up a wall: legs are at most 45° steep at the toe and 70° at the head.
     toe_leg = max(toe[1] - _height(floor, toe[0]), 1e-3 * width)
     head_leg = max(0.36 * (head[1] - _height(floor, head[0])), 1e-3 * width)
-    if toe_leg + head_leg > 0.99 * width:
+    legs = (1 - LEAST_RUN) * width
+    if toe_leg + head_leg > legs:
         return 0
-    shape[4] = min(max(shape[4], toe_leg), 0.99 * width - head_leg)
-    shape[5] = min(max(shape[5], head_leg), 0.99 * width - shape[4])
+    shape[4] = min(max(shape[4], toe_leg), legs - head_leg)
+    shape[5] = min(max(shape[5], head_leg), legs - shape[4])
     near, far = toe[0] + shape[4], head[0] - shape[5]
     raw[0, 0], raw[0, 1] = toe
     raw[1, 0], raw[1, 1] = near, _height(floor, near)

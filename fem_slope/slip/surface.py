@@ -129,6 +129,16 @@ def given_masses(case: Case) -> list[SlipSurface]:
     return masses
 
 
+def greatest_depth(surface: SlipSurface, section: Section) -> float:
+    (left, _), (right, _) = surface.points[[0, -1]]
+    above = section.ground[(section.ground[:, 0] > left) & (section.ground[:, 0] < right)]
+    at_corners = above[:, 1] - np.interp(above[:, 0], *surface.points.T)
+    inner = surface.points[1:-1]
+    return float(
+        np.append(at_corners, np.interp(inner[:, 0], *section.ground.T) - inner[:, 1]).max(initial=0)
+    )
+
+
 def follows_base(surface: SlipSurface, section: Section) -> bool:
     """Whether the surface is a circle that is cut off by the base, and so runs along it."""
     if (circle := surface.circle) is None:

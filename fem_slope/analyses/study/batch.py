@@ -86,6 +86,7 @@ def _outcome(history: SampleHistory, shaking: Shaking) -> Outcome:
     return {
         "status": "solved",
         "largest": float(history.largest),
+        "damping_drag": history.damping_drag,
         "final": history.monitors[-1].tolist(),
         "traces": traces.round(6).tolist(),
     }

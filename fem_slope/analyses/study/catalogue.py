@@ -33,7 +33,7 @@ ANALYSES = {
     "design": Entry("design", "design", ("retaining_load", "gamma_c", "gamma_f")),
     "block": Entry("sliding_block", "sliding_block", ("displacement", "displacement_reversed"), shaken=True),
 }
-_NOT_OUTPUTS = ("case", "format", "version", "warnings")
+_NOT_OUTPUTS = ("case", "format", "limits", "version", "warnings")
 
 
 def analysis_job(

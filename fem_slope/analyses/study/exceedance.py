@@ -1,6 +1,6 @@
 """The result of re-solved samples: how likely the slope is to move more than a limit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -58,6 +58,12 @@ class Scenario(Frozen):
         return int(np.isnan(self.displacement).sum())
 
     @property
+    def median_displacement(self) -> float | None:
+        """Of the samples that were solved."""
+        moved = self.displacement[np.isfinite(self.displacement)]
+        return float(np.median(moved)) if len(moved) else None
+
+    @property
     def gravity_failure(self) -> Share:
         return self._share(~self.stands, ~self.stands)
 
@@ -74,6 +80,19 @@ class Scenario(Frozen):
             stratified_interval(perhaps, self.replicate)[1],
         )
         return Share(count, share if count else high, (low, high), is_bound=not count)
+
+
+def worst_of(scenarios: Sequence[Scenario], limits: tuple[float, ...]) -> Scenario:
+    """The likeliest to pass the middle limit; of those that tie, the one that moves the slope farthest."""
+
+    def severity(scenario: Scenario) -> list[float]:
+        moved = scenario.displacement[np.isfinite(scenario.displacement)]
+        return [
+            scenario.exceedance(limits[len(limits) // 2]).count,
+            float(moved.mean()) if len(moved) else 0.0,
+        ]
+
+    return max(scenarios, key=severity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +156,7 @@ class Exceedance(Result):
                     "record": each.record,
                     "pga": each.pga,
                     "failed": each.faults,
+                    "median_displacement": each.median_displacement,
                     "gravity_failure": vars(each.gravity_failure),
                     "exceedance": [{"limit": limit, **vars(each.exceedance(limit))} for limit in self.limits],
                     "frozen_stress": each.frozen_stress,

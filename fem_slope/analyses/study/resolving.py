@@ -7,20 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_slope.analyses.history_doubts import damping_doubts
 from fem_slope.analyses.meshing import coarse_mesh_warnings, element_size
-from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
+from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs, strength_warnings
 from fem_slope.analyses.sample_solver import SampleSolver
 from fem_slope.analyses.study.batch import form_batches, kept_steps, solve_batch
 from fem_slope.analyses.study.catalogue import analysis_job
-from fem_slope.analyses.study.exceedance import PERCENTILES, Exceedance, FragilityCurve, Scenario
+from fem_slope.analyses.study.exceedance import PERCENTILES, Exceedance, FragilityCurve, Scenario, worst_of
 from fem_slope.analyses.study.execution import Job
+from fem_slope.analyses.study.notes import kind_of, once_each
 from fem_slope.analyses.study.store import Store, case_digests, digest, shaking_digest
 from fem_slope.analyses.study.suite import record_changes, record_name
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
+from fem_slope.case.section import Triangulation
 from fem_slope.case.study import Study
 from fem_slope.fem.mesh import triangulate
-from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
 from fem_slope.reliability.fragility import fit_fragility
 from fem_slope.reliability.sequences import extensible_normals
 from fem_slope.support.arrays import Floats, Ints
@@ -94,9 +97,11 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     if frozen:
         scenarios = [_with_indices(*pair, store, notes) for pair in zip(scenarios, quakes, strict=True)]
     limits = tuple(sorted(study.limits or LIMITS))
-    for quake in quakes:
-        doubts = (*quake.shaking.warnings, *coarse_mesh_warnings(base, mesh, quake.shaking))
-        notes += [f"{quake.record}: {doubt}" if study.records else doubt for doubt in doubts]
+    # With no indices to show, one run at mean strength is still made for its warnings.
+    witnesses = quakes if frozen else [quakes[scenarios.index(worst_of(scenarios, limits))]]
+    store.complete([quake.frozen_run for quake in witnesses], jobs)
+    notes = [*case.warnings(), *notes]
+    notes += _run_doubts(quakes, witnesses, store, mesh, gathered.drag, notes)
     notes += _doubts(case, study, scenarios)
     return Exceedance(
         case=case,
@@ -109,7 +114,7 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         scenarios=tuple(scenarios),
         fragilities=tuple(_fragilities(scenarios, limits)),
         computed=len(computed),
-        warnings=tuple(dict.fromkeys([*case.warnings(), *notes])),
+        warnings=tuple(dict.fromkeys(notes)),
     )
 
 
@@ -158,14 +163,18 @@ class _Gatherer:
         self.traced = monitors.index(traced)
         self.strengths: Floats = np.full((count, variables), np.nan)
         self.clipped = np.zeros(count, bool)
+        self.drag: dict[str, float] = {}
+        """For each earthquake, the damping's drag that a tenth of the samples pass."""
 
     def scenario(self, quake: _Earthquake, replicate: Ints | None) -> Scenario:
         count, steps = len(self.clipped), kept_steps(quake.shaking)
         displacement, stands = np.full(count, np.nan), np.ones(count, bool)
         final = np.full((len(self.monitors), count, 2), np.nan)
         traces, solved, messages = np.empty((count, len(steps)), np.float32), 0, {}
+        drag = np.zeros(count)
         for sample in range(count):
             outcome = self.store[quake.run(sample)]
+            drag[sample] = outcome.get("damping_drag", 0.0)
             if "strengths" in outcome:
                 self.strengths[sample], self.clipped[sample] = outcome["strengths"], outcome["clipped"]
             if outcome["status"] != "solved":
@@ -179,6 +188,7 @@ class _Gatherer:
             )
             traces[solved] = outcome["traces"][self.traced]
             solved += 1
+        self.drag[quake.key] = float(np.quantile(drag, 0.9))
         kept = traces[: min(solved, KEPT_TRACES)].astype(float)
         spread = np.percentile(traces[:solved], PERCENTILES, axis=0, overwrite_input=True) if solved else kept
         monitors = dict(zip(self.monitors, final, strict=True))
@@ -237,6 +247,32 @@ def _fragilities(scenarios: list[Scenario], limits: tuple[float, ...]) -> Iterat
                 high=most + (1 - most) * fit.high,
             )
             yield FragilityCurve(limit, record, whole)
+
+
+def _run_doubts(
+    quakes: list[_Earthquake],
+    witnesses: list[_Earthquake],
+    store: Store,
+    mesh: Triangulation,
+    drag: dict[str, float],
+    said: list[str],
+) -> list[str]:
+    """The warnings of `time_history` under each earthquake, and those of the samples' own runs."""
+    # A run says that it cannot draw random fields, but the samples do draw them.
+    known = set(map(kind_of, [*said, *strength_warnings(quakes[0].case)]))
+    labelled = []
+    for quake in quakes:
+        mean_run = store[quake.frozen_run] if any(quake is each for each in witnesses) else {}
+        doubts = (
+            *mean_run.get("warnings", ()),
+            *quake.shaking.warnings,
+            *cut_record_warnings(quake.shaking),
+            *coarse_mesh_warnings(quake.case, mesh, quake.shaking),
+            *damping_doubts(drag[quake.key]),
+        )
+        label = quake.record + (f" at {quake.pga:g} g" if quake.label.endswith(" g") else "")
+        labelled += [(label, doubt) for doubt in doubts if kind_of(doubt) not in known]
+    return once_each(labelled, len(quakes))
 
 
 def _doubts(case: Case, study: Study, scenarios: list[Scenario]) -> Iterator[str]:

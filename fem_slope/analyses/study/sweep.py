@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 from fem_slope.analyses.result import Result
 from fem_slope.analyses.study.catalogue import ANALYSES, analysis_job, check_options
 from fem_slope.analyses.study.execution import Job
+from fem_slope.analyses.study.notes import once_each
 from fem_slope.analyses.study.store import Store, case_digests, digest, shaking_digest
 from fem_slope.analyses.study.suite import record_changes
 from fem_slope.case.messages import suggestion
@@ -189,10 +190,5 @@ def _warnings(rows: list[SweepRow]) -> list[str]:
         notes.append(f"{len(faults)} of the {len(rows)} runs gave no result; the first: {faults[0]}")
     if fallen := sum(row.status == "collapsed" for row in rows):
         notes.append(f"In {fallen} of the {len(rows)} runs the slope cannot stand under gravity.")
-    common = [note for note in rows[0].warnings if all(note in row.warnings for row in rows)]
-    if others := [own for row in rows if (own := [note for note in row.warnings if note not in common])]:
-        notes.append(
-            f"{len(others)} of the {len(rows)} runs have warnings of their own, which are in sweep.csv; "
-            f"the first: {others[0][0]}"
-        )
-    return notes + common
+    labelled = [(f"Run {number}", note) for number, row in enumerate(rows, 1) for note in row.warnings]
+    return notes + once_each(labelled, len(rows))

@@ -13,7 +13,7 @@ def command(
         str | None,
         typer.Option(
             metavar="KIND",
-            help="circular, general, or whichever is governing. Default: the given surface, or else governing.",
+            help="circular, general or governing. Default: the given surface, or else governing.",
         ),
     ] = None,
     yield_coefficient: Annotated[
