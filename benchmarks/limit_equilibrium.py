@@ -34,7 +34,12 @@ def main():
     meshed = case.updated({"mesh.size": MESH_SIZE})
     jobs = [
         ("Bishop search", lambda: fem_slope.limit_equilibrium(case, "bishop"), "pyslope_bishop", 30),
-        ("Spencer search", lambda: fem_slope.limit_equilibrium(case, "spencer"), "xslope_spencer", 50),
+        (
+            "Spencer search",
+            lambda: fem_slope.limit_equilibrium(case, "spencer", "circular"),
+            "xslope_spencer",
+            50,
+        ),
         ("Strength reduction", lambda: fem_slope.strength_reduction(meshed), "xslope_strength_reduction", 20),
     ]
     for title, analyse, peer, target in jobs[: 2 if options.searches_only else 3]:

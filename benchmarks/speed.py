@@ -230,6 +230,7 @@ def limit(_):
     arguments = (
         scheme.viscosity,
         scratch.movement,
+        scratch.relaxation,
         stepper.state,
         stepper._next,
         scratch.shed,

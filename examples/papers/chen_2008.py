@@ -23,7 +23,7 @@ dam = fem_slope.Case(
 def sweep(key, values):
     """Pf in per cent for each value of one key of the material."""
     cases = (dam.updated({f"materials.fill.{key}": value}) for value in values)
-    found = [100 * fem_slope.failure_probability(case, "bishop").pf for case in cases]
+    found = [100 * fem_slope.failure_probability(case, "bishop", search="fixed").pf for case in cases]
     print(f"{key}: " + ", ".join(f"{pf:.1f} % at {value}" for value, pf in zip(values, found, strict=True)))
     return found
 

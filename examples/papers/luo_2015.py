@@ -40,7 +40,7 @@ for level, (of_cohesion, of_friction, printed, (a, b, c)) in enumerate(LEVELS, 1
             "reliability.samples": 50_000,
         }
     )
-    result = fem_slope.required_fs(case, TARGET_BETA, "ordinary")
+    result = fem_slope.required_fs(case, TARGET_BETA, "ordinary", "fixed")
     probabilities.append(100 * result.present.pf)
     required.append(result.fs)
     print(

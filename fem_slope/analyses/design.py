@@ -184,7 +184,7 @@ class _Balancer:
             return None
         normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
         driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
-        weights = np.column_stack(
+        weights: Floats = np.column_stack(
             [
                 np.bincount(slices["material"], each, len(self.materials))
                 for each in (slices["length"], normal)

@@ -21,7 +21,7 @@ MISSED, NOTICEABLE = 2.0, 1e-4  # a ratio of probabilities of failure, and the l
 ARTEFACT = 0.95
 HELD_BACK = 0.3
 AT_YIELD = 1.03
-SLIDES = 0.005  # of the height
+SLIDES = 0.03  # of the height
 RINGING = 1.5
 
 

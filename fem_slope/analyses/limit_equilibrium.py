@@ -16,7 +16,16 @@ from fem_slope.lem.face import SLICES, mean_soil
 from fem_slope.lem.limits import search_limits
 from fem_slope.lem.mechanism import MAX_KH, Mechanism, Shape
 from fem_slope.lem.methods import shortest_arm
-from fem_slope.lem.search import CIRCULAR, CLOUD_POINTS, GENERAL, GOVERNING, KINDS, Search
+from fem_slope.lem.search import (
+    CIRCULAR,
+    CLOUD_POINTS,
+    GENERAL,
+    GOVERNING,
+    KINDS,
+    MARGIN,
+    YIELD_MARGIN,
+    Search,
+)
 from fem_slope.slip.surface import SlipSurface, follows_base, given_masses
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
@@ -226,9 +235,11 @@ def given_shape(case: Case, method: str, slices: int = SLICES) -> tuple[Shape, l
     return shape, notes
 
 
-def checked_search(case: Case, method: str, kind: str, slices: int = SLICES, thorough: bool = True) -> Search:
+def checked_search(
+    case: Case, method: str, kind: str, slices: int = SLICES, thorough: bool = True, margin: float = MARGIN
+) -> Search:
     """A search that found a critical surface, or found that nothing drives any surface."""
-    search = Search.run(case, METHODS[method], kind, slices, thorough)
+    search = Search.run(case, METHODS[method], kind, slices, thorough, margin)
     if search.minima():
         return search
     rejected = sum(map(search.count, (tables.NOT_CONVERGED, *tables.DOUBTFUL)))
@@ -297,7 +308,9 @@ def _yield(
         # With no coefficient to go by, step toward Fs = 1 from wherever the search stands.
         stands = not shapes or shapes[0].solve(soil)[0].fs > 1
         kh = min(ky if shape is not None else 1.5 * kh + 0.1 if stands else 0.6 * kh, MAX_KH)
-        search = checked_search(case.updated({"pseudo_static.kh": kh}), method, kind, slices, thorough)
+        search = checked_search(
+            case.updated({"pseudo_static.kh": kh}), method, kind, slices, thorough, YIELD_MARGIN
+        )
         shapes = [each.shape for each in search.minima()]
     raise ConvergenceError(
         f"the yield coefficient did not converge by the {method} method; try another, or add a "

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -164,8 +164,9 @@ class _Run:
         ):
             running = [cores.submit(self._respond, model, advance) for model in models]
             mechanisms = cores.submit(self._mechanisms)  # on the core that is free first
+            jobs: list[Future[Any]] = [*running, mechanisms]
             try:
-                for finished in wait([*running, mechanisms], return_when=FIRST_EXCEPTION).done:
+                for finished in wait(jobs, return_when=FIRST_EXCEPTION).done:
                     finished.result()
             finally:
                 self.stop.set()

@@ -25,9 +25,6 @@ REVERSE_BEND_COST = 0.15
 # Interslice shear that resists sliding raises Fs. Where it lowers Fs instead, the assumed forces are at
 # fault, and a search would exploit them without limit. So it is charged this multiple of the shortfall.
 SHORTFALL_COST = 1.3
-# No mass can pass through a V. From a leg that dips toward the head, a surface may turn upward by the first
-# angle at a corner, and by the second more over its whole length. Each further radian costs a share of Fs.
-CORNER_TURN, GRADUAL_TURN, NOTCH_COST = math.radians(70), math.radians(80), 2.0
 # A surface with no admissible solution ranks behind all that have one, by its Fs with no interslice shear.
 UNSOLVED = 1e6
 MOVES = 6
@@ -75,27 +72,9 @@ def _slope(trial: Floats, leg: int) -> float:
     return (trial[leg, 1] - trial[leg - 1, 1]) / (trial[leg, 0] - trial[leg - 1, 0])
 
 
-@kernel(**INNER)
-def _notch(trial: Floats) -> float:
-    """By how much, in radians, the surface turns too sharply for a mass to pass."""
-    length, excess = 0.0, 0.0
-    for leg in range(1, len(trial)):
-        length += math.hypot(trial[leg, 0] - trial[leg - 1, 0], trial[leg, 1] - trial[leg - 1, 1])
-    for first in range(1, len(trial) - 1):
-        before, between = _slope(trial, first), 0.0
-        if before >= 0.0:
-            break
-        for last in range(first + 1, len(trial)):
-            after = _slope(trial, last)
-            turn = math.atan2(after - before, 1.0 + before * after)
-            excess = max(excess, turn - CORNER_TURN - GRADUAL_TURN * between / length)
-            between += math.hypot(trial[last, 0] - trial[last - 1, 0], trial[last, 1] - trial[last - 1, 1])
-    return excess
-
-
 @kernel(**LEAN)
 def merit(problem: Problem, soil: Soil, trial: Floats) -> float:
-    """Fs, raised for reverse bends, for notches, and for falling below the Fs with no interslice shear."""
+    """Fs, raised for reverse bends and for falling below the Fs with no interslice shear."""
     solution = assess_polyline(problem, soil, trial)
     if solution.verdict != tables.ADMISSIBLE:
         return UNSOLVED * solution.estimate if 0.0 < solution.estimate < math.inf else math.inf
@@ -109,9 +88,7 @@ def merit(problem: Problem, soil: Soil, trial: Floats) -> float:
         shortfall += solution.fs * backward_shear(
             problem.slices[: solution.size], solution.fs, solution.ratio
         )
-    return (solution.fs + SHORTFALL_COST * shortfall) * (
-        1.0 + REVERSE_BEND_COST * bends + NOTCH_COST * _notch(trial)
-    )
+    return (solution.fs + SHORTFALL_COST * shortfall) * (1.0 + REVERSE_BEND_COST * bends)
 
 
 @kernel(**INNER)

@@ -19,7 +19,8 @@ from fem_slope.support.arrays import Floats, Ints
 CIRCULAR, GENERAL, GOVERNING = KINDS = ("circular", "general", "governing")
 CLOUD_POINTS = 25
 # A circle governs unless a polyline is lower by more than this share, which is the scatter between methods.
-MARGIN = 0.01
+# The yield coefficient is more sensitive, and has a finer one.
+MARGIN, YIELD_MARGIN = 0.02, 0.01
 OF_INTEREST = 2.5  # times the least Fs
 
 
@@ -44,29 +45,28 @@ class FaceSearch:
     """The lowest polyline that was set aside because it gains only by bending without shear."""
 
     @classmethod
-    def run(cls, face: Face, kind: str = CIRCULAR, thorough: bool = True) -> "FaceSearch":
+    def run(cls, face: Face, general: bool = False, thorough: bool = True) -> "FaceSearch":
         soil, grid = mean_soil(face.case), build_grid(face.problem)
         fs, verdicts = scan(face.for_trials().problem, soil, grid.trials)
         seeds = [Minimum(fs[index], grid.trials[index]) for index in low_points(grid, fs, verdicts)]
         circles = local_minima(face, soil, seeds)
         found = cls(face, grid, fs, verdicts, circles, [])
-        if kind == CIRCULAR:
+        if not general:
             return found
         # Where the method fails on the weakest circles, it may still succeed on a polyline near them.
         failed = np.where(np.isin(verdicts, (tables.NOT_CONVERGED, *tables.DOUBTFUL)) & (fs > 0), fs, np.inf)
         weakest = [Minimum(failed.min(), grid.trials[failed.argmin()])] if len(failed) else []
         starts = distinct(circles + [seed for seed in weakest if not circles or seed.fs < circles[0].fs])
         polylines, unsolved = general_minima(face, soil, starts, thorough)
-        found = replace(found, polylines=polylines, unsolved=unsolved)
-        return found.governing() if kind == GOVERNING else found
+        return replace(found, polylines=polylines, unsolved=unsolved)
 
-    def governing(self) -> "FaceSearch":
+    def governing(self, margin: float) -> "FaceSearch":
         """Without the polylines, unless one that can slide is clearly lower than every circle."""
         if not self.circles:
             return self
         fs, circle = self.circles[0].fs, Shape.of_circle(self.face, self.circles[0].trial)
         soil = mean_soil(self.face.case)
-        lower = [each for each in self.polylines if each.fs < (1 - MARGIN) * fs]
+        lower = [each for each in self.polylines if each.fs < (1 - margin) * fs]
         bowls = [each for each in lower if is_bowl(Shape(self.face, each.trial[:, :2]), circle, soil)]
         kept = [each for each in self.polylines if not any(each is bowl for bowl in bowls)]
         return replace(self, polylines=kept if len(lower) > len(bowls) else [], bowl=next(iter(bowls), None))
@@ -108,17 +108,28 @@ class Search:
 
     @classmethod
     def run(
-        cls, case: Case, method: int, kind: str = CIRCULAR, slices: int = SLICES, thorough: bool = True
+        cls,
+        case: Case,
+        method: int,
+        kind: str = CIRCULAR,
+        slices: int = SLICES,
+        thorough: bool = True,
+        margin: float = MARGIN,
     ) -> "Search":
         """The governing surface is a circle for the methods that need a centre, and for true circles."""
         if kind == GOVERNING and (method in tables.NEED_A_CENTRE or not case.surface.follow_base):
             kind = CIRCULAR
         ways = [Face.of(case, way, method, slices) for way in faces(case)]
-        return cls([FaceSearch.run(face, kind, thorough) for face in ways], kind)
+        found = [FaceSearch.run(face, kind != CIRCULAR, thorough) for face in ways]
+        return cls([each.governing(margin) for each in found] if kind == GOVERNING else found, kind)
 
     def governing(self) -> "Search":
         """What a search for the governing surface would have made of a general one."""
-        return Search([each.governing() for each in self.faces], GOVERNING) if self.kind == GENERAL else self
+        return (
+            Search([each.governing(MARGIN) for each in self.faces], GOVERNING)
+            if self.kind == GENERAL
+            else self
+        )
 
     def minima(self) -> list[Found]:
         """Lowest first, without those too safe to be of interest."""

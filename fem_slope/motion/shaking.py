@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.case.motion import Motion, RecordSource
 from fem_slope.motion import processing
-from fem_slope.motion.measures import arias_history, velocity
+from fem_slope.motion.measures import integrate, velocity
 from fem_slope.motion.readers import read_records
 from fem_slope.motion.record import Record
 from fem_slope.support.arrays import Floats
@@ -15,7 +15,9 @@ from fem_slope.support.frozen import Frozen
 from fem_slope.support.limits import MAX_TIME_STEPS
 
 DIRECTIONS = ("horizontal", "vertical")
-MUCH_LEFT_OUT = 0.15
+# A slope slides on what passes its yield coefficient, for which this share of the peak stands.
+STRONG = 0.25
+MUCH_LEFT_OUT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Shaking(Frozen):
     """Sentences that say which records these are and what was done to them."""
     warnings: tuple[str, ...] = ()
     left_out: float = 0.0
-    """The share of the record's Arias intensity that motion.trim and motion.duration cut off."""
+    """The share of the record's strong shaking that motion.trim and motion.duration cut off."""
 
     @property
     def time(self) -> Floats:
@@ -87,7 +89,8 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
 
 
 def _left_out(record: Record, motion: Motion, duration: float) -> float:
-    intensity = arias_history(record.acceleration, record.dt)
+    size = np.abs(record.acceleration)
+    intensity = integrate(np.maximum(size - STRONG * size.max(), 0), record.dt)
     start, end = motion.trim or (0.0, record.duration)
     ends = np.interp([start, min(end, start + duration)], record.dt * np.arange(len(intensity)), intensity)
     return float(1 - np.ptp(ends) / intensity[-1]) if intensity[-1] else 0.0
@@ -98,7 +101,7 @@ def cut_record_warnings(shaking: Shaking) -> list[str]:
     if shaking.left_out <= MUCH_LEFT_OUT:
         return []
     return [
-        f"motion.duration or motion.trim cuts off {shaking.left_out:.0%} of the record's Arias intensity, so "
+        f"motion.duration or motion.trim cuts off {shaking.left_out:.0%} of the record's strong shaking, so "
         "the displacement may be far too small. Remove them, to shake with the whole record."
     ]
 

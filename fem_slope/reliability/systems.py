@@ -19,7 +19,7 @@ def union_of_planes(chances: Floats, normals: Floats) -> float:
     """
     generator, total = np.random.default_rng(0), 0.0
     # Only the span of the normals matters, however many variables there are.
-    normals = np.linalg.qr(normals.T, mode="r").T
+    normals = normals @ np.linalg.qr(normals.T)[0]
     distances, strata = -ndtri(chances), (np.arange(DRAWS) + 0.5) / DRAWS
     for own in np.flatnonzero(chances > 0):
         points = generator.standard_normal((DRAWS, normals.shape[1]))

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fem_slope.analyses.history_doubts import AT_YIELD
 from fem_slope.analyses.random_inputs import has_random_strength
 from fem_slope.analyses.response import Response
 from fem_slope.analyses.time_history import TimeHistory
@@ -20,6 +21,7 @@ from fem_slope.report.page import Chapter, Picture, Player, Report, Table, cover
 from fem_slope.report.player import MOST_TRIANGLES, player_data
 
 NOTED_DRAG = 0.1
+SATURATED = " The soil has reached its strength, so harder shaking would hardly lower these figures."
 TWO_RESPONSES = (
     "Soil that yields cannot carry more than its strength, so the elasto-plastic Fs flattens near 1, its Ps "
     "flatters the slope, and the excess demand shows as permanent displacement. The elastic response lets "
@@ -70,7 +72,7 @@ def _findings(result: TimeHistory) -> Iterator[str]:
         f"{np.abs(result.shaking.horizontal).max():.3g} g, the {name} Fs is least at "
         f"{headline.fs_min_time:.2f} s, when it is {number(headline.fs_min)}. It is below the required "
         f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
-        f"{number(headline.p_so)}."
+        f"{number(headline.p_so)}.{SATURATED * (name != 'elastic' and headline.fs_min < AT_YIELD)}"
     )
     yield from coverage(result.limits)
     yield TWO_RESPONSES

@@ -98,10 +98,13 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         scenarios = [_with_indices(*pair, store, notes) for pair in zip(scenarios, quakes, strict=True)]
     limits = tuple(sorted(study.limits or LIMITS))
     # With no indices to show, one run at mean strength is still made for its warnings.
-    witnesses = quakes if frozen else [quakes[scenarios.index(worst_of(scenarios, limits))]]
-    store.complete([quake.frozen_run for quake in witnesses], jobs)
+    mean_runs = {quake.key: quake.frozen_run for quake in quakes}
+    if not frozen:
+        worst = quakes[scenarios.index(worst_of(scenarios, limits))]
+        mean_runs = {worst.key: (name := f"mean_{worst.key}")}
+        store.complete([name], lambda _: iter([analysis_job(name, "run", worst.case, {}, worst.shaking)]))
     notes = [*case.warnings(), *notes]
-    notes += _run_doubts(quakes, witnesses, store, mesh, gathered.drag, notes)
+    notes += _run_doubts(quakes, mean_runs, store, mesh, gathered.drag, notes)
     notes += _doubts(case, study, scenarios)
     return Exceedance(
         case=case,
@@ -251,7 +254,7 @@ def _fragilities(scenarios: list[Scenario], limits: tuple[float, ...]) -> Iterat
 
 def _run_doubts(
     quakes: list[_Earthquake],
-    witnesses: list[_Earthquake],
+    mean_runs: dict[str, str],
     store: Store,
     mesh: Triangulation,
     drag: dict[str, float],
@@ -262,7 +265,7 @@ def _run_doubts(
     known = set(map(kind_of, [*said, *strength_warnings(quakes[0].case)]))
     labelled = []
     for quake in quakes:
-        mean_run = store[quake.frozen_run] if any(quake is each for each in witnesses) else {}
+        mean_run = store[mean_runs[quake.key]] if quake.key in mean_runs else {}
         doubts = (
             *mean_run.get("warnings", ()),
             *quake.shaking.warnings,
