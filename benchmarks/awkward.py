@@ -27,7 +27,7 @@ from fem_slope.lem.general_search import as_polyline, distinct_polylines, refine
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.polylines import assess_polyline, merit
 
-CIRCLES, POLYLINES, DESCENTS, SAMPLES = 60_000, 4_000, 60, 1_200
+CIRCLES, POLYLINES, DESCENTS, SAMPLES = 60_000, 4_000, 60, 600
 LIMITS = {"fs": 1.03, "ssrm": 1.03, "ky": 0.01, "pf": 2.0}
 # The warnings that say an answer may be on the unsafe side, and why.
 EXCUSES = re.compile("may be too high|may be lower|may be too low|truth lies between|wider section")
@@ -117,7 +117,7 @@ def section(number):
     """Brought to an Fs at which its probability of failure is worth knowing."""
     case = draw(number)
     return scaled(
-        case, np.random.default_rng(number).uniform(1.15, 1.7) / fem_slope.limit_equilibrium(case).fs
+        case, np.random.default_rng(number).uniform(1.05, 1.4) / fem_slope.limit_equilibrium(case).fs
     )
 
 

@@ -16,7 +16,8 @@ from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import ConvergenceError, InputError
 
 # A surface that the mesh cannot resolve matters if the finite elements' Fs is this many times its own.
-UNSEEN = 1.04
+UNSEEN = 1.05
+WELL_RESOLVED = 0.35  # a mesh about three times finer than the least that will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +71,9 @@ def unresolved_doubts(search: Search | None, resolution: Resolution, fs: float) 
     """Say so if the finite elements' `fs` is too high because their mesh cannot see what governs."""
     for least, shape in search.minima()[:1] if search else []:
         surface = surface_of(shape)
-        if fs > UNSEEN * least and (finer := resolution.shortfall(surface)) > 0.7:
+        if fs > UNSEEN * least and (finer := resolution.shortfall(surface)) > WELL_RESOLVED:
             left, right = surface.points[[0, -1], 0]
-            size = 0.5 * resolution.size_at(surface) / finer
+            size = 0.8 * WELL_RESOLVED * resolution.size_at(surface) / finer
             return [
                 f"The mesh is too coarse to resolve the surface that governs, from x = {left:z.1f} to "
                 f"{right:z.1f}. Limit equilibrium gives it Fs = {least:.3f}, against {fs:.3f} here. Use a "

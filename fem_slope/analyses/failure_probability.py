@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fem_slope.analyses.limit_equilibrium import METHODS, is_polyline, require_choice
+from fem_slope.analyses.mechanisms import WITHIN_REACH
 from fem_slope.analyses.random_inputs import RandomInputs
 from fem_slope.analyses.result import Result
 from fem_slope.analyses.slope_limit_state import (
@@ -208,9 +209,12 @@ def _limit_state(
         # In a random field no few surfaces stand for the rest.
         own = CIRCULAR if all(way.is_circle for way in found.contributing) else GENERAL
         return _limit_state(case, method, own, first_order)
-    state = SeveralSurfaces(case, [way.shape for way in found.contributing], found.at_mean, notes)
+    # The surface at mean values may be too far from failing to have a design point.
+    reach = max(found.contributing[0].beta, 0) + WITHIN_REACH if first_order else math.inf
+    ways = [way for way in found.contributing if way.beta < reach]
+    state = SeveralSurfaces(case, [way.shape for way in ways], found.at_mean, notes)
     state.limits, modes = limits, []
-    for way in found.contributing:
+    for way in ways:
         mechanism, used = way.shape.mechanism(mean_soil(case)), way.face.problem.settings.method
         modes.append(FailureMode(mechanism.surface, list(METHODS)[used], mechanism.fs, way.beta))
     return state, modes[0].method, search, tuple(modes)

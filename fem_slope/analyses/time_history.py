@@ -33,10 +33,11 @@ from fem_slope.fem.laws import MaterialLaw
 from fem_slope.fem.mesh import triangulate
 from fem_slope.fem.model import mean_strength
 from fem_slope.fem.surface_forces import safety
+from fem_slope.lem.limits import set_limits
 from fem_slope.motion.measures import arias_window
 from fem_slope.motion.shaking import Shaking, build_shaking
 from fem_slope.reliability.time_indices import indices, survival
-from fem_slope.slip.surface import SlipSurface, case_limits, min_depth
+from fem_slope.slip.surface import SlipSurface, min_depth
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -217,10 +218,10 @@ class _Run:
         return Static(fs, ps, response.surface_at(0), check.bishop, check.spencer, whole)
 
     def _limits(self) -> tuple[str, ...]:
-        if not self.tracker.pool.faces:
+        if self.check.governing is None:
             return ()
         shapes = "arcs and wedges" if self.case.surface.follow_base else "circles only"
-        return (f"{shapes} that the mesh resolves", *case_limits(self.case))
+        return (f"{shapes} that the mesh resolves", *set_limits(self.check.governing))
 
     def _respond(self, model: str, advance: Advance) -> tuple[Response, Floats, list[str]]:
         strength, law, sliding_mass = self.strength, self.law, None

@@ -6,7 +6,7 @@ from fem_slope.case.model import Case
 from fem_slope.lem import tables
 from fem_slope.lem.face import mean_soil
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.search import CIRCULAR, GENERAL, GOVERNING, Search
+from fem_slope.lem.search import CIRCULAR, GENERAL, Search
 from fem_slope.slip.surface import case_limits, follows_base, without_limits
 
 HIDDEN = 0.97  # a limit draws a warning if Fs beyond it is below this share of the answer
@@ -18,13 +18,19 @@ LOADED = 0.2  # the share of the vertical force on a mass that loads give
 def search_limits(search: Search) -> tuple[str, ...]:
     """Phrases, each of which completes "The search covered …"."""
     shapes = "circles only" if search.kind == CIRCULAR else "circles and surfaces of any shape"
-    limits = [shapes, *case_limits(search.faces[0].face.case)]
+    limits = [shapes, *set_limits(search)]
     if (bowl := _lowest_bowl(search)) is not None:
         limits.append(
             "but no bowls in clay without friction, which would pass a bend without shearing "
             f"(they give {bowl[0]:.3f})"
         )
     return tuple(limits)
+
+
+def set_limits(search: Search) -> list[str]:
+    """Those that the case sets, with what lies beyond them if that is weaker."""
+    weaker = _weaker_beyond(search)
+    return case_limits(search.faces[0].face.case) + [f"beyond which {weaker}"] * bool(weaker)
 
 
 def limit_doubts(search: Search) -> list[str]:
@@ -62,21 +68,22 @@ def _lowest_bowl(search: Search) -> tuple[float, Shape] | None:
     return min(bowls, key=lambda bowl: bowl[0], default=None)
 
 
+def _weaker_beyond(search: Search) -> str | None:
+    least = min((found.fs for found in search.minima()), default=math.inf)
+    if search.unlimited is None or search.unlimited.fs >= HIDDEN * least:
+        return None
+    fs, shape = search.unlimited
+    return f"a surface that slides {shape.face.slides_toward} has Fs = {fs:.3f}"
+
+
 def beyond_the_limits(search: Search) -> list[str]:
-    """Say so if the limits that the case sets hide a weaker surface."""
-    face = search.faces[0].face
-    free, keys = without_limits(face.case)
-    if not keys:
-        return []
-    fs, kind = min((found.fs for found in search.minima()), default=math.inf), search.kind
-    found = Search.run(
-        free, face.problem.settings.method, GOVERNING if kind == GENERAL else kind, thorough=False
-    ).minima()
-    if not found or found[0].fs >= HIDDEN * fs:
+    """A face or a shape is chosen on purpose, but a least depth can hide a slide that nobody foresaw."""
+    keys = without_limits(search.faces[0].face.case)[1]
+    if "surface.min_depth" not in keys or (weaker := _weaker_beyond(search)) is None:
         return []
     return [
-        f"This is not the least Fs of the section: beyond the limits set by {' and '.join(keys)}, a surface "
-        f"that slides {found[0].shape.face.slides_toward} has Fs = {found[0].fs:.3f}. Remove them to find it."
+        f"This is not the least Fs of the section: beyond the limits set by {' and '.join(keys)}, {weaker}. "
+        "Remove them to find it."
     ]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from fem_slope.lem.circle_search import Grid, Minimum, build_grid, distinct, loc
 from fem_slope.lem.face import SLICES, Face, mean_soil
 from fem_slope.lem.general_search import as_polyline, general_minima
 from fem_slope.lem.mechanism import Shape
-from fem_slope.slip.surface import faces
+from fem_slope.slip.surface import faces, without_limits
 from fem_slope.support.arrays import Floats, Ints
 
 CIRCULAR, GENERAL, GOVERNING = KINDS = ("circular", "general", "governing")
@@ -122,6 +123,16 @@ class Search:
         ways = [Face.of(case, way, method, slices) for way in faces(case)]
         found = [FaceSearch.run(face, kind != CIRCULAR, thorough) for face in ways]
         return cls([each.governing(margin) for each in found] if kind == GOVERNING else found, kind)
+
+    @cached_property
+    def unlimited(self) -> Found | None:
+        """The critical surface without the limits that the case sets; None if it sets none."""
+        face = self.faces[0].face
+        free, keys = without_limits(face.case)
+        if not keys:
+            return None
+        found = Search.run(free, face.problem.settings.method, self.kind, thorough=False)
+        return next(iter(found.governing().minima()), None)
 
     def governing(self) -> "Search":
         """What a search for the governing surface would have made of a general one."""
