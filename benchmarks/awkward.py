@@ -168,9 +168,8 @@ def main():
         unwarned = [row["number"] for row in over if not row["warnings"][key]]
         worst = max(excess(row, key) for row in rows if not row["warnings"][key])
         median = np.median([excess(row, key) for row in rows])
-        print(
-            f"{key}: median {median:.3f}, worst unwarned {worst:.3f}; {len(over)} over {limit}, unwarned {unwarned}"
-        )
+        print(f"{key}: median {median:.3f}, worst unwarned {worst:.3f}")
+        print(f"  {len(over)} are over {limit}; with no warning: {unwarned}")
         quiet += len(unwarned)
     warned = sum(any(row["warnings"].values()) for row in rows)
     print(f"{warned} of {len(rows)} sections have a warning that an answer may be unsafe")

@@ -29,6 +29,8 @@ CHOICES = {
     "Damping of 10 %": {"dynamics.damping_ratio": 0.1},
     "Rayleigh frequencies of 2 and 8 Hz": {"dynamics.rayleigh_frequencies": [2, 8]},
     "Damping of the elastic strain alone": {"dynamics.damped_strain": "elastic"},
+    "Constant damping": {"dynamics.damping": "constant"},
+    "Constant damping, on a mesh of 1 m": {"dynamics.damping": "constant", "mesh.size": 1},
     "Dilation angle of 10°": {"materials.colluvium.dilation_angle": 10},
     "Reversed polarity": {"motion.polarity": "reversed"},
     "Search ten times denser": {"surface.search_density": 10},

@@ -76,6 +76,61 @@ def slope():
     return lambda changes=None: case.updated(changes or {})
 
 
+def mirrored(case):
+    """The same problem facing the other way, with the record reversed to match."""
+
+    def flip(points):
+        return [[-x, y] for x, y in points]
+
+    changes = {f"regions.{n}.polygon": flip(region.polygon) for n, region in enumerate(case.regions)}
+    changes |= {f"loads.{n}.x": [-x for x in load.x] for n, load in enumerate(case.loads)}
+    changes["monitors"] = dict(zip(case.monitors, flip(case.monitors.values()), strict=True))
+    if case.water:
+        changes["water.table"] = flip(case.water.table)
+    if case.motion:
+        changes["motion.polarity"] = "reversed"
+    if case.surface.circle:
+        changes["surface.circle.x"] = -case.surface.circle.x
+    if case.surface.polyline:
+        changes["surface.polyline"] = flip(case.surface.polyline)
+    if case.surface.slides_toward:
+        changes["surface.slides_toward"] = "right" if case.surface.slides_toward == "left" else "left"
+    return case.updated(changes)
+
+
+@dataclass
+class Facing:
+    """Loads a slope of tests/data/slopes, or a published one. `sign` turns x back to the way it was drawn."""
+
+    sign: int
+
+    def __call__(self, name, changes=None):
+        folder = ROOT / "tests" / "data" / "slopes"
+        folder = folder if (folder / f"{name}.toml").exists() else ROOT / "fem_slope" / "published"
+        return self.turn(fem_slope.load_case(folder / f"{name}.toml", changes or {}))
+
+    def turn(self, case):
+        return case if self.sign > 0 else mirrored(case)
+
+
+@pytest.fixture(scope="session", params=[1, -1], ids=["as-drawn", "mirrored"])
+def facing(request):
+    return Facing(request.param)
+
+
+@pytest.fixture(scope="session")
+def drawn():
+    return Facing(1)
+
+
+@pytest.fixture(scope="session")
+def findings():
+    """The sentences that the terminal and the report open with."""
+    from fem_slope.report.page import compose
+
+    return lambda result: list(compose(result).findings)
+
+
 @pytest.fixture(scope="session")
 def shaken(slope):
     from fem_slope import time_history

@@ -135,11 +135,11 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
 
 
 def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response) -> bool:
-    moved = np.hypot(*response.frames.displacement[-1].T)
+    moved, strain = np.hypot(*response.frames.displacement[-1].T), response.frames.plastic_strain[-1]
     for x in section.ground[[0, -1], 0]:
         on_side = np.abs(mesh.points[:, 0] - x) <= section.tolerance
         # Without plastic strain, the movement is only vibration that the record left behind.
-        strain = response.frames.plastic_strain[-1][on_side[mesh.triangles].sum(axis=1) == 2]
-        if strain.max(initial=0) > 0.005 and moved[on_side].max() > 0.5 * moved.max():
+        there = strain[on_side[mesh.triangles].sum(axis=1) == 2].max(initial=0)
+        if there > 0.005 and (moved[on_side].max() > 0.5 * moved.max() or there > 0.75 * strain.max()):
             return True
     return False

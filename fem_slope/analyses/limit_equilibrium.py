@@ -13,7 +13,7 @@ from fem_slope.case.model import Case
 from fem_slope.lem import tables
 from fem_slope.lem.doubts import mechanism_doubts, search_doubts
 from fem_slope.lem.face import SLICES, mean_soil
-from fem_slope.lem.limits import search_limits
+from fem_slope.lem.limits import ONLY_CIRCLES, search_limits
 from fem_slope.lem.mechanism import MAX_KH, Mechanism, Shape
 from fem_slope.lem.methods import shortest_arm
 from fem_slope.lem.search import (
@@ -225,7 +225,7 @@ def given_shape(case: Case, method: str, slices: int = SLICES) -> tuple[Shape, l
             "that balance both forces and moments. Tension at the head or a sharp kink is the usual cause; "
             "add a [tension_crack], or try another method"
         )
-    notes = []
+    notes = [ONLY_CIRCLES] * (masses[0].circle is None and not case.surface.follow_base)
     if len(masses) > 1:
         left, right = masses[0].points[[0, -1], 0]
         notes.append(

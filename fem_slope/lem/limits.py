@@ -13,6 +13,10 @@ HIDDEN = 0.97  # a limit draws a warning if Fs beyond it is below this share of 
 TRUE_CIRCLES = 1.05
 MISSED = 0.9  # in uniform soil too, general surfaces undercut circles by a few per cent
 LOADED = 0.2  # the share of the vertical force on a mass that loads give
+ONLY_CIRCLES = (
+    "surface.follow_base = false limits only circles, and a polyline may still run along the base. "
+    "Search circles, or remove the key."
+)
 
 
 def search_limits(search: Search) -> tuple[str, ...]:
@@ -42,11 +46,7 @@ def limit_doubts(search: Search) -> list[str]:
     notes = beyond_the_limits(search) + _on_the_base(shape, fs)
     if search.kind == CIRCULAR and case.surface.follow_base:
         notes += _missed_by_circles(case)
-    if search.kind == GENERAL and not case.surface.follow_base:
-        notes.append(
-            "surface.follow_base = false limits only circles, and a general surface may still run along the "
-            "base. Search circles, or leave the search to its default."
-        )
+    notes += [ONLY_CIRCLES] * (search.kind == GENERAL and not case.surface.follow_base)
     if (bowl := _lowest_bowl(search)) is not None:
         slices = bowl[1].solve(mean_soil(case))[1]
         loads = slices["down"].sum() if case.loads else 0.0

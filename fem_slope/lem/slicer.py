@@ -147,7 +147,7 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
             if max(low - piece.top_left, high - piece.top_right, reached - low) > problem.settings.snap:
                 return -1
             level = _height(arc, line, piece.x)
-            cut_off = base + 0.5 * strip.base_slope * piece.width - level > problem.settings.snap
+            cut_off = base + 0.5 * strip.base_slope * piece.width - level > tolerance
             if cut_off and arc.radius > 0.0 and not problem.settings.follow_base:
                 return -1
             piece.y, piece.length = 0.5 * (low + high), math.sqrt(piece.width**2 + (high - low) ** 2)

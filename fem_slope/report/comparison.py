@@ -85,11 +85,11 @@ def _measures_notes(result: Comparison) -> list[str | Table]:
     return [
         f"Overall reliability is the lesser of the share of the record with Fs of at least "
         f"{settings.required_fs:g} and the {100 * settings.allowed_failure:g} % point of Ps(t). "
-        "Like the mean, it rises when a quiet tail is added to the record. Only the share of samples that "
-        "survive the whole record is a probability of surviving it.",
+        "Like the mean, it rises when a quiet tail is added to the record. None of these is the chance "
+        "of withstanding the earthquake: all saturate once the soil yields.",
         f"The pseudo-static value is by the {TITLES[pseudo['method']]} method with kh = {result.kh:.3g} and "
-        f"kv = {result.case.pseudo_static.kv:g}, on the given surface or else the critical circle at mean "
-        f"strengths, where Fs is {number(pseudo['fs'])}; its 95 % interval is "
+        f"kv = {result.case.pseudo_static.kv:g}, on the given surface or else on every mechanism. At mean "
+        f"strengths Fs is {number(pseudo['fs'])}; its 95 % interval is "
         f"{number(1 - pseudo['pf_interval.high'])} to {number(1 - pseudo['pf_interval.low'])}. The others "
         "use finite-element stresses. Losses are against the static value.",
     ]

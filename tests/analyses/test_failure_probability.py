@@ -138,7 +138,9 @@ def test_a_field_is_read_at_the_same_places_on_a_face_that_slides_right(publishe
 )
 def test_the_railway_embankment_at_each_level_of_variability(published, cohesion, friction, pf):
     changes = {"materials.fill.cohesion.cov": cohesion, "materials.fill.friction_angle.cov": friction}
-    result = failure_probability(published("railway-embankment", 200_000, changes), "ordinary")
+    result = failure_probability(
+        published("railway-embankment", 200_000, changes), "ordinary", search="fixed"
+    )
     assert result.pf == pytest.approx(pf, abs=0.003)
 
 

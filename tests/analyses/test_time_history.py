@@ -239,8 +239,7 @@ def test_the_sliding_block_follows_a_weak_seam(slope):
 
 
 def test_yielding_at_a_side_is_pointed_out_until_the_side_is_released(slope, shaken):
-    (warning,) = shaken.warnings
-    assert "reaches a side" in warning
+    assert "reaches a side" in shaken.warnings[-1]
     released = slope({"dynamics.sides": "free-field", "motion.duration": 15, "mesh.size": 1})
     assert time_history(released).warnings == ()
     narrow = {"regions.0.polygon": [[0, 0], [27, 0], [27, 13], [26, 13], [12, 5], [0, 5]], "motion.pga": 0.6}
@@ -256,9 +255,9 @@ def test_the_findings_say_when_the_displacement_includes_vibration(slope, shaken
     assert "vibration" not in calm._repr_html_()
 
 
-@pytest.mark.parametrize(("size", "resolved"), [(0.8, True), (4, False)])
-def test_in_sand_the_mohr_coulomb_fs_flattens_at_one_or_says_why_not(slope, size, resolved):
+@pytest.mark.parametrize("size", [0.8, 4])
+def test_in_sand_the_mohr_coulomb_fs_flattens_at_one_on_any_mesh(slope, size):
     sand = {"materials.soil.cohesion": 0, "materials.soil.friction_angle": 38, "mesh.size": size}
     result = time_history(slope(sand | {"dynamics.models": ["mohr-coulomb"]}))
-    assert (result.responses["mohr-coulomb"].fs_min > 0.95) == resolved
-    assert ("error of interpolation" in " ".join(result.warnings)) != resolved
+    assert result.responses["mohr-coulomb"].fs_min == pytest.approx(1, abs=0.05)
+    assert "interpolation" not in " ".join(result.warnings)

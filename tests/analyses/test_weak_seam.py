@@ -22,7 +22,7 @@ def said(result):
 
 def test_circles_say_that_they_miss_the_seam():
     assert "Circles miss" in said(limit_equilibrium(SEAM, "bishop"))
-    assert "Circles miss" in said(design(SEAM, 2))
+    assert "Circles miss" in said(design(SEAM, 2, "fixed"))
     assert "Circles miss" not in said(limit_equilibrium(SEAM, "janbu", "general"))
     sound = SEAM.updated({"materials.seam.cohesion": 35, "materials.seam.friction_angle": 30})
     assert "Circles miss" not in said(limit_equilibrium(sound, "bishop"))
@@ -35,7 +35,8 @@ def test_a_mass_that_hangs_by_tension_is_doubted_until_it_is_cracked():
 
 
 def test_zhu_and_lee_on_a_kink_is_set_beside_spencer():
-    assert "poor fit" in said(limit_equilibrium(SEAM, "zhu-lee", "general"))
+    kinked = SEAM.updated({"surface.polyline": [[22, 8], [37.5, 10.14], [45.3, 24]]})
+    assert "poor fit" in said(limit_equilibrium(kinked, "zhu-lee"))
 
 
 def test_a_crumb_is_not_passed_off_as_the_slope():

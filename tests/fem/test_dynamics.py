@@ -148,6 +148,7 @@ def test_a_block_on_a_thin_weak_layer_slides_as_a_rigid_block_does(shake):
 
 def test_a_step_that_does_not_converge_is_cut_and_then_refused(slope, shake, monkeypatch):
     case = slope({"dynamics.damping_ratio": 0.02, "dynamics.damped_strain": "elastic"})
+    monkeypatch.setattr(stepping, "MAX_ITERATIONS", 25)
     coarse = 0.6 * np.sin(np.linspace(0, 2 * np.pi, 11))
     displacement, _, stepper = shake(case, 0.2, coarse)
     assert stepper.cuts > 0

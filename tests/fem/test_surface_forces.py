@@ -72,6 +72,7 @@ def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward
 def test_the_scan_of_many_instants_matches_one_at_a_time(searched):
     _, model, pool = searched
     noise = np.random.default_rng(0).normal(0, 20, (19, len(model.points), 4))
+    noise[..., :2] -= 100  # so that no surface is pulled open
     stress = (field(model.points) + noise).reshape(19, -1).astype(np.float32)
     surfaces, instants = np.indices((len(pool.face), 19)).reshape(2, -1)
     totals = pool.resultants(pool.pieces, stress, surfaces, instants)

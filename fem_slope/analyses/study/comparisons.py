@@ -8,6 +8,7 @@ from fem_slope.analyses.random_inputs import has_random_strength
 from fem_slope.analyses.result import Result
 from fem_slope.analyses.study.catalogue import analysis_job
 from fem_slope.analyses.study.execution import Job, Outcome
+from fem_slope.analyses.study.notes import once_each
 from fem_slope.analyses.study.store import Store, case_digests, shaking_digest
 from fem_slope.case.model import Case
 from fem_slope.motion.shaking import build_shaking
@@ -125,5 +126,6 @@ def _complete(
         if outcome["status"] != "done":
             kind = InputError if outcome.get("cause") == "input" else ConvergenceError
             raise kind(f"the {name!r} run of the comparison gave no result: {outcome['message']}")
-    warnings = dict.fromkeys(note for outcome in outcomes.values() for note in outcome["warnings"])
+    labelled = [(f"The {name} run", note) for name in names for note in outcomes[name]["warnings"]]
+    warnings = once_each(labelled, len(names))
     return {name: outcome["outputs"] for name, outcome in outcomes.items()}, computed, tuple(warnings)
