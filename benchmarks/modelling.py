@@ -41,4 +41,4 @@ for name, changes in CHOICES.items():
     plastic, elastic = result.responses.values()
     crest = plastic.monitors["crest"]
     figures = result.static.fs, plastic.fs_min, elastic.fs_min, plastic.p_so, elastic.p_so, -crest.final_ux
-    print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in figures)} |", *result.warnings, flush=True)
+    print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in figures)} |", flush=True)
