@@ -22,6 +22,7 @@ from fem_slope.analyses.slope_limit_state import (
     survey,
 )
 from fem_slope.case.model import Case
+from fem_slope.lem import tables
 from fem_slope.lem.face import mean_soil
 from fem_slope.lem.mechanism import Mechanism
 from fem_slope.lem.search import CIRCULAR, GENERAL
@@ -216,6 +217,8 @@ def _limit_state(
     state.limits, modes = limits, []
     for way in ways:
         mechanism, used = way.shape.mechanism(mean_soil(case)), way.face.problem.settings.method
+        if math.isnan(mechanism.fs):  # it has a root only in weaker soil
+            mechanism = way.shape.using(method=tables.JANBU).mechanism(mean_soil(case))
         modes.append(FailureMode(mechanism.surface, list(METHODS)[used], mechanism.fs, way.beta))
     return state, modes[0].method, search, tuple(modes)
 

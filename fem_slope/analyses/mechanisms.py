@@ -105,10 +105,12 @@ def _leading(ways: list[Way]) -> list[Way]:
 
 
 def solve_samples(shape: Shape, cells: np.ndarray, soils: Soil) -> tuple[Floats, np.ndarray]:
-    """Fs and verdicts on a searched surface. Where a polyline has no root, Fs is Janbu's."""
+    """Fs and verdicts on a searched surface. Where a polyline has no admissible root, Fs is Janbu's."""
     fs, verdicts = solve_fixed(shape, cells, soils)
-    if shape.arc.radius == 0 and len(unsolved := np.flatnonzero(verdicts == tables.NOT_CONVERGED)):
+    unsolved = np.flatnonzero(np.isin(verdicts, (tables.NOT_CONVERGED, *tables.DOUBTFUL)))
+    if shape.arc.radius == 0 and len(unsolved) and shape.face.problem.settings.method != tables.JANBU:
         fs[unsolved] = solve_fixed(shape.using(method=tables.JANBU), cells, rows_of(soils, unsolved))[0]
+        verdicts[unsolved] = tables.NOT_CONVERGED
     return fs, verdicts
 
 

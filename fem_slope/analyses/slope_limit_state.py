@@ -173,8 +173,8 @@ class SeveralSurfaces(SlopeLimitState):
         yield from super().notes()
         if self._by_janbu:
             yield (
-                f"In {self._by_janbu:,} of the samples that fail, the method has no solution on the "
-                "polyline, and Fs is by Janbu's. A [tension_crack] usually mends that."
+                f"In {self._by_janbu:,} of the samples that fail, the method has no sound solution on "
+                "the polyline, and Fs is by Janbu's. A [tension_crack] usually mends that."
             )
 
     def _margins(self, index: int, values: Floats) -> Floats:

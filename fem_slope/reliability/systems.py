@@ -31,24 +31,37 @@ def union_of_planes(chances: Floats, normals: Floats) -> float:
 def nearest_failure(margin_at: Callable[[Floats], Floats], start: Floats) -> tuple[float, Floats]:
     """A rough reliability index and design point, for ranking modes. It never fails to answer.
 
-    These are a few damped steps of Hasofer and Lind's iteration. A mode that nothing random acts on is at
-    `FARTHEST`, on the side of its margin.
+    A few damped steps of Hasofer and Lind's iteration give directions. The index is where the margin changes
+    sign along the best of them, so that a jump in the margin cannot invent one. A mode that nothing random
+    acts on is at `FARTHEST`, on the side of its margin.
     """
-    point, beta, steps = start, FARTHEST, 0.05 * np.eye(len(start))
+    side = -1.0 if margin_at(0 * start[None])[0] <= 0 else 1.0
+    point, steps, directions = start, 0.05 * np.eye(len(start)), []
     for _ in range(12):
         margins = margin_at(np.vstack([point, point + steps]))
         with np.errstate(invalid="ignore"):
             gradient = (margins[1:] - margins[0]) / 0.05
-        slope = float(np.linalg.norm(gradient))
-        if not 1e-9 < slope < np.inf:
-            fails = margins[0] <= 0
-            return (beta if point.any() else -FARTHEST) if fails else FARTHEST, point
-        beta = float(np.clip((margins[0] - gradient @ point) / slope, -FARTHEST, FARTHEST))
-        move = -beta * gradient / slope - point
+        if not 1e-9 < (slope := float(np.linalg.norm(gradient))) < np.inf:
+            break
+        directions.append(-gradient / slope)
+        move = np.clip((margins[0] - gradient @ point) / slope, -FARTHEST, FARTHEST) * directions[-1] - point
         if (length := float(np.linalg.norm(move))) < 0.02:
             break
         point = point + move * min(1.0, 1.5 / length)
-    return beta, point
+    found = [(_crossing(margin_at, side * each), each) for each in directions[:1] + directions[1:][-1:]]
+    distance, direction = min(found, key=lambda pair: pair[0], default=(FARTHEST, 0 * start))
+    return side * distance, side * distance * direction
+
+
+def _crossing(margin_at: Callable[[Floats], Floats], direction: Floats) -> float:
+    """How far from the origin, in a direction, the margin first changes sign."""
+    distances = np.linspace(0, FARTHEST, 19)
+    margins = margin_at(np.outer(distances, direction))
+    distances, margins = distances[~np.isnan(margins)], np.minimum(margins[~np.isnan(margins)], 1e6)
+    for at in np.flatnonzero(np.diff(margins <= 0))[:1]:
+        share = margins[at] / (margins[at] - margins[at + 1])
+        return float(distances[at] + share * (distances[at + 1] - distances[at]))
+    return FARTHEST
 
 
 def around(centres: Floats, count: int) -> tuple[Floats, Floats]:

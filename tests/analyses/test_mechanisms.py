@@ -13,7 +13,7 @@ from fem_slope import (
     required_fs,
     save_result,
 )
-from fem_slope.reliability.systems import union_of_planes
+from fem_slope.reliability.systems import nearest_failure, union_of_planes
 
 FEW = {"reliability.samples": 40_000}
 
@@ -69,6 +69,19 @@ def test_the_union_of_planes_is_exact_when_they_are_independent_or_parallel():
             -np.expm1(np.log1p(-chances).sum()), rel=0.01
         )
         assert union_of_planes(chances, np.tile([0.6, 0.8], (3, 1))) == pytest.approx(chances.max(), rel=0.01)
+
+
+def test_a_jump_in_the_margin_does_not_invent_a_design_point():
+    def plane(normals):
+        return 0.3 - 0.1 * normals @ [0.6, 0.8]
+
+    beta, point = nearest_failure(plane, np.zeros(2))
+    assert [beta, *point] == pytest.approx([3, 1.8, 2.4])
+    assert nearest_failure(lambda normals: -plane(normals), np.zeros(2))[0] == pytest.approx(-3)
+    for seed in range(20):
+        stripes = np.random.default_rng(seed).uniform(5, 40, 2)
+        jumping = nearest_failure(lambda u, k=stripes: plane(u) + 0.1 * (np.sin(u @ k) > 0), np.zeros(2))
+        assert jumping[0] > 2.9
 
 
 def test_a_seam_that_is_strong_on_average_but_uncertain_is_found(facing):
