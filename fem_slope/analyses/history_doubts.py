@@ -20,8 +20,8 @@ DISAGREEMENT = 0.1  # between the static Fs of the finite elements and of limit 
 MISSED, NOTICEABLE = 2.0, 1e-4  # a ratio of probabilities of failure, and the least that shows in an index
 ARTEFACT = 0.95
 HELD_BACK = 0.3
-AT_YIELD = 1.03
-SLIDES = 0.03  # of the height
+AT_YIELD, WELL_ABOVE_YIELD = 1.03, 1.15
+SLIDES, UNEXPLAINED = 0.03, 0.01  # of the height
 RINGING = 1.5
 
 
@@ -121,6 +121,13 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
                 f"The indices of the {name} response have saturated: soil that slides cannot carry more than "
                 "its strength, so Fs, Ps and p_so hardly fall however far it moves. Judge the slope by its "
                 "displacement, and find the chance of that with a study of re-solved samples."
+            )
+        moves = response.largest_displacement > UNEXPLAINED * height
+        if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
+            yield (
+                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the surfaces "
+                "tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, and give "
+                "that surface under [surface]; it may end on a side."
             )
         if response.largest_displacement > 0.1 * height:
             yield (

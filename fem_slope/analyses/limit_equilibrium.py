@@ -11,9 +11,9 @@ from fem_slope.analyses.result import Result
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, trial_doubts
 from fem_slope.lem.face import SLICES, mean_soil
-from fem_slope.lem.limits import ONLY_CIRCLES, search_limits
+from fem_slope.lem.limits import ONLY_CIRCLES, limit_doubts, search_limits
 from fem_slope.lem.mechanism import MAX_KH, Mechanism, Shape
 from fem_slope.lem.methods import shortest_arm
 from fem_slope.lem.search import (
@@ -165,12 +165,12 @@ def limit_equilibrium(
     if not notes:
         raise ConvergenceError(f"no method gives an answer: {outcomes['spencer'].declined}")
     headline = "spencer" if "spencer" in notes else list(notes)[-1]
-    warnings = [*case.warnings(), *notes[headline]]
+    found, surface = searches[headline], outcomes[headline].surface
+    warnings = [*case.warnings(), *notes[headline], *(limit_doubts(found) if found else ())]
     for name, outcome in outcomes.items():
         own = [note for note in notes.get(name, []) if not any(note[:30] == seen[:30] for seen in warnings)]
         warnings += [f"{TITLES[name]}: {note}" for note in own]
         warnings += [f"No answer by {name}: {outcome.declined}."] if outcome.declined else []
-    found, surface = searches[headline], outcomes[headline].surface
     if kind == GOVERNING:
         kind = GENERAL if surface and surface.circle is None else CIRCULAR
     limits = search_limits(found) if found else ()
@@ -263,7 +263,7 @@ def _analyse(
         shapes = [shape]
     else:
         search = checked_search(case, method, kind, slices)
-        shapes, notes = [found.shape for found in search.minima()], search_doubts(search)
+        shapes, notes = [found.shape for found in search.minima()], trial_doubts(search)
         trials = {name: search.count(verdict) for name, verdict in tables.VERDICTS.items()}
     outcome = MethodOutcome(tuple(shape.mechanism(soil) for shape in shapes), trials=trials)
     notes += mechanism_doubts(shapes[0], soil) if shapes else []

@@ -23,7 +23,8 @@ from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
 from fem_slope.support.units import G
 
-LEAST_SLIDE = 2e-4  # of the height of the section
+# Less movement than this, in m, or than this share of the section's height, is local yielding and no slide.
+LEAST_SLIDE, LEAST_SHARE = 0.01, 1e-3
 
 
 class Dynamics:
@@ -139,7 +140,8 @@ class Dynamics:
         against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
         by_gravity = (motion.resting_force.reshape(slid.shape) * slid).sum(axis=0)
         share = against / np.maximum(plastic - by_gravity, 0.1 * plastic)
-        matters = np.abs(slid).max(axis=0) * (1 + share) > LEAST_SLIDE * np.ptp(model.coordinates[:, 1])
+        least = min(LEAST_SLIDE, LEAST_SHARE * float(np.ptp(model.coordinates[:, 1])))
+        matters = np.abs(slid).max(axis=0) * (1 + share) > least
         return np.where(matters, share, 0.0)
 
     def displacement(self, stepper: Stepper) -> Floats:

@@ -99,6 +99,11 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
 
 
 def search_doubts(search: Search) -> list[str]:
+    return trial_doubts(search) + limit_doubts(search)
+
+
+def trial_doubts(search: Search) -> list[str]:
+    """Those that come of the method and the section, whatever the limits on the search."""
     minima = search.minima()
     notes: list[str] = []
     if not minima:
@@ -137,4 +142,4 @@ def search_doubts(search: Search) -> list[str]:
         notes.append(
             "The critical surface ends at a side of the section; a wider section may give a lower Fs."
         )
-    return notes + limit_doubts(search)
+    return notes

@@ -8,6 +8,7 @@ import numpy as np
 from fem_slope.analyses.failure_probability import FailureProbability
 from fem_slope.analyses.limit_equilibrium import TITLES
 from fem_slope.case.model import Case
+from fem_slope.reliability.systems import FARTHEST
 from fem_slope.report.drawing import add_legend, draw_section, section_height
 from fem_slope.report.formats import csv_text
 from fem_slope.report.limit_equilibrium import conditions, describe, soil_table
@@ -117,10 +118,14 @@ def _probability(result: FailureProbability) -> Iterator[str | Picture]:
         yield Picture("convergence", caption, lambda figure: _draw_convergence(figure, result), 2.8)
 
 
+def _index(beta: float) -> str:
+    return f"above {FARTHEST:g}" if beta >= FARTHEST else number(beta, 2)
+
+
 def _surfaces(result: FailureProbability) -> list[str | Picture | Table]:
     caption = "The surface at mean values" + (", and those that failed." if result.failed_surfaces else ".")
     rows = [
-        [str(rank), number(mode.fs), number(mode.beta, 2), TITLES[mode.method], describe(mode.surface)]
+        [str(rank), number(mode.fs), _index(mode.beta), TITLES[mode.method], describe(mode.surface)]
         for rank, mode in enumerate(result.mechanisms, 1)
     ]
     if len(rows) > 1:
@@ -209,7 +214,7 @@ def _draw_surfaces(figure: "Figure", result: FailureProbability) -> None:
         axes.plot(*points.T, color=VERMILION, linewidth=0.6, alpha=0.45, label=label)
         label = None
     for rank, mode in enumerate(result.mechanisms * (len(result.mechanisms) > 1)):
-        label = (f"likeliest to fail, β {number(mode.beta, 2)}", "other mechanisms", None)[min(rank, 2)]
+        label = (f"likeliest to fail, β {_index(mode.beta)}", "other mechanisms", None)[min(rank, 2)]
         colour, width = (BLUE, 0.9) if rank else (VERMILION, 2.6)
         axes.plot(*with_crack(result.case, mode.surface).T, color=colour, linewidth=width, label=label)
     points = with_crack(result.case, result.at_mean.surface)

@@ -54,9 +54,16 @@ def test_constant_damping_lets_a_block_slide_and_rayleigh_says_that_it_does_not(
     assert -facing.sign * plastic(free).monitors["top"].final_ux == pytest.approx(BLOCK, rel=0.05)
     assert plastic(free).energy.imbalance < 1e-3
     assert "holding back" not in said(free)
+    assert "the surfaces tried miss the slide" in said(free)  # it runs from side to side
     held = time_history(facing("block-on-seam"))
     assert plastic(held).largest_displacement < 0.2 * BLOCK
     assert 'Set dynamics.damping = "constant"' in said(held)
+
+
+def test_local_yielding_is_not_taken_for_a_slide_that_is_held_back(drawn):
+    response = plastic(time_history(drawn("two-materials", {"motion.pga": 0.1, "reliability.samples": 100})))
+    assert response.energy.plastic[-1] > 0
+    assert response.damping_drag == 0
 
 
 def wedge(thickness):
