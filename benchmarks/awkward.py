@@ -3,10 +3,10 @@
     python benchmarks/awkward.py --count 200
 
 The dense search shares only the slices and the local descents with the default one. It starts from 60,000
-random circles of every size and 4,000 random polylines on each face. Strength reduction takes associated
-flow, as the methods of slices do. The reference Pf gives each sample its own critical circle, and its own
-polyline, on the same importance samples as the default. The exit status is 1 if an answer is unsafe by
-more than the limits below, with no warning that says why.
+random circles of every size and 4,000 random polylines on each face, and leaves out notches. Strength
+reduction takes associated flow, as the methods of slices do. The reference Pf gives each sample its own
+critical circle, and its own polyline, on the same importance samples as the default. The exit status is 1
+if an answer is unsafe by more than the limits below, with no warning that says why.
 """
 
 import argparse
@@ -21,6 +21,7 @@ from awkward_sections import draw
 
 import fem_slope
 from fem_slope.lem import tables
+from fem_slope.lem.bowls import is_notch
 from fem_slope.lem.circle_search import Minimum, descend, distinct, scan
 from fem_slope.lem.face import Face, mean_soil
 from fem_slope.lem.general_search import as_polyline, distinct_polylines, refined
@@ -84,12 +85,13 @@ def dense_search(case):
         starts = [trial for _, trial in distinct_polylines(bent[:150], 0.03)[:20]]
         starts += [as_polyline(rough, trial, 6) for _, trial in circles[:8]]
         bent = distinct_polylines([refined(rough, soil, trial, 8, 0.02, 30) for trial in starts], 0.01)
-        for _, trial in bent[:5]:
+        for _, trial in [each for each in bent if not is_notch(each.trial)][:5]:
             trial = refined(
                 face.problem, soil, refined(rough, soil, trial, 14, 0.02, 40).trial, 24, 0.01, 40
             ).trial
             solution = assess_polyline(face.problem, soil, trial)
-            found += [(solution.fs, Shape(face, trial[:, :2]))] * (solution.verdict == tables.ADMISSIBLE)
+            slides = solution.verdict == tables.ADMISSIBLE and not is_notch(trial)
+            found += [(solution.fs, Shape(face, trial[:, :2]))] * slides
     return min(found, key=lambda pair: pair[0])
 
 

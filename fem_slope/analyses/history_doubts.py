@@ -125,9 +125,9 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
         moves = response.largest_displacement > UNEXPLAINED * height
         if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
             yield (
-                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the surfaces "
-                "tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, and give "
-                "that surface under [surface]; it may end on a side."
+                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
+                "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
+                "and give that surface under [surface]; it may end on a side."
             )
         if response.largest_displacement > 0.1 * height:
             yield (

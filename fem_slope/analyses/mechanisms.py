@@ -72,6 +72,7 @@ def find_mechanisms(
     ways = finder.at_mean()
     governing = ways[0]
     ways += finder.in_weak_soils(min(way.beta for way in ways))
+    ways = finder.without_notches(ways)
     ways += [finder.at_its_design_point(way) for way in _leading(ways)]
     ways, own = finder.without_bowls(ways, governing)
     if not any(way is governing for way in ways):
@@ -158,7 +159,7 @@ class _Finder:
             for soil in _each(by_material):
                 circles += (found := self._circles(each, soil))
                 if self.general is not None:
-                    polylines += general_minima(self.general.faces[number].face, soil, found, False)[0][:2]
+                    polylines += general_minima(self.general.faces[number].face, soil, found, False)[0][:3]
             circles += [found for soil in _each(by_variable) for found in self._circles(each, soil)]
             ways += [self.way(each.face, trial) for _, trial in distinct(circles, 0.05)]
             if self.general is not None:
@@ -197,17 +198,25 @@ class _Finder:
             way = moved
         return way
 
+    def without_notches(self, ways: list[Way]) -> list[Way]:
+        """They go first, so that their low indices do not put the true mechanisms out of reach."""
+        if self.general is not None and self.general.kind == GENERAL:
+            return ways
+        soil = mean_soil(self.case)
+        return [way for way in ways if way.is_circle or not is_bowl(way.shape, None, soil)] or ways
+
     def without_bowls(self, ways: list[Way], governing: Way) -> tuple[list[Way], list[Way]]:
         """The circles and the leading polylines that can slide; and the polylines that stand apart."""
         kept, own = [way for way in ways if way.is_circle], []
-        always = not governing.is_circle or (self.general is not None and self.general.kind == GENERAL)
+        any_shape = self.general is not None and self.general.kind == GENERAL
+        always = any_shape or not governing.is_circle
         for way in (way for way in _leading(ways) if not way.is_circle):
             search = next(e for e in self.circles.faces if e.face.slides_toward == way.face.slides_toward)
             soil = rows_of(self.soils(way.point), 0)
             circles = self._circles(search, soil)
             if circles:
                 kept.append(self.way(search.face, circles[0].trial, way.point))
-                if not always and is_bowl(way.shape, kept[-1].shape, soil):
+                if not any_shape and is_bowl(way.shape, kept[-1].shape, soil):
                     continue
             kept.append(way)
             fs = way.shape.solve(soil)[0].fs

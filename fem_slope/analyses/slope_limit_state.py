@@ -19,9 +19,9 @@ from fem_slope.analyses.mechanisms import Mechanisms, find_mechanisms, solve_sam
 from fem_slope.analyses.random_inputs import Grids, RandomInputs
 from fem_slope.case.model import Case
 from fem_slope.lem import tables
-from fem_slope.lem.doubts import mechanism_doubts, search_doubts
+from fem_slope.lem.doubts import mechanism_doubts, search_doubts, trial_doubts
 from fem_slope.lem.face import Face, mean_soil
-from fem_slope.lem.limits import search_limits
+from fem_slope.lem.limits import limit_doubts, search_limits
 from fem_slope.lem.mechanism import Mechanism, Shape
 from fem_slope.lem.sampling import SampleSearch, solve_fixed
 from fem_slope.lem.search import CIRCULAR, GENERAL, GOVERNING, Search
@@ -76,9 +76,8 @@ def survey(case: Case, method: str | None, search: str = SYSTEM) -> Survey:
         else:
             general = circles = _driven_search(case, on_circles, GOVERNING if search == SYSTEM else search)
         found = find_mechanisms(circles, None if general.kind == CIRCULAR else general)
-        return Survey(
-            found, search_limits(general), search_doubts(circles if found.at_mean.arc.radius else general)
-        )
+        notes = trial_doubts(circles if found.at_mean.arc.radius else general) + limit_doubts(general)
+        return Survey(found, search_limits(general), notes)
 
 
 class SlopeLimitState:

@@ -210,6 +210,7 @@ class _Run:
         )
 
     def _mechanisms(self) -> Mechanisms | None:
+        self.yielding.result()  # it works in the scratch space of the same searches
         return None if self.stop.is_set() else mechanisms_at_rest(self.case, self.check)
 
     def _static(self, response: Response, mechanisms: Mechanisms | None) -> Static:

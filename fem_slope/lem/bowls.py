@@ -1,31 +1,56 @@
 """Tell a polyline that finds weaker ground from one that only exploits the method of slices.
 
-In clay without friction, a search can bend a surface into a deep bowl on which the interslice shear is
-nothing, although the mass must shear through to pass the bend. Its Fs is up to a fifth too low. There the
-circle is a true mechanism, and limit analysis shows it to be within a few per cent of the exact answer.
+A search can bend a surface into a deep bowl, or a notch, with no interslice shear, although the mass must
+shear through to pass the bend. Its Fs is up to a quarter too low. That happens under a load, and in clay
+without friction, where the circle is a true mechanism and within a few per cent of the exact answer.
 """
 
 import numpy as np
 
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.tables import Records, Soil
+from fem_slope.lem.tables import Problem, Records, Soil
+from fem_slope.support.arrays import Floats
 
 FRICTIONAL = 0.15  # the share of the strength that friction gives
 SAME_COHESION = 0.03
-ALONG_THE_BASE = 0.2  # the share of a surface's length, beyond which it is a slab and not a bowl
+GUIDED = 0.2  # the share of a surface's length along a floor, beyond which it is a slab and not a bowl
+# As shares of the surface's length: the height above a floor that is on it, and the thickness of a seam.
+ON_THE_FLOOR, THIN = 2e-3, 0.03
 
 
-def is_bowl(polyline: Shape, circle: Shape, soil: Soil) -> bool:
-    """Whether a polyline lies in the same frictionless soil as the critical circle, mostly off the base."""
-    bent, round_ = polyline.solve(soil)[1], circle.solve(soil)[1]
-    if _is_frictional(bent) or _is_frictional(round_):
-        return False
-    if _mean_cohesion(bent) < (1 - SAME_COHESION) * _mean_cohesion(round_):
-        return False
-    strips, length = polyline.face.problem.strips, bent["length"].sum()
-    strip = strips[np.searchsorted(strips["left"], bent["x"]) - 1]
-    height = bent["y"] - strip["base"] - strip["base_slope"] * (bent["x"] - strip["left"])
-    return bool(bent["length"][height < 2e-3 * length].sum() < ALONG_THE_BASE * length)
+def is_notch(vertices: Floats) -> bool:
+    """Whether a surface goes deep and comes up again to about the level at which it began."""
+    (toe_x, toe_y), (head_x, head_y) = vertices[[0, -1], :2]
+    dip = toe_y - vertices[:, 1].min()
+    return bool(dip > 0.12 * (head_x - toe_x) and head_y - toe_y < 0.5 * dip)
+
+
+def is_bowl(polyline: Shape, circle: Shape | None, soil: Soil) -> bool:
+    """Whether a polyline that no floor guides is a notch, or lies in the same clay as the critical circle."""
+    bent = polyline.solve(soil)[1]
+    if not is_notch(polyline.vertices):
+        if circle is None or _is_frictional(bent) or _is_frictional(round_ := circle.solve(soil)[1]):
+            return False
+        if _mean_cohesion(bent) < (1 - SAME_COHESION) * _mean_cohesion(round_):
+            return False
+    return not _is_guided(polyline.face.problem, bent)
+
+
+def _is_guided(problem: Problem, slices: Records) -> bool:
+    length, guided = slices["length"].sum(), 0.0
+    strips = problem.strips[np.searchsorted(problem.strips["left"], slices["x"]) - 1]
+    for piece, strip in zip(slices, strips, strict=True):
+        along, layers = piece["x"] - strip["left"], problem.layers[strip["first"] : strip["stop"]]
+        levels = np.append(
+            strip["ground"] + strip["ground_slope"] * along, layers["bottom"] + layers["slope"] * along
+        )
+        below = int(np.clip((levels > piece["y"] + problem.settings.snap).sum(), 1, len(layers)))
+        if (
+            piece["y"] - levels[below] < ON_THE_FLOOR * length
+            or levels[below - 1] - levels[below] < THIN * length
+        ):
+            guided += piece["length"]
+    return bool(guided >= GUIDED * length)
 
 
 def _is_frictional(slices: Records) -> bool:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fem_slope.lem import tables
+from fem_slope.lem.bowls import is_notch
 from fem_slope.lem.circle_search import Minimum
 from fem_slope.lem.circles import arc_of, assess_circle, lay_arc
 from fem_slope.lem.face import Face
@@ -124,6 +125,12 @@ def _tidied(problem: Problem, soil: Soil, minimum: Minimum) -> Floats:
     return hull if merit(problem, soil, hull) <= 1.0005 * minimum.fs else minimum.trial
 
 
+def _leaders(minima: list[Minimum], count: int) -> list[Minimum]:
+    """The lowest few. Notches at the edges of loads are often the lowest, and must not crowd out the rest."""
+    notches = [minimum for minimum in minima[:count] if is_notch(minimum.trial)]
+    return notches[:2] + [minimum for minimum in minima if not is_notch(minimum.trial)][:count]
+
+
 def shaping(face: Face) -> Face:
     """The face whose method shapes a surface.
 
@@ -142,7 +149,8 @@ def general_minima(
     """
     problem, rough = shaping(face).problem, shaping(face).for_trials().problem
     fs, ratio = max(circles[0].fs, 0.01) if circles else 1.0, inclination(problem, soil, circles)
-    seeds = [as_polyline(problem, trial, SEED_VERTICES - 1) for _, trial in circles[:3]]
+    rounded = [Minimum(value, as_polyline(problem, trial, SEED_VERTICES - 1)) for value, trial in circles]
+    seeds = [trial for _, trial in _leaders(rounded, 3)]
     whole = (0.0, float(problem.strips["right"][-1]))
     windows = [window(problem, [trial], 0.4) for _, trial in circles[:2]]
     for left, right in [whole, *(ends for ends in windows if ends[1] - ends[0] < 0.8 * whole[1])]:
@@ -155,12 +163,13 @@ def general_minima(
     failed = [fs for fs, trial in found if assess_polyline(rough, soil, trial).verdict != tables.ADMISSIBLE]
     found = [
         refined(rough, soil, trial, 2 * SEED_VERTICES, 0.02, 30)
-        for _, trial in distinct_polylines(found, SAME / 4)[: 6 if thorough else 3]
+        for _, trial in _leaders(distinct_polylines(found, SAME / 4), 6 if thorough else 3)
     ]
-    found = distinct_polylines(found)[:4]
+    found = _leaders(distinct_polylines(found), 4)
+    least = min((fs for fs, trial in found if not is_notch(trial)), default=math.inf)
     finished = [
         _finished(problem, soil, minimum)
-        if thorough and minimum.fs < 1.03 * found[0].fs
+        if thorough and minimum.fs < 1.03 * least
         else refined(problem, soil, minimum.trial, 0, 0.003, 5)
         for minimum in found
     ]

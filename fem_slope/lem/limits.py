@@ -25,7 +25,7 @@ def search_limits(search: Search) -> tuple[str, ...]:
     limits = [shapes, *set_limits(search)]
     if (bowl := _lowest_bowl(search)) is not None:
         limits.append(
-            "but no bowls in clay without friction, which would pass a bend without shearing "
+            "but no bowls or notches, whose mass would pass a bend without shearing "
             f"(they give {bowl[0]:.3f})"
         )
     return tuple(limits)
@@ -52,8 +52,8 @@ def limit_doubts(search: Search) -> list[str]:
         loads = slices["down"].sum() if case.loads else 0.0
         if loads > LOADED * (loads + slices["weight"].sum()) and bowl[0] < HIDDEN * fs:
             notes.append(
-                f"Under a load on clay, circles give up to 7 % too high an Fs, and a general surface too low "
-                f"a one: the truth lies between {bowl[0]:.3f} and {fs:.3f}. The ssrm command settles it."
+                "Under a load, circles can give too high an Fs, and a notch gives too low a one: "
+                f"the truth lies between {bowl[0]:.3f} and {fs:.3f}. The ssrm command settles it."
             )
     return notes
 

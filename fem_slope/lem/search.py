@@ -63,14 +63,14 @@ class FaceSearch:
 
     def governing(self, margin: float) -> "FaceSearch":
         """Without the polylines, unless one that can slide is clearly lower than every circle."""
-        if not self.circles:
-            return self
-        fs, circle = self.circles[0].fs, Shape.of_circle(self.face, self.circles[0].trial)
-        soil = mean_soil(self.face.case)
-        lower = [each for each in self.polylines if each.fs < (1 - margin) * fs]
-        bowls = [each for each in lower if is_bowl(Shape(self.face, each.trial[:, :2]), circle, soil)]
+        fs, soil = self.circles[0].fs if self.circles else math.inf, mean_soil(self.face.case)
+        circle = Shape.of_circle(self.face, self.circles[0].trial) if self.circles else None
+        bowls = [
+            each for each in self.polylines if is_bowl(Shape(self.face, each.trial[:, :2]), circle, soil)
+        ]
         kept = [each for each in self.polylines if not any(each is bowl for bowl in bowls)]
-        return replace(self, polylines=kept if len(lower) > len(bowls) else [], bowl=next(iter(bowls), None))
+        governs, bowl = (bool(each) and each[0].fs < (1 - margin) * fs for each in (kept, bowls))
+        return replace(self, polylines=kept if governs else [], bowl=bowls[0] if bowl else None)
 
     def minima(self) -> list[Found]:
         """A circle stands among general surfaces only if none of them undercuts it."""

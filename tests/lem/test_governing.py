@@ -104,12 +104,32 @@ def test_in_uniform_clay_a_bowl_that_cannot_slide_does_not_govern(facing, findin
     case = facing("duncan-wright-14-3-clay")
     result = limit_equilibrium(case)
     assert result.fs == pytest.approx(1.124, rel=0.005)
-    assert "no bowls in clay" in " ".join(findings(result))
+    assert "no bowls or notches" in " ".join(findings(result))
     assert limit_equilibrium(case, search="general").fs < 1
 
 
 def test_a_thin_layer_of_clay_in_clay_is_no_bowl(drawn):
     assert limit_equilibrium(drawn("griffiths-lane-3-thin-layer")).fs == pytest.approx(0.475, rel=0.06)
+
+
+def test_a_seam_of_clay_that_holds_the_critical_circle_too_is_no_bowl(facing):
+    clay = {"materials.seam.cohesion": 22, "materials.seam.friction_angle": 0}
+    case = facing(
+        "wedge-on-seam", clay | {"materials.rock.cohesion": 12, "materials.rock.friction_angle": 16}
+    )
+    general = limit_equilibrium(case, search="general").fs
+    assert limit_equilibrium(case).fs == pytest.approx(general, rel=0.002)
+    assert general < 0.95 * limit_equilibrium(case, search="circular").fs
+
+
+def test_a_notch_at_the_edge_of_a_load_does_not_govern(slope, facing):
+    soil = {"materials.soil.cohesion": 4, "materials.soil.friction_angle": 30}
+    long = {"regions.0.polygon": [[0, 0], [60, 0], [60, 13], [36, 13], [12, 5], [0, 5]], "monitors": {}}
+    case = facing.turn(slope(soil | long | {"loads": [{"x": [48, 51], "pressure": 70}]}))
+    assert np.ptp(limit_equilibrium(case, search="general").surface.points[:, 0]) < 6
+    result = limit_equilibrium(case)
+    assert result.surface.circle is not None
+    assert "the truth lies between" in said(result)
 
 
 def test_under_a_footing_the_circle_is_said_to_be_too_high(drawn):
