@@ -73,10 +73,11 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
         )
     if settings.method == tables.ZHU_LEE and shape.arc.radius == 0:
         spencer = shape.using(method=tables.SPENCER).solve(soil)[0]
-        if spencer.verdict == tables.ADMISSIBLE and abs(solution.fs / spencer.fs - 1) > 0.05:
+        solved = spencer.verdict == tables.ADMISSIBLE
+        if not solved or abs(solution.fs / spencer.fs - 1) > 0.05:
             notes.append(
-                f"Spencer's method gives {spencer.fs:.3f} on this surface. Zhu and Lee's smooth normal "
-                "stress is a poor fit to a kinked one."
+                f"Spencer's method gives {f'{spencer.fs:.3f}' if solved else 'no answer'} on this surface. "
+                "Zhu and Lee's smooth normal stress is a poor fit to a kinked one; compare ssrm."
             )
     pond = slices["water_pressure"] > settings.water_weight * (
         slices["top_left"] - slices["y"] + slices["length"]

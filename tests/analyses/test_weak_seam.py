@@ -37,6 +37,8 @@ def test_a_mass_that_hangs_by_tension_is_doubted_until_it_is_cracked():
 def test_zhu_and_lee_on_a_kink_is_set_beside_spencer():
     kinked = SEAM.updated({"surface.polyline": [[22, 8], [37.5, 10.14], [45.3, 24]]})
     assert "poor fit" in said(limit_equilibrium(kinked, "zhu-lee"))
+    plane = SEAM.updated({"surface.polyline": [[22.1, 8.1], [50, 24]]})
+    assert "poor fit" not in said(limit_equilibrium(plane, "zhu-lee"))
 
 
 def test_a_crumb_is_not_passed_off_as_the_slope():

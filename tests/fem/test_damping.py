@@ -61,7 +61,8 @@ def test_constant_damping_lets_a_block_slide_and_rayleigh_says_that_it_does_not(
 
 
 def test_local_yielding_is_not_taken_for_a_slide_that_is_held_back(drawn):
-    response = plastic(time_history(drawn("two-materials", {"motion.pga": 0.1, "reliability.samples": 100})))
+    response = plastic(time_history(drawn("two-materials", {"motion.pga": 0.05, "reliability.samples": 100})))
+    assert response.fs_min > 1.3
     assert response.energy.plastic[-1] > 0
     assert response.damping_drag == 0
 

@@ -15,9 +15,10 @@ def alone(case, polygon):
     return case.updated({"regions": [{"material": "soil", "polygon": polygon}]})
 
 
-@pytest.mark.parametrize("tilt", [0, 0.1])
+@pytest.mark.parametrize("tilt", [0, 0.3, -0.3])
 def test_a_dam_on_rock_is_not_turned_about_its_own_base(facing, tilt):
-    case = facing("dam-on-rock", {"regions.0.polygon": [[0, 0], [20, 10], [25, 10], [50, -tilt]]})
+    # Tilted about the downstream toe, so that the face which governs stays as it is.
+    case = facing("dam-on-rock", {"regions.0.polygon": [[0, tilt], [20, 10], [25, 10], [50, 0]]})
     for method in ("bishop", "spencer"):
         assert limit_equilibrium(case, method, "circular").fs == pytest.approx(1.88, rel=0.015)
     assert limit_equilibrium(case, "ordinary").fs > 1.6
