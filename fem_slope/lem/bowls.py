@@ -11,7 +11,8 @@ from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.tables import Problem, Records, Soil
 from fem_slope.support.arrays import Floats
 
-FRICTIONAL = 0.15  # the share of the strength that friction gives
+FRICTIONAL = 0.15  # the share of the strength that friction gives, or of the length that has friction
+LEAST_FRICTION = 0.27  # tan 15°
 SAME_COHESION = 0.03
 GUIDED = 0.2  # the share of a surface's length along a floor, beyond which it is a slab and not a bowl
 # As shares of the surface's length: the height above a floor that is on it, and the thickness of a seam.
@@ -55,7 +56,10 @@ def _is_guided(problem: Problem, slices: Records) -> bool:
 
 def _is_frictional(slices: Records) -> bool:
     friction = np.maximum(slices["normal"], 0) @ slices["friction"]
-    return bool(friction >= FRICTIONAL * (friction + slices["cohesion"].sum()))
+    through_fill = (
+        slices["length"] @ (slices["friction"] > LEAST_FRICTION) >= FRICTIONAL * slices["length"].sum()
+    )
+    return bool(through_fill or friction >= FRICTIONAL * (friction + slices["cohesion"].sum()))
 
 
 def _mean_cohesion(slices: Records) -> float:
