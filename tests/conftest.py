@@ -180,16 +180,17 @@ def shake():
 def pytest_sessionstart():
     """Where Gmsh does not load, skip what must mesh. CI installs Gmsh, so there it is a failure."""
     from fem_slope.fem import mesh
+    from fem_slope.fem.gmsh_runner import INSTALL
 
-    run = mesh._run_gmsh
+    run = mesh.run_gmsh
 
     def run_or_skip(script):
         try:
             return run(script)
         except fem_slope.InputError as error:
-            if mesh.INSTALL in str(error) and "without_gmsh" not in os.environ["PYTEST_CURRENT_TEST"]:
-                pytest.skip(f"Gmsh does not load; {mesh.INSTALL}")
+            if INSTALL in str(error) and "without_gmsh" not in os.environ["PYTEST_CURRENT_TEST"]:
+                pytest.skip(f"Gmsh does not load; {INSTALL}")
             raise
 
     if not os.environ.get("CI"):
-        mesh._run_gmsh = run_or_skip
+        mesh.run_gmsh = run_or_skip

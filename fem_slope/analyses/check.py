@@ -7,8 +7,10 @@ from fem_slope.analyses import meshing
 from fem_slope.analyses.random_inputs import RandomInputs
 from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
+from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.mesh import INSTALL, geometric_size, triangulate
+from fem_slope.fem.gmsh_runner import INSTALL
+from fem_slope.fem.mesh import geometric_size, triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import InputError
@@ -37,12 +39,14 @@ class Check(Result):
             "mesh": self.mesh and {"elements": len(self.mesh.triangles)},
             "motion": shaking and {"samples": len(shaking.time), "dt": shaking.dt},
             "can_run": self.can_run,
+            "drawing": section.drawn and [layer._asdict() for layer in section.drawn.layers],
         }
 
 
 def check_case(case: Case) -> Check:
     """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
     warnings = [*case.warnings(), *RandomInputs(case).warnings]
+    refuse_pond_as_soil(case.materials, case.water_line, case.section)
     surface = given_surface(case)
     shaking = build_shaking(case.motion, case.dynamics.time_step) if case.motion else None
     size, dynamic = case.mesh.size or geometric_size(case.section), None
@@ -52,7 +56,13 @@ def check_case(case: Case) -> Check:
             size, dynamic = meshing.element_size(case, shaking), shaking
         except InputError as lack:  # the sliding block needs no moduli, so the case is still of use
             warnings.append(f"The run command will refuse this case: {lack}.")
+    if case.study is not None:
+        from fem_slope.analyses.study.inspection import inspect_study  # loads the solvers
+
+        warnings += inspect_study(case, case.study, warnings)
     mesh = _mesh(case, size, warnings)
+    if mesh is not None:
+        warnings += meshing.crowded_mesh_warnings(case, mesh, size)
     if dynamic is not None and mesh is not None:
         warnings += [*meshing.coarse_mesh_warnings(case, mesh, dynamic), *meshing.boundary_warnings(case)]
     return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))

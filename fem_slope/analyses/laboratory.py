@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 from os import PathLike
 from typing import Any, ClassVar
 
@@ -13,6 +14,7 @@ import numpy as np
 from fem_slope.analyses.result import Result
 from fem_slope.case.laboratory import fuzzy_statistics
 from fem_slope.case.laboratory_file import Column, read_tests
+from fem_slope.case.laboratory_headings import stress_basis
 from fem_slope.case.materials import PROPERTIES
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
@@ -63,28 +65,45 @@ class LaboratoryStatistics(Result):
     materials_block: str
     """TOML to paste into a case, with the fuzzy values."""
     warnings: tuple[str, ...] = ()
+    lines: tuple[int, ...] = ()
+    """Those of the file, or the rows of the sheet, that are the tests."""
+    used: Mapping[str, str] = field(default_factory=dict)
+    """The column that gives each key of the materials block."""
+    sheet: str | None = None
 
     def summary(self) -> dict[str, Any]:
         return {
             "columns": {name: column.summary() for name, column in self.columns.items()},
             "correlations": self.correlations,
             "materials_block": self.materials_block,
+            "used": dict(self.used),
+            "sheet": self.sheet,
         }
 
 
-def laboratory_statistics(file: str | PathLike[str], material: str | None = None) -> LaboratoryStatistics:
-    """Statistics of each column of numbers in a CSV file.
+def laboratory_statistics(
+    file: str | PathLike[str], material: str | None = None, sheet: str | None = None
+) -> LaboratoryStatistics:
+    """Statistics of each column of numbers in a CSV file, or in a sheet of an Excel workbook.
 
-    `material` names the materials block, and picks its rows if the table has a column of materials.
+    `material` names the materials block, and picks its rows if the table names materials.
     """
-    columns, warnings = read_tests(file, material)
+    columns, lines, sheet, warnings = read_tests(file, material, sheet)
+    sparse = [each.name for each in columns if not each.key and np.isfinite(each.values).sum() < LEAST_TESTS]
+    if 0 < len(sparse) < len(columns):
+        warnings += [f"The column {name!r} has fewer than three tests and is left out." for name in sparse]
+        columns = [column for column in columns if column.name not in sparse]
     statistics = {column.name: _statistics(column, str(file)) for column in columns}
     correlations = {
         first.name: {second.name: _correlation(first, second) for second in columns if second is not first}
         for first in columns
     }
-    block = _materials_block(material or "soil", columns, statistics, warnings)
-    return LaboratoryStatistics(str(file), statistics, correlations, block, tuple(warnings))
+    used = _chosen_columns(columns, warnings)
+    block = _materials_block(material or "soil", used, statistics)
+    keys = {str(column.key): column.name for column in used.values()}
+    return LaboratoryStatistics(
+        str(file), statistics, correlations, block, tuple(warnings), tuple(lines), keys, sheet
+    )
 
 
 def _statistics(column: Column, source: str) -> ColumnStatistics:
@@ -107,27 +126,62 @@ def _correlation(first: Column, second: Column) -> float | None:
     return float(np.corrcoef(pairs)[0, 1])
 
 
-def _materials_block(
-    name: str, columns: list[Column], statistics: dict[str, ColumnStatistics], warnings: list[str]
-) -> str:
-    bare = re.fullmatch(r"[A-Za-z0-9_-]+", name)
-    lines = [f"[materials.{name if bare else json.dumps(name, ensure_ascii=False)}]"]
+def _factor(column: Column) -> float | None:
+    return _FACTORS.get(column.key or "", {"": 1.0, "-": 1.0}).get(column.unit.replace("^", ""))
+
+
+def _role(column: Column) -> str:
+    return "friction" if str(column.key).startswith("friction") else str(column.key)
+
+
+def _chosen_columns(columns: list[Column], warnings: list[str]) -> dict[str, Column]:
+    """The first column for each role, where the cohesion and the friction must be of one kind of test."""
+    known = [column for column in columns if column.key and _factor(column) is not None]
+    cohesions, frictions = (
+        [each for each in known if _role(each) == role] for role in ("cohesion", "friction")
+    )
+    pairs = [pair for pair in product(cohesions, frictions) if _go_together(*pair)]
+    matched = [pair for pair in pairs if stress_basis(pair[0].name) == stress_basis(pair[1].name)]
+    strength = list((matched or pairs)[0]) if pairs else frictions[:1] or cohesions[:1]
     used: dict[str, Column] = {}
     for column in columns:
         if column.key is None:
             continue
-        role = "friction" if column.key.startswith("friction") else column.key
-        factor = _FACTORS.get(column.key, {"": 1.0, "-": 1.0}).get(column.unit.replace("^", ""))
-        if role in used or factor is None:
+        role = _role(column)
+        rival = used.get(role) or next((each for each in strength if _role(each) == role), None)
+        if _factor(column) is None:
+            reason = f"the unit {column.unit} is not known"
+        elif rival is not None and rival is not column:
+            reason = f"{rival.name!r} is used"
+        elif role == "cohesion" and rival is None:
             reason = (
-                f"{used[role].name!r} is used" if role in used else f"the unit {column.unit} is not known"
+                f"it and {strength[0].name!r} are not of one kind of test. An undrained strength goes with "
+                "friction_angle = 0, and an effective friction angle with the effective cohesion"
             )
-            warnings.append(f"The column {column.name!r} is left out of the materials block: {reason}.")
+        else:
+            used[role] = column
+            if np.nanmin(column.values) < 0:
+                warnings.append(
+                    f"The column {column.name!r} has a negative value, which {column.key} cannot be."
+                )
             continue
-        if np.nanmin(column.values) < 0:
-            warnings.append(f"The column {column.name!r} has a negative value, which {column.key} cannot be.")
-        used[role] = column
-        mean, std = factor * statistics[column.name].fuzzy_mean, factor * statistics[column.name].fuzzy_std
+        warnings.append(f"The column {column.name!r} is left out of the materials block: {reason}.")
+    return used
+
+
+def _go_together(cohesion: Column, friction: Column) -> bool:
+    bases = stress_basis(cohesion.name), stress_basis(friction.name)
+    if bases == ("undrained", ""):  # an undrained test leaves a few degrees at most
+        return bool(np.nanmean(friction.values) < (10 if friction.key == "friction_angle" else 0.18))
+    return set(bases) != {"undrained", "effective"}
+
+
+def _materials_block(name: str, used: dict[str, Column], statistics: dict[str, ColumnStatistics]) -> str:
+    bare = re.fullmatch(r"[A-Za-z0-9_-]+", name)
+    lines = [f"[materials.{name if bare else json.dumps(name, ensure_ascii=False)}]"]
+    for column in used.values():
+        factor, found = _factor(column) or 1.0, statistics[column.name]
+        mean, std = factor * found.fuzzy_mean, factor * found.fuzzy_std
         random = column.key in PROPERTIES and std > 1e-9 * mean
         lines.append(
             f"{column.key} = " + (f"{{ mean = {mean:.6g}, std = {std:.5g} }}" if random else f"{mean:.6g}")
@@ -136,7 +190,5 @@ def _materials_block(
         correlation = _correlation(used["cohesion"], used["friction"])
         lines += [] if correlation is None else [f"correlation = {correlation:.3f}"]
     needed = {"unit_weight": "unit_weight", "cohesion": "cohesion", "friction": "friction_angle"}
-    lines += [
-        f"# {key} = ...  (no column has this heading)" for role, key in needed.items() if role not in used
-    ]
+    lines += [f"# {key} = ...  (no column gives it)" for role, key in needed.items() if role not in used]
     return "\n".join(lines) + "\n"

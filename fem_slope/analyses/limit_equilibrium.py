@@ -10,6 +10,7 @@ import numpy as np
 from fem_slope.analyses.result import Result
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
+from fem_slope.case.plausibility import pond_remedy
 from fem_slope.lem import tables
 from fem_slope.lem.doubts import mechanism_doubts, trial_doubts
 from fem_slope.lem.face import SLICES, mean_soil
@@ -244,9 +245,10 @@ def checked_search(
         return search
     rejected = sum(map(search.count, (tables.NOT_CONVERGED, *tables.DOUBTFUL)))
     if rejected:
+        remedy = pond_remedy(case.materials, case.section) or "try another method"
         raise ConvergenceError(
             f"the {method} method found no admissible surface: on {rejected:,} trial circles it did not "
-            "converge, or gave a small m-alpha or tension; try another method"
+            f"converge, or gave a small m-alpha or tension; {remedy}"
         )
     if not search.count(tables.UNBOUNDED):
         depth = search.faces[0].face.problem.settings.min_depth

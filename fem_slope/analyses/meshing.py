@@ -64,6 +64,19 @@ def coarse_mesh_warnings(case: Case, mesh: Triangulation, shaking: Shaking) -> I
             )
 
 
+def crowded_mesh_warnings(case: Case, mesh: Triangulation, size: float) -> Iterator[str]:
+    """Every vertex of the section is a node, whatever the size."""
+    section = case.section
+    edges = np.concatenate([np.hypot(*(ring - np.roll(ring, 1, axis=0)).T) for _, ring in section.regions])
+    expected, short = section.area / TRIANGLE_AREA / size**2, int((edges < size / 2).sum())
+    if section.triangulation is None and short > 50 and len(mesh.triangles) > max(3 * expected, 2_000):
+        yield (
+            f"The mesh has {len(mesh.triangles):,} triangles, where a size of {size:.2g} m would give about "
+            f"{expected:,.0f}: {short:,} edges of the regions are far shorter than that. For a quicker run, "
+            "raise survey_tolerance."
+        )
+
+
 def boundary_warnings(case: Case) -> Iterator[str]:
     settings, section = case.dynamics, case.section
     if settings.base == "fixed" and settings.half_space is not None:

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fem_slope.analyses.cross_check import unresolved_doubts
+from fem_slope.analyses.meshing import crowded_mesh_warnings
 from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
@@ -71,7 +72,8 @@ def strength_reduction(case: Case) -> StrengthReduction:
     seismic = case.pseudo_static
     with task("Strength reduction"), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
         by_slices = beside.submit(_by_slices, case)
-        model = Model(triangulate(case, case.mesh.size or geometric_size(case.section)), Elasticity.of(case))
+        size = case.mesh.size or geometric_size(case.section)
+        model = Model(triangulate(case, size), Elasticity.of(case))
         boundary = Boundary.of(model, case.section)
         statics = Statics(model, boundary)
         pushes = (
@@ -89,6 +91,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         strain, toward = strain / strain.max(), _direction(movement)
     warnings = (
         *case.warnings(),
+        *crowded_mesh_warnings(case, model.mesh, size),
         *_doubts(case, toward),
         *_local_failure(model.mesh, mechanism),
         *unresolved_doubts(by_slices.result(), Resolution.of(model, case.section), bracket[0]),

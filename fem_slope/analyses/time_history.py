@@ -186,6 +186,7 @@ class _Run:
             *case.warnings(),
             *shaking.warnings,
             *meshing.coarse_mesh_warnings(case, mesh, shaking),
+            *meshing.crowded_mesh_warnings(case, mesh, self.size),
             *meshing.boundary_warnings(case),
             *strength_warnings(case),
             *static_doubts(case, static.fs, self.check, self.tracker.pool.resolution, self.clipped),

@@ -1,134 +1,147 @@
-"""Regions from a DXF drawing: each closed polyline is a region of the material that names its layer."""
+"""What a DXF drawing holds: its curves, by layer, with blocks opened."""
 
+import io
 import logging
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from fem_slope.case.messages import suggestion
-from fem_slope.case.settings import Region
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
-from fem_slope.support.text import read_bytes
+from fem_slope.support.text import guess_encoding, read_bytes
 
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-# $INSUNITS. Inches are left out: CAD programs state them for any drawing whose units were never set.
-_STATED_UNITS = {2: "ft", 4: "mm", 5: "cm", 6: "m"}
-_LOOSE_LINES = ("LINE", "ARC", "SPLINE")
-_ARC_ERROR = 1e-3  # how far chords may stray from an arc, as a share of the polyline's size
+_KINDS = {"LWPOLYLINE": "polyline", "3DFACE": "solid", "TRACE": "solid", "MPOLYGON": "hatch"}
+_CURVES = ("polyline", "line", "arc", "circle", "ellipse", "spline", "solid")
+_ANNOTATION = re.compile(
+    r"m?text|attrib|attdef|.*dimension|.*leader|point|tolerance|acad_table|xline|ray|wipeout"
+)
+_CODE_PAGES = ("gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1250", "cp1252", "cp1253", "cp1254")
+_TEXT_BOX = 8  # marks the hole that a hatch leaves around a label
 _MAX_NESTING, _MAX_ENTITIES = 8, 1_000_000
 
 
-def read_regions(file: str, materials: Sequence[str], units: str | None = None) -> tuple[Region, ...]:
-    """The regions in metres. Layers that name no material, such as frames and notes, are passed over."""
-    outlines, loose, stated = _read_outlines(file)
-    known = {name.casefold(): name for name in materials}
-    ours = [(known[layer.casefold()], points) for layer, points in outlines if layer.casefold() in known]
-    for name in materials:
-        kinds = loose.get(name.casefold(), set())
-        if "open polyline" in kinds or (kinds and name not in dict(ours)):
-            raise InputError(
-                f"{file}: the layer {name!r} has an outline that is not closed ({', '.join(sorted(kinds))}); "
-                "join it into a closed polyline, or move it to another layer"
-            )
-    if not ours:
-        layers = ", ".join(sorted({layer for layer, _ in outlines})) or "none"
-        raise InputError(
-            f"{file} has no closed polyline on a layer named after a material ({', '.join(materials)}); "
-            f"layers with closed polylines: {layers}"
-        )
-    _refuse_strays(
-        file, [points for _, points in ours], [o for o in outlines if o[0].casefold() not in known], materials
-    )
-    scale = _scale(file, units, stated, np.vstack([points for _, points in ours]))
-    return tuple(Region(material=name, polygon=(points * scale).tolist()) for name, points in ours)
+class Entity(NamedTuple):
+    layer: str
+    kind: str
+    paths: list[Any]
+    """ezdxf's paths: one, or the loops of a hatch. There is none for text, or for what cannot be read."""
+    hidden_by: str | None = None
+    """The layer that hides it."""
+
+    @property
+    def is_annotation(self) -> bool:
+        return bool(_ANNOTATION.fullmatch(self.kind)) or self.layer.casefold() == "defpoints"
 
 
-def _read_outlines(file: str) -> tuple[list[tuple[str, Floats]], dict[str, set[str]], int]:
-    """Closed polylines with their layers, the kinds of loose line on each layer, and the units' code."""
+def read_entities(file: str, layers: Sequence[str]) -> tuple[list[Entity], int]:
+    """The model space, and the code of its units. `layers` are the names that should be found in it."""
     try:
         import ezdxf
     except ImportError:
         raise InputError(
             'reading a DXF drawing needs ezdxf; install it with: pip install "ezdxf>=1.3"'
         ) from None
-    if read_bytes(file, "drawing").startswith(b"AC10"):
+    content = read_bytes(file, "drawing")
+    if content.startswith(b"AC10"):
         raise InputError(f"{file} is a DWG drawing; save it as DXF")
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
-    outlines, loose = [], dict[str, set[str]]()
     try:
-        document = ezdxf.readfile(file)
-        for count, (layer, entity) in enumerate(_entities(document.modelspace(), "0", 0)):
-            if count > _MAX_ENTITIES:
+        binary = content.startswith(b"AutoCAD Binary DXF")
+        document = ezdxf.readfile(file) if binary else ezdxf.read(io.StringIO(_text(content, layers)))
+        entities = []
+        for entity in _Walk(document).entities(document.modelspace(), "0", None, 0):
+            entities.append(entity)
+            if len(entities) > _MAX_ENTITIES:
                 raise ValueError(f"it has over {_MAX_ENTITIES:,} entities")
-            layer, kind = ezdxf.decode_dxf_unicode(layer), entity.dxftype()
-            if kind in ("LWPOLYLINE", "POLYLINE") and (points := _closed_points(entity)) is not None:
-                outlines.append((layer, points))
-            elif kind in ("LWPOLYLINE", "POLYLINE", *_LOOSE_LINES):
-                loose.setdefault(layer.casefold(), set()).add(
-                    kind.lower() if kind in _LOOSE_LINES else "open polyline"
-                )
-        return outlines, loose, document.header.get("$INSUNITS", 0)
+        return entities, document.header.get("$INSUNITS", 0)
     except Exception as error:  # on a damaged file, ezdxf raises errors of every type
         raise InputError(
             f"{file} cannot be read as DXF ({str(error) or 'it stops early'}); export it again from CAD"
         ) from None
 
 
-def _entities(entities: Iterable[Any], outer_layer: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """Entities with their layers. Blocks are opened; what is on layer 0 takes the block's layer."""
-    for entity in entities:
-        layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
-        layer = outer_layer if layer == "0" else layer
-        if entity.dxftype() == "INSERT" and depth < _MAX_NESTING:
-            yield from _entities(entity.virtual_entities(), layer, depth + 1)
-        else:
-            yield layer, entity
+def corners(path: Any) -> Floats:
+    """Points that bound a path."""
+    return np.array([vertex.xyz for vertex in path.control_vertices()]).reshape(-1, 3)
 
 
-def _closed_points(polyline: Any) -> Floats | None:
-    from ezdxf.path import make_path
-
-    if polyline.dxftype() == "POLYLINE" and not (polyline.is_2d_polyline or polyline.is_3d_polyline):
-        return None
-    path = make_path(polyline)
-    corners = np.array([(vertex.x, vertex.y) for vertex in path.control_vertices()]).reshape(-1, 2)
-    if not (np.abs(corners) < 1e11).all():
-        raise ValueError("a coordinate is out of range")
-    if len(corners) < 4 or (size := np.ptp(corners, axis=0).max()) == 0:
-        return None
-    points = np.array([(vertex.x, vertex.y) for vertex in path.flattening(_ARC_ERROR * size)])
-    return points[:-1] if np.abs(points[0] - points[-1]).max() <= 1e-5 * size else None
+def flattened(path: Any, error: float) -> Floats:
+    return np.array([vertex.xyz for vertex in path.flattening(error)]) if path.has_curves else corners(path)
 
 
-def _refuse_strays(
-    file: str, regions: list[Floats], others: list[tuple[str, Floats]], materials: Sequence[str]
-) -> None:
-    """An outline that adjoins the section is soil on a misnamed layer, and must not vanish."""
-    section = shapely.union_all([shapely.make_valid(shapely.Polygon(points)) for points in regions])
-    reach = 1e-5 * np.ptp(np.vstack(regions), axis=0).max()
-    for layer, points in others:
-        shape = shapely.make_valid(shapely.Polygon(points))
-        shared = shapely.LinearRing(points).intersection(section.buffer(reach)).length
-        if shared > 100 * reach and (shape & section).area < 0.01 * min(shape.area, section.area):
-            raise InputError(
-                f"{file}: a closed polyline on the layer {layer!r} adjoins the section, but no material has "
-                f"that name; {suggestion(layer, materials)}"
+def _text(content: bytes, layers: Sequence[str]) -> str:
+    """An editor keeps a drawing's stated code page but not its encoding, so the layers' names decide."""
+    from ezdxf.tools.codepage import toencoding
+
+    guess = guess_encoding(content)
+    stated = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", content[:20_000])
+    others = [toencoding(stated[1].decode())] if stated and stated[1].upper() != b"ANSI_1252" else []
+    texts = []
+    for encoding in [guess] if guess.startswith("utf") else [*others, guess, *_CODE_PAGES]:
+        with suppress(UnicodeDecodeError):
+            texts.append(content.decode(encoding))
+    texts = texts or [content.decode(guess, errors="replace")]
+    text = max(texts, key=lambda text: sum(name.casefold() in text.casefold() for name in layers))
+    return re.sub(r"\r\r\n|\r\n?", "\n", text.replace("\ufeff", "")).lstrip("\n").rstrip("\x00\x1a")
+
+
+class _Walk:
+    def __init__(self, document: Any) -> None:
+        self.frozen = {_name(layer.dxf.name).casefold() for layer in document.layers if layer.is_frozen()}
+        self.off = {_name(layer.dxf.name).casefold() for layer in document.layers if layer.is_off()}
+
+    def entities(
+        self, entities: Iterable[Any], outer: str, hidden_by: str | None, depth: int
+    ) -> Iterator[Entity]:
+        """As in CAD, what is on layer 0 takes its block's layer, and freezing that layer hides the block."""
+        for entity in entities:
+            layer, invisible = (
+                entity.dxf.get(key, default) if entity.dxf.is_supported(key) else default
+                for key, default in (("layer", "0"), ("invisible", 0))
             )
+            layer = outer if layer == "0" else _name(str(layer))
+            hidden = hidden_by or (layer if invisible or layer.casefold() in self.frozen else None)
+            kind = _KINDS.get(entity.dxftype(), entity.dxftype().lower())
+            if kind == "insert" and depth < _MAX_NESTING and _is_defined(entity):
+                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                    skipped: list[Any] = []
+                    parts = copy.virtual_entities(
+                        skipped_entity_callback=lambda part, _, to=skipped: to.append(part)
+                    )
+                    yield from self.entities(parts, layer, hidden, depth + 1)
+                    yield from (Entity(layer, part.dxftype().lower(), [], hidden) for part in skipped)
+                continue
+            hidden = hidden or (layer if layer.casefold() in self.off else None)
+            kind = {"insert": "external or deeply nested block"}.get(kind, kind)
+            yield Entity(layer, kind, _paths(entity, kind), hidden)
 
 
-def _scale(file: str, units: str | None, stated: int, points: Floats) -> float:
-    if units is not None:
-        return _METRES[units]
-    remedy = 'set drawing.units to "m", "cm", "mm", "ft" or "in"'
-    if stated not in _STATED_UNITS:
-        raise InputError(f"{file} does not state its units, or states CAD's default of inches; {remedy}")
-    scale = _METRES[_STATED_UNITS[stated]]
-    if (size := scale * np.ptp(points, axis=0).max()) < 2:
-        raise InputError(
-            f"{file} states its units as {_STATED_UNITS[stated]}, "
-            f"which makes the section {size:.3g} m wide; {remedy}"
-        )
-    return scale
+def _name(layer: str) -> str:
+    from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+
+    return decode_mif_to_unicode(decode_dxf_unicode(layer)) if "\\" in layer else layer
+
+
+def _is_defined(reference: Any) -> bool:
+    block = reference.block()
+    return block is not None and not block.block.is_xref
+
+
+def _paths(entity: Any, kind: str) -> list[Any]:
+    from ezdxf.path import from_hatch_boundary_path, make_path
+
+    paths = []
+    if kind == "hatch":
+        loops = [loop for loop in entity.paths if not loop.path_type_flags & _TEXT_BOX]
+        plane = entity.ocs(), entity.dxf.elevation.z
+        paths = [part for loop in loops for part in from_hatch_boundary_path(loop, *plane).sub_paths()]
+    elif kind in _CURVES and (
+        entity.dxftype() != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline
+    ):
+        paths = [make_path(entity)]
+    if not all((np.abs(corners(path)) < 1e11).all() for path in paths):
+        raise ValueError("a coordinate is out of range")
+    return [path for path in paths if len(path)]

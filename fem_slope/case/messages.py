@@ -21,8 +21,9 @@ RULES = {
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The nearest known word as a question, or the list of them."""
     known = list(known)
-    near = get_close_matches(word.lower(), known, n=1, cutoff=0.5)
-    return f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(known)}"
+    spelt = {name.lower(): name for name in known}
+    near = get_close_matches(word.lower(), spelt, n=1, cutoff=0.5)
+    return f"did you mean {spelt[near[0]]!r}?" if near else f"choose from {', '.join(known)}"
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> str:

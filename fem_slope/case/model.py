@@ -1,7 +1,7 @@
 """A whole case."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from functools import cached_property, lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from fem_slope.case.messages import explain, suggestion
 from fem_slope.case.motion import Motion
 from fem_slope.case.overrides import apply_overrides
 from fem_slope.case.plausibility import doubts
-from fem_slope.case.section import Section, build_section
+from fem_slope.case.section import Section
 from fem_slope.case.settings import (
     Drawing,
     Dynamics,
@@ -26,7 +26,9 @@ from fem_slope.case.settings import (
     Water,
 )
 from fem_slope.case.study import Study
-from fem_slope.case.table import Point, Table
+from fem_slope.case.table import NonNegative, Point, Table, refuse_deep_nesting
+from fem_slope.case.tiling import build_section
+from fem_slope.case.water import WaterLine, water_line
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import FrozenDict, read_only
 
@@ -37,6 +39,8 @@ class Case(Table):
     """A slope and what acts on it. The arguments are the tables of a case file, as dictionaries."""
 
     title: str = ""
+    survey_tolerance: NonNegative | None = None
+    """m within which lines are simplified; 0 keeps every vertex. Default: only past 500 vertices."""
     materials: Annotated[dict[str, Material], Field(min_length=1), AfterValidator(read_only)]
     regions: tuple[Region, ...] = ()
     drawing: Drawing | None = None
@@ -54,6 +58,7 @@ class Case(Table):
     study: Study | None = None
 
     def __init__(self, /, **tables: Any) -> None:
+        refuse_deep_nesting(tables)
         try:
             super().__init__(**tables)
         except ValidationError as error:
@@ -74,6 +79,13 @@ class Case(Table):
                 f"damping_ratio = {max(self.damping_ratios):g}: constant damping holds a ratio of at most "
                 f'{MAX_CONSTANT_DAMPING:g}; write 5 % as 0.05, or set dynamics.damping = "rayleigh"'
             )
+        typed, drawn = self.water and self.water.table, self.drawing and self.drawing.water
+        if typed and drawn:
+            raise ValueError("water.table and drawing.water both give the water table; keep one")
+        if self.water and not (typed or drawn):
+            raise ValueError("water.table is missing; add it")
+        if self.survey_tolerance and self.mesh.file is not None:
+            raise ValueError("a mesh from a file is used as it is; remove survey_tolerance")
         if self.regions:  # files wait until they are needed, so that a stored result opens without them
             self.section  # noqa: B018
         return self
@@ -85,14 +97,13 @@ class Case(Table):
         if self.mesh.file is not None:
             from fem_slope.case.mesh_file import read_section
 
-            section = read_section(self.mesh.file, names)
-        else:
-            regions = self.regions
-            if self.drawing is not None:
-                from fem_slope.case.dxf import read_regions
+            section = read_section(self.mesh.file, names, self.dynamics.half_space)
+        elif self.drawing is not None:
+            from fem_slope.case.drawing import read_drawing
 
-                regions = read_regions(self.drawing.file, names, self.drawing.units)
-            section = build_section([(names.index(r.material), np.array(r.polygon)) for r in regions])
+            section = read_drawing(self.drawing, names, self.survey_tolerance)
+        else:
+            section = _typed_section(self.regions, tuple(names), self.survey_tolerance)
         self._check_placement(section)
         return section
 
@@ -103,12 +114,29 @@ class Case(Table):
                     f"monitors.{name} = {list(point)} is outside the section; move it onto or into the ground"
                 )
         left, right = section.ground[[0, -1], 0]
-        for number, load in enumerate(self.loads):
+        for key, load in self._loads_by_key(section):
             if min(load.x) < left - section.tolerance or max(load.x) > right + section.tolerance:
                 raise InputError(
-                    f"loads[{number}].x = {list(load.x)} is outside the section; "
+                    f"{key} = {list(load.x)} is outside the section; "
                     f"keep it between {left:.10g} and {right:.10g}"
                 )
+
+    def _loads_by_key(self, section: Section) -> Iterator[tuple[str, Load]]:
+        yield from ((f"loads[{number}].x", load) for number, load in enumerate(self.loads))
+        if self.drawing and section.drawn:
+            for layer, pressure in (self.drawing.loads or {}).items():
+                for span in section.drawn.loads[layer]:
+                    yield f"drawing.loads: on the layer {layer!r}, x", Load(x=span, pressure=pressure)
+
+    @cached_property
+    def all_loads(self) -> tuple[Load, ...]:
+        """Those of [[loads]], and those that are drawn."""
+        return tuple(load for _, load in self._loads_by_key(self.section))
+
+    @cached_property
+    def water_line(self) -> WaterLine | None:
+        """The water table that the analyses use, typed or drawn."""
+        return water_line(self.water, self.section, self.survey_tolerance)
 
     @property
     def damping_ratios(self) -> list[float]:
@@ -122,6 +150,7 @@ class Case(Table):
         """A checked copy with values changed by dotted key: ``{"motion.pga": 0.3}``. None removes a key."""
         case = Case(**apply_overrides(self.model_dump(exclude_none=True), values))
         same_files = (case.mesh.file, case.drawing) == (self.mesh.file, self.drawing)
+        same_files &= case.survey_tolerance == self.survey_tolerance
         if same_files and not case.regions and list(case.materials) == list(self.materials):
             case._check_placement(self.section)
             vars(case)["section"] = self.section  # a worker on another machine cannot read the file again
@@ -133,4 +162,11 @@ class Case(Table):
 
     def warnings(self) -> list[str]:
         """Inputs that are legal but probably not what was meant."""
-        return list(doubts(self.materials, self.water, self.section))
+        return [*self.section.warnings, *doubts(self.materials, self.water_line, self.section)]
+
+
+@lru_cache(maxsize=4)  # each change to a case checks it again, and a survey takes a while
+def _typed_section(regions: tuple[Region, ...], names: tuple[str, ...], tolerance: float | None) -> Section:
+    return build_section(
+        [(names.index(each.material), np.array(each.polygon)) for each in regions], tolerance
+    )

@@ -5,7 +5,9 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from fem_slope.case.table import MAX_NESTING
 from fem_slope.support.errors import InputError
+from fem_slope.support.tables import shorten
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -25,8 +27,8 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[
     """A copy with the values set. None removes a key; list items are ``loads.0`` or ``loads[0]``."""
     for key, value in overrides.items():
         steps = ["".join(parts) for parts in re.findall(r'"([^"]*)"|([^.\[\]"]+)', key)]
-        if not steps:
-            raise InputError(f"cannot set {key!r}: write a key such as motion.pga")
+        if not 0 < len(steps) <= MAX_NESTING:
+            raise InputError(f"cannot set {shorten(key)!r}: write a key such as motion.pga")
         data = _assigned(data, steps, value, key)
     return data
 

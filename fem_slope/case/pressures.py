@@ -13,10 +13,9 @@ def material_means(case: Case, key: str) -> Floats:
 
 def hydrostatic_pressure(case: Case, x: Floats, y: Floats) -> Floats:
     """Pressure from the water table, which is level beyond its ends: in the soil, or ponded on it."""
-    if case.water is None:
+    if (water := case.water_line) is None:
         return np.zeros_like(y)
-    table = np.array(case.water.table)
-    return case.water.unit_weight * np.maximum(np.interp(x, table[:, 0], table[:, 1]) - y, 0)
+    return water.unit_weight * np.maximum(np.interp(x, *water.points.T) - y, 0)
 
 
 def overburden(case: Case, x: Floats, y: Floats) -> Floats:
@@ -45,7 +44,7 @@ def pore_pressure(case: Case, x: Floats, y: Floats, material: Ints) -> Floats:
 def load_pressure(case: Case, x: Floats) -> Floats:
     """The sum of the surface loads at each x."""
     total = np.zeros_like(x)
-    for load in case.loads:
+    for load in case.all_loads:
         ends, pressures = np.array(load.ends).T
         total += np.interp(x, ends, pressures, left=0, right=0)
     return total

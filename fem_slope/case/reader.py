@@ -18,7 +18,9 @@ def load_case(path: str | Path, overrides: Mapping[str, Any] | None = None) -> C
     text = read_text(path, "case file")
     try:
         data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path}: its lists are nested far deeper than any key needs; remove them") from None
+    except ValueError as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Check quotes and brackets; write decimals with a point, "
             "paths with / and names outside A-Z in quotes"

@@ -1,6 +1,6 @@
 """The geometry of a cross-section."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -37,6 +37,24 @@ class Triangulation(NamedTuple):
     material: Ints  # (m,)
 
 
+class LayerUse(NamedTuple):
+    """The counts of each kind of entity on a layer of a drawing."""
+
+    layer: str
+    read_as: str | None
+    read: Mapping[str, int]
+    passed_over: Mapping[str, int]
+
+
+class Drawn(NamedTuple):
+    """What a drawing gives besides its regions."""
+
+    layers: tuple[LayerUse, ...]
+    water: Floats | None
+    loads: Mapping[str, list[tuple[float, float]]]
+    """Stretches of x, by layer."""
+
+
 @dataclass(frozen=True, eq=False)
 class Section:
     """Regions that tile a section. Materials are numbered in the order of the case."""
@@ -49,6 +67,11 @@ class Section:
     base: Floats
     triangulation: Triangulation | None = None
     """The user's own mesh, where that is what defines the section."""
+    drawn: Drawn | None = None
+    warnings: tuple[str, ...] = ()
+    """What was mended, simplified or passed over in making it."""
+    strayed: float = 0.0
+    """How far a simplified outline lies from the given one."""
 
     @property
     def outline(self) -> Floats:
@@ -77,92 +100,14 @@ class Section:
         return sorted({material for material, _ in self.regions})
 
     def holds(self, point: Sequence[float]) -> bool:
-        return bool(shapely.Polygon(self.outline).distance(shapely.Point(point)) <= 5 * self.tolerance)
-
-
-def build_section(regions: Sequence[tuple[int, Floats]]) -> Section:
-    """Check that the polygons tile one section, and describe it."""
-    size = float(np.ptp(np.vstack([points for _, points in regions]), axis=0).max())
-    rings = _conforming([points.astype(float) for _, points in regions], SNAP * size)
-    shapes = [_simple_polygon(number, ring) for number, ring in enumerate(rings)]
-    _check_tiling(shapes, size)
-    oriented = tuple(
-        (material, ring if shape.exterior.is_ccw else ring[::-1].copy())
-        for (material, _), ring, shape in zip(regions, rings, shapes, strict=True)
-    )
-    return describe(oriented)
+        reach = 5 * self.tolerance + self.strayed
+        return bool(shapely.Polygon(self.outline).distance(shapely.Point(point)) <= reach)
 
 
 def describe(regions: tuple[tuple[int, Floats], ...]) -> Section:
     """The section of anticlockwise polygons that are known to conform."""
     strips = _cut_into_strips(regions)
     return Section(regions, strips, _trace(strips, strips.start[1:] - 1), _trace(strips, strips.start[:-1]))
-
-
-def _conforming(rings: list[Floats], tolerance: float) -> list[Floats]:
-    """Merge coordinates that nearly agree, and put the vertex of each T-junction into the edge it meets."""
-    points = np.vstack(rings)
-    for axis in (0, 1):
-        values, index = np.unique(points[:, axis], return_inverse=True)
-        for number in range(1, len(values)):
-            if values[number] - values[number - 1] <= tolerance / 10:
-                values[number] = values[number - 1]
-        points[:, axis] = values[index]
-    vertices = np.unique(points, axis=0)
-    tree = shapely.STRtree(shapely.points(vertices))
-    for near, far in tree.query(tree.geometries, "dwithin", tolerance).T:
-        if near < far:
-            points[(points == vertices[far]).all(axis=1)] = vertices[near]
-    vertices = np.unique(points, axis=0)
-    tree = shapely.STRtree(shapely.points(vertices))
-    result = []
-    for ring in np.split(points, np.cumsum([len(ring) for ring in rings])[:-1]):
-        own = {tuple(point) for point in ring}
-        path: list[Floats] = []
-        for start, end in pairwise([*ring, ring[0]]):
-            if (start != end).any():
-                touching = vertices[tree.query(shapely.LineString([start, end]), "dwithin", tolerance)]
-                foreign = [point for point in touching if tuple(point) not in own]
-                path += [start, *sorted(foreign, key=lambda point: (point - start) @ (end - start))]  # noqa: B023
-        result.append(np.array(path).reshape(-1, 2))
-    return result
-
-
-def _simple_polygon(number: int, ring: Floats) -> shapely.Polygon:
-    if len(ring) < 3 or shapely.MultiPoint(ring).convex_hull.area == 0:
-        raise InputError(f"regions[{number}].polygon has no area; give three or more corners not in line")
-    shape = shapely.Polygon(ring)
-    if not shape.is_valid:
-        raise InputError(
-            f"regions[{number}].polygon crosses or touches itself ({shapely.is_valid_reason(shape)}); "
-            "list its corners in order around it"
-        )
-    return shape
-
-
-def _near(shape: shapely.Geometry) -> str:
-    point = shape.representative_point()
-    return f"near ({point.x:.2f}, {point.y:.2f})"
-
-
-def _check_tiling(shapes: list[shapely.Polygon], size: float) -> None:
-    for first, second in shapely.STRtree(shapes).query(shapes, "intersects").T:
-        if first < second and (common := shapes[first] & shapes[second]).area > 1e-12 * size**2:
-            raise InputError(
-                f"regions[{first}] and regions[{second}] overlap {_near(common)}; "
-                "make them share the corners of their common edge"
-            )
-    whole = shapely.union_all(shapes)
-    if not isinstance(whole, shapely.Polygon):
-        loose = min(whole.geoms, key=lambda part: part.area)
-        raise InputError(
-            f"regions are disconnected: the part {_near(loose)} shares no edge with the rest; "
-            "join or remove it"
-        )
-    if whole.interiors:
-        raise InputError(
-            f"regions leave a gap {_near(shapely.Polygon(whole.interiors[0]))}; close or fill it"
-        )
 
 
 def _cut_into_strips(regions: tuple[tuple[int, Floats], ...]) -> Strips:

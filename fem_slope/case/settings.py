@@ -3,9 +3,10 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from fem_slope.case.table import Count, FilePath, NonNegative, Number, Point, Positive, Table
+from fem_slope.support.frozen import read_only
 from fem_slope.support.limits import MAX_SAMPLES
 from fem_slope.support.units import WATER_WEIGHT
 
@@ -28,35 +29,48 @@ class Region(Table):
     polygon: Annotated[tuple[Point, ...], Field(min_length=3)]
 
 
+def _form(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+Pressure = Annotated[
+    Annotated[NonNegative, Tag("<number>")] | Annotated[tuple[NonNegative, NonNegative], Tag("<list>")],
+    Discriminator(_form),
+]
+
+
 class Drawing(Table):
-    """Regions from the closed polylines of a DXF drawing; each layer is named after a material."""
+    """Regions from the outlines of a DXF drawing; each layer is named after a material."""
 
     file: FilePath
     units: Literal["m", "cm", "mm", "ft", "in"] | None = None
     """Default: the units that the drawing states."""
+    water: str | None = None
+    """The layer whose line is the water table."""
+    loads: Annotated[dict[str, Pressure], AfterValidator(read_only)] | None = None
+    """kPa by layer, over the x that its lines cover: one value, or those at the left and the right."""
+    ignore: tuple[str, ...] | None = None
+    """Layers to pass over without a warning."""
 
 
 class Water(Table):
     """Hydrostatic below the line; water above the ground presses on it."""
 
-    table: Annotated[tuple[Point, ...], Field(min_length=2)]
+    table: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    """Needed, unless drawing.water gives it."""
     unit_weight: Positive = WATER_WEIGHT
 
-    _ordered = field_validator("table")(_left_to_right)
-
-
-def _form(value: Any) -> str:
-    return "<list>" if isinstance(value, list | tuple) else "<number>"
+    @field_validator("table")
+    @classmethod
+    def _ordered(cls, points: tuple[Point, ...] | None) -> tuple[Point, ...] | None:
+        return points and _left_to_right(points)
 
 
 class Load(Table):
     """Normal pressure on the ground between two x values."""
 
     x: tuple[Number, Number]
-    pressure: Annotated[
-        Annotated[NonNegative, Tag("<number>")] | Annotated[tuple[NonNegative, NonNegative], Tag("<list>")],
-        Discriminator(_form),
-    ]
+    pressure: Pressure
     """kPa: one value, or those at the first and the second x."""
 
     @field_validator("x")

@@ -8,6 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
+from fem_slope.support.errors import InputError
+
+MAX_NESTING = 20
+
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
@@ -29,6 +33,23 @@ def paths_relative_to(folder: Path) -> Iterator[None]:
 def resolve_path(path: str | Path) -> str:
     """An absolute path from one relative to the case file that is being read."""
     return str((_folder.get() / Path(path).expanduser()).absolute())
+
+
+def refuse_deep_nesting(tables: dict[str, Any]) -> None:
+    """No key of a case lies this deep, and the checks that would say so work by recursion."""
+    for name, table in tables.items():
+        level = [table]
+        for _ in range(MAX_NESTING):
+            inner = (
+                each.values() if isinstance(each, dict) else each
+                for each in level
+                if isinstance(each, dict | list | tuple)
+            )
+            level = [item for each in inner for item in each]
+        if level:
+            raise InputError(
+                f"{name} has tables or lists nested over {MAX_NESTING} deep, which no key needs; remove them"
+            )
 
 
 def _not_text_or_truth(value: Any) -> Any:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
 from fem_slope.analyses.result import Result
 from fem_slope.report.page import compose
-from fem_slope.support.progress import Advance, shown_by
+from fem_slope.support.progress import Advance, Pace, shown_by
 
 LOG_INTERVAL = 10.0  # seconds between lines, where there is no terminal to draw a bar on
 
@@ -45,15 +45,19 @@ def progress_display() -> Iterator[None]:
 @contextmanager
 def _bars() -> Iterator[None]:
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
-    bars = Progress(
-        *columns, TimeRemainingColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False
-    )
+    left = TextColumn("{task.fields[left]}")
+    bars = Progress(*columns, left, console=Console(stderr=True), transient=True, redirect_stdout=False)
 
     @contextmanager
     def show(description: str, total: int | None) -> Iterator[Advance]:
-        bar = bars.add_task(description, total=total)
+        bar, pace = bars.add_task(description, total=total, left=""), Pace(total)
+
+        def advance(done: int) -> None:
+            pace.advance(done)
+            bars.update(bar, advance=done, left=_left(pace))
+
         try:
-            yield lambda done: bars.advance(bar, done)
+            yield advance
         finally:
             bars.remove_task(bar)
 
@@ -70,17 +74,23 @@ def _lines() -> Iterator[None]:
         if description not in announced:
             announced.add(description)
             print(f"{description} ...", file=sys.stderr)
-        start = logged = time.monotonic()
-        count = 0
+        pace, logged = Pace(total), time.monotonic()
 
         def advance(done: int) -> None:
-            nonlocal count, logged
-            count, now = count + done, time.monotonic()
-            if total and count and now - logged > LOG_INTERVAL:
-                left, logged = timedelta(seconds=round((now - start) * (total / count - 1))), now
-                print(f"{description}: {count:,} of {total:,}, {left} left", file=sys.stderr)
+            nonlocal logged
+            pace.advance(done)
+            if total and pace.count and time.monotonic() - logged > LOG_INTERVAL:
+                logged = time.monotonic()
+                print(
+                    f"{description}: {pace.count:,} of {total:,}, {_left(pace)}".strip(", "), file=sys.stderr
+                )
 
         yield advance
 
     with shown_by(show):
         yield
+
+
+def _left(pace: Pace) -> str:
+    seconds = pace.seconds_left()
+    return "" if seconds is None else f"{timedelta(seconds=round(seconds))} left"

@@ -7,6 +7,7 @@ import skfem
 from skfem.helpers import div, dot
 
 from fem_slope.case.model import Case
+from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.pressures import hydrostatic_pressure, load_pressure, pore_pressure
 from fem_slope.fem.boundary import Boundary, facet_basis
 from fem_slope.fem.model import Model
@@ -28,14 +29,15 @@ def _surface_force(v: Any, w: Any) -> Any:
 
 def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, kv: float = 0.0) -> Floats:
     """With ``kx`` of the soil's weight acting to the right, and ``kv`` of it added downward."""
+    refuse_pond_as_soil(case.materials, case.water_line, case.section)
     force = np.outer(G * model.nodal_mass().sum(axis=1), [kx, -1 - kv]).ravel()
-    if case.water is not None or any(material.mean("ru") for material in case.materials.values()):
+    if case.water_line is not None or any(material.mean("ru") for material in case.materials.values()):
         basis = skfem.Basis(model.grid, skfem.ElementVector(skfem.ElementTriP2()), intorder=6)
         x, y = _coordinates(model, basis)
         force += model.renumbered(
             _pore_force.assemble(basis, pressure=pore_pressure(case, x, y, model.mesh.material[:, None]))
         )
-    if case.water is not None or case.loads:
+    if case.water_line is not None or case.all_loads:
         along = (np.arange(FACET_PARTS)[:, None] + 0.5 + np.array([-1, 1]) / np.sqrt(12)) / FACET_PARTS
         basis = facet_basis(
             model, boundary.ground, quadrature=(along.reshape(1, -1), np.full(along.size, 1 / along.size))

@@ -1,21 +1,15 @@
 """Mesh a section with Gmsh."""
 
-import ctypes
 import hashlib
-import shutil
-import signal
-import subprocess
-import tempfile
-import threading
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import shapely
 
-from fem_slope.case.mesh_file import read_mesh
 from fem_slope.case.model import Case
+from fem_slope.case.msh import read_msh
 from fem_slope.case.section import Section, Triangulation
+from fem_slope.fem.gmsh_runner import run_gmsh
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import shipped
@@ -23,13 +17,6 @@ from fem_slope.support.limits import MAX_ELEMENTS
 
 TRIANGLE_AREA = 0.4  # of a typical triangle, over its size squared
 LOAD_EDGE_SIZE = 0.2  # stress is singular at the edge of a load, so the mesh is finer there
-INSTALL = (
-    "install it with `pip install gmsh` and, on Debian or Ubuntu, "
-    "`sudo apt-get install libglu1-mesa libxcursor1 libxft2 libxinerama1`; on Linux for ARM, "
-    "`sudo apt-get install gmsh`. Or give a mesh of your own as mesh.file"
-)
-
-_gmsh_lock = threading.Lock()
 
 Vertex = tuple[float, float]
 
@@ -55,10 +42,10 @@ def triangulate(case: Case, size: float) -> Triangulation:
     script, origin, flip = geometry_script(case, size)
     stored = next(shipped("meshes").glob(f"*.{signature(script, origin, flip)}.msh"), None)
     if stored is None:
-        points, triangles, _ = _run_gmsh(script)
+        points, triangles = run_gmsh(script)
         points = origin + flip * points
     else:
-        points, triangles, _ = read_mesh(stored)[0]
+        points, triangles, _ = read_msh(stored).mesh
     material = np.full(len(triangles), -1)
     for number, polygon in section.regions:
         material[shapely.contains_xy(shapely.Polygon(polygon), points[triangles].mean(axis=1))] = number
@@ -79,7 +66,7 @@ def geometry_script(case: Case, size: float) -> tuple[str, Floats, Floats]:
     Mirrored, moved or reordered regions all give the same script, and so the same mesh.
     """
     section = case.section
-    edges = np.array([x for load in case.loads for x in load.x])
+    edges = np.array([x for load in case.all_loads for x in load.x])
     polygons = [_with_load_edges(polygon, edges, section) for _, polygon in section.regions]
     (left, bottom), (right, _) = section.outline.min(axis=0), section.outline.max(axis=0)
     options = []
@@ -137,63 +124,3 @@ def _with_load_edges(polygon: Floats, edges: Floats, section: Section) -> Floats
                 point = tail + (x - tail[0]) / (head[0] - tail[0]) * (head - tail)
                 path += [point] if _at_load_edge(point, edges, section) else []
     return np.array(path)
-
-
-def _run_gmsh(script: str) -> Triangulation:
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "section.geo"), Path(folder, "section.msh")
-        source.write_text(script)
-        try:
-            _run_library(source, target)
-        except (ImportError, OSError) as error:
-            if program := shutil.which("gmsh"):
-                subprocess.run([program, "-2", source, "-o", target], capture_output=True, check=False)
-            if not target.exists():
-                raise InputError(
-                    f"meshing this section needs Gmsh, which did not load ({error}); {INSTALL}"
-                ) from None
-        return read_mesh(target)[0]
-
-
-def _run_library(source: Path, target: Path) -> None:
-    import gmsh
-
-    with _gmsh_lock:
-        borrowed = gmsh.isInitialized()  # by the program that called us, whose model must survive
-        if not borrowed:
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
-            _ignore_broken_pipes()
-        wanted = {
-            "General.Terminal": 0,
-            "Mesh.MeshSizeMax": 1e22,
-            "Mesh.Algorithm": 6,
-            "Mesh.MshFileVersion": 2.2,
-        }
-        options = {name: gmsh.option.getNumber(name) for name in wanted}
-        model = gmsh.model.getCurrent()
-        try:
-            for name, value in wanted.items():
-                gmsh.option.setNumber(name, value)
-            gmsh.model.add("fem_slope")
-            gmsh.merge(str(source))
-            gmsh.model.mesh.generate(2)
-            gmsh.write(str(target))
-        except Exception as error:  # gmsh raises nothing narrower
-            raise InputError(f"Gmsh could not mesh the regions ({error}); remove slivers") from None
-        finally:
-            gmsh.model.remove()
-            for name, value in options.items():
-                gmsh.option.setNumber(name, value)
-            if borrowed:
-                gmsh.model.setCurrent(model)
-            else:
-                gmsh.finalize()
-
-
-def _ignore_broken_pipes() -> None:
-    """Gmsh undoes this setting of Python's, after which writing to a closed socket kills the process.
-
-    The signal module would refuse off the main thread.
-    """
-    if hasattr(signal, "SIGPIPE") and signal.getsignal(signal.SIGPIPE) is signal.SIG_IGN:
-        ctypes.pythonapi.PyOS_setsig(signal.SIGPIPE.value, ctypes.c_void_p(signal.SIG_IGN.value))

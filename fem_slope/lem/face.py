@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.pressures import load_pressure, material_means
 from fem_slope.case.settings import Circle, Direction
 from fem_slope.lem import tables
@@ -50,6 +51,7 @@ class Face:
 
     @classmethod
     def of(cls, case: Case, slides_toward: Direction, method: int, slices: int = SLICES) -> "Face":
+        refuse_pond_as_soil(case.materials, case.water_line, case.section)
         frame = Frame(case, slides_toward)
         strips, layers = _strip_tables(frame)
         points = frame.line(case.section.ground)
@@ -65,7 +67,7 @@ class Face:
             starts=STARTS,
             kh=float(case.pseudo_static.kh),
             kv=float(case.pseudo_static.kv),
-            water_weight=float(case.water.unit_weight) if case.water else WATER_WEIGHT,
+            water_weight=float(case.water_line.unit_weight) if case.water_line else WATER_WEIGHT,
             still_level=_still_level(strips, case.section.tolerance),
             crack_depth=float(crack.depth) if crack else 0.0,
             crack_water=float(crack.water_depth) if crack else 0.0,
@@ -165,8 +167,8 @@ def _heights_at(stack: Stack, x: float) -> Floats:
 
 def _water_table(frame: Frame, width: float) -> Floats:
     """The table, run on level beyond both sides."""
-    assert frame.case.water is not None
-    table = frame.line(np.array(frame.case.water.table, dtype=float))
+    assert frame.case.water_line is not None
+    table = frame.line(frame.case.water_line.points)
     reach = width + np.abs(table[:, 0]).max()
     return np.vstack([[-reach, table[0, 1]], table, [reach + width, table[-1, 1]]])
 
@@ -180,9 +182,9 @@ def _strip_tables(frame: Frame) -> tuple[Records, Records]:
         cuts = np.unique(cuts[(cuts > 0) & (cuts < width)])
         return np.union1d(x, cuts[np.abs(cuts[:, None] - x).min(axis=1, initial=np.inf) > 1e-7 * width])
 
-    for load in case.loads:
+    for load in case.all_loads:
         x = with_cuts(frame.local(np.array(load.ends))[:, 0])
-    if case.water is not None:
+    if case.water_line is not None:
         table = _water_table(frame, width)
         x = with_cuts(table[:, 0])
         x = with_cuts(crossings(table, frame.line(case.section.ground), x))
@@ -198,7 +200,7 @@ def _strip_tables(frame: Frame) -> tuple[Records, Records]:
         layers += list(zip(heights[:-1], slopes[:-1], stack.materials, strict=True))[::-1]
         strip["stop"] = len(layers)
     strips["table"] = -math.inf
-    if case.water is not None:
+    if case.water_line is not None:
         ends = ends_along(table, x)
         strips["table"], strips["table_slope"] = ends[:, 0], np.diff(ends)[:, 0] / np.diff(x)
     # Loads jump at the edges, so they are read a quarter of the way in from each.

@@ -49,7 +49,7 @@ def limit_doubts(search: Search) -> list[str]:
     notes += [ONLY_CIRCLES] * (search.kind == GENERAL and not case.surface.follow_base)
     if (bowl := _lowest_bowl(search)) is not None:
         slices = bowl[1].solve(mean_soil(case))[1]
-        loads = slices["down"].sum() if case.loads else 0.0
+        loads = slices["down"].sum() if case.all_loads else 0.0
         if loads > LOADED * (loads + slices["weight"].sum()) and bowl[0] < HIDDEN * fs:
             notes.append(
                 "Under a load, circles can give too high an Fs, and a notch gives too low a one: "

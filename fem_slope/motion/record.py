@@ -11,8 +11,13 @@ from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
 
 _VERTICAL = re.compile(
-    r"(?<![a-z])(up|dwn|down|dn|u-?d|ver|vert|vertical|vrt|[beh][gln]z|a?z)(?![a-z])|^v$|竖|垂直"
+    r"(?<![a-z])(up|dwn|down|dn|u-?d|ver|vert|vertical|vrt|[beh][gln]z|a?z)(?![a-z])|^[uv]$|竖|垂直"
 )
+_HORIZONTAL = re.compile(r"[ne]|(n-?s|e-?w)\d?|[beh][gln][ne]|\d{2,3} deg\w*|\d{3}|[ns]\d\d[ew]|horizontal.*")
+
+
+def looks_horizontal(name: str) -> bool:
+    return bool(_HORIZONTAL.fullmatch(name.lower()))
 
 
 @dataclass(frozen=True, eq=False)

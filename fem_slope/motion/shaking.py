@@ -8,7 +8,7 @@ from fem_slope.case.motion import Motion, RecordSource
 from fem_slope.motion import processing
 from fem_slope.motion.measures import integrate, velocity
 from fem_slope.motion.readers import read_records
-from fem_slope.motion.record import Record
+from fem_slope.motion.record import Record, looks_horizontal
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -116,6 +116,8 @@ def _read(source: str | RecordSource, direction: str, warnings: list[str]) -> tu
     warnings += [warning for warning in file.warnings if warning not in warnings]
     if direction == "horizontal" and record.is_vertical:
         warnings.append(f"motion.horizontal is the component {record.name!r}, which looks vertical.")
+    if direction == "vertical" and looks_horizontal(record.name):
+        warnings.append(f"motion.vertical is the component {record.name!r}, which looks horizontal.")
     return record, file.label(record)
 
 

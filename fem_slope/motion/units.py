@@ -20,7 +20,7 @@ UNITS = {
 }
 _SECOND = r"s(?:ec(?:ond)?)?"
 _PER_SECOND_SQUARED = re.compile(
-    rf"(m|cm|mm|in|ft)(?:/{_SECOND}(?:\^?2|\*\*2|/{_SECOND}|s)|[.·*]?s\^?-2|_?s2)"
+    rf"(m|cm|mm|in|ft)(?:/{_SECOND}(?:\^?2|\*\*2|/{_SECOND}|s|squared)|[.·*]?s\^?-2|_?s2)"
 )
 _SYNONYMS = {"g's": "g", "gs": "g", "gal": "cm/s2", "gals": "cm/s2"}
 
@@ -28,7 +28,7 @@ _SYNONYMS = {"g's": "g", "gs": "g", "gal": "cm/s2", "gals": "cm/s2"}
 def acceleration_unit(text: str) -> str | None:
     """The key in `UNITS` that `text` spells, or None if it is not a unit of acceleration."""
     spelling = re.sub(r"[\s()\[\]]", "", unicodedata.normalize("NFKC", text).lower())
-    spelling = spelling.rstrip(".,;").replace("\u2212", "-")
+    spelling = spelling.rstrip(".,;").replace("\u2212", "-").replace("pers", "/s")
     if match := _PER_SECOND_SQUARED.fullmatch(spelling):
         return f"{match[1]}/s2"
     return spelling if spelling in UNITS else _SYNONYMS.get(spelling)

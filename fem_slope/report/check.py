@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.check import Check
+from fem_slope.case.layer_notes import counted
 from fem_slope.case.materials import Material
+from fem_slope.case.model import Case
+from fem_slope.case.section import LayerUse
 from fem_slope.report.drawing import add_legend, draw_section, section_height
 from fem_slope.report.motion_figures import draw_shaking
 from fem_slope.report.page import Chapter, Picture, Report, Table
@@ -28,6 +31,11 @@ def compose(result: Check) -> Report:
         findings.append(f"Its mesh has {len(result.mesh.triangles):,} triangles.")
         pictures.append(Picture("mesh", "The mesh.", partial(_draw_mesh, result), height))
     chapters = [Chapter("Section", pictures)]
+    if case.section.drawn is not None:
+        findings += map(_layer_finding, case.section.drawn.layers)
+    findings += _drawn_loads(case)
+    if case.study is not None:
+        findings.append("Every record and run of its [study] was read and checked.")
     if result.shaking is None:
         findings.append("It has no [motion] table, which run and block need.")
     else:
@@ -39,6 +47,17 @@ def compose(result: Check) -> Report:
     header = ["Material", "Unit weight (kN/m³)", "Cohesion (kPa)", "Friction", "Shear wave speed (m/s)"]
     rows = [[name, *_properties(material)] for name, material in case.materials.items()]
     return Report(case.title or "Case", findings, Table(header, rows), chapters)
+
+
+def _layer_finding(layer: LayerUse) -> str:
+    read = [f"{counted(layer.read)} read as {layer.read_as}"] * bool(layer.read)
+    unread = [f"{counted(layer.passed_over)} passed over"] * bool(layer.passed_over)
+    return f"Layer {layer.layer!r}: {'; '.join(read + unread)}."
+
+
+def _drawn_loads(case: Case) -> list[str]:
+    spans = [f"{load.x[0]:.6g} to {load.x[1]:.6g}" for load in case.all_loads[len(case.loads) :]]
+    return [f"The drawn loads act from x = {', and from '.join(spans)}."] * bool(spans)
 
 
 def _properties(material: Material) -> list[str]:

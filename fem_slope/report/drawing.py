@@ -45,9 +45,9 @@ def add_legend(figure: "Figure", columns: int = 5) -> None:
 
 
 def _draw_water(axes: "Axes", case: Case) -> None:
-    if case.water is None:
+    if case.water_line is None:
         return
-    ground, table = case.section.ground, np.array(case.water.table)
+    ground, table = case.section.ground, case.water_line.points
     inside = table[(table[:, 0] > ground[0, 0]) & (table[:, 0] < ground[-1, 0]), 0]
     x = np.union1d(ground[:, 0], inside)
     axes.plot(x, np.interp(x, *table.T), color=BLUE, linestyle="--", linewidth=1, label="water table")
@@ -61,11 +61,11 @@ def _draw_water(axes: "Axes", case: Case) -> None:
 
 def _draw_loads(axes: "Axes", case: Case) -> None:
     ground = case.section.ground
-    for load in case.loads:
+    for load in case.all_loads:
         (left, first), (right, second) = load.ends
         x = np.linspace(left, right, max(3, round(40 * (right - left) / case.section.size)))
         x = np.clip(x, left + 1e-6 * (right - left), right - 1e-6 * (right - left))
-        peak = max(max(other.ends[0][1], other.ends[1][1]) for other in case.loads) or 1.0
+        peak = max(max(other.ends[0][1], other.ends[1][1]) for other in case.all_loads) or 1.0
         length = 0.04 * case.section.size * load_pressure(case, x) / peak
         y = np.interp(x, *ground.T)
         slope = (np.interp(x + 1e-7 * (right - left), *ground.T) - y) / (1e-7 * (right - left))

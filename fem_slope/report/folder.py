@@ -7,6 +7,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from fem_slope.analyses.result import Result
@@ -14,6 +15,7 @@ from fem_slope.report.archive import FORMAT, pack, unpack
 from fem_slope.report.formats import json_text
 from fem_slope.report.page import compose
 from fem_slope.support.errors import InputError
+from fem_slope.support.files import why_unwritten
 from fem_slope.support.progress import task
 from fem_slope.support.version import VERSION
 
@@ -38,14 +40,12 @@ def save_result(result: Result, folder: str | Path) -> Path:
         staging = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder))
         try:
             with task("Writing the report"):
-                names = _stage(result, staging)
+                names = _stage(result, staging / "new")
             _publish(names, staging, folder)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
-        raise InputError(
-            f"cannot write the result to {folder}: {error.strerror}; free some space or choose another folder"
-        ) from None
+        raise InputError(f"cannot write the result to {folder}: {why_unwritten(error)}") from None
     return folder / "report.html"
 
 
@@ -107,23 +107,57 @@ def _contents(result: Result) -> Iterator[tuple[str, str | bytes]]:
 
 
 def _publish(names: list[str], staging: Path, folder: Path) -> None:
-    """Move the staged files in. Only renames happen here; the summary goes last and marks completion."""
+    """Put the staged files in place, or put back the earlier ones. The summary marks completion."""
     _refuse_foreign(names, folder)
+    old, new = staging / "old", staging / "new"
     stale = _written_before(folder) - {*names, MANIFEST}
-    for version, listed in (("during", [*stale, *names]), ("after", names)):
-        (staging / version).write_text(json_text({"fem_slope_files": [MANIFEST, *sorted(listed)]}))
-    for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    for path, listed in ((staging / MANIFEST, [*stale, *names]), (new / MANIFEST, names)):
+        path.write_text(json_text({"fem_slope_files": [MANIFEST, *sorted(listed)]}))
+    steps = [
+        (MANIFEST, staging),
+        *((name, None) for name in (SUMMARY, *stale)),
+        *((name, new) for name in (*names, MANIFEST)),
+    ]
+    changed: list[str] = []
     with _uninterrupted():
-        (staging / "during").replace(folder / MANIFEST)
-        for name in (SUMMARY, *stale):
-            (folder / name).unlink(missing_ok=True)
-        for name in names:
-            (staging / name).replace(folder / name)
-        (staging / "after").replace(folder / MANIFEST)
+        try:
+            for name, source in steps:
+                if name not in changed and (folder / name).exists():
+                    _twin(folder / name, old / name)
+                _put(source and source / name, folder / name, staging)
+                changed.append(name)
+        except OSError as error:
+            for each in sorted(set(changed), key=lambda each: each == SUMMARY):
+                (folder / each).unlink(missing_ok=True)
+                if (old / each).exists():
+                    _twin(old / each, folder / each)
+            kept = next(path for n in count(1) if not (path := folder / f"new-result-{n}").exists())
+            shutil.move(new, kept)
+            raise InputError(
+                f"cannot replace {folder / name}: {why_unwritten(error)}. The earlier result is as it was, "
+                f"and the new one is whole in {kept}"
+            ) from None
     for emptied in {(folder / name).parent for name in stale}:
         with suppress(OSError):
             emptied.rmdir()
+
+
+def _put(source: Path | None, target: Path, staging: Path) -> None:
+    """Replace or remove a file in one step, and leave the source where it is."""
+    if source is None:
+        target.unlink(missing_ok=True)
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    _twin(source, staging / "moving")
+    (staging / "moving").replace(target)
+
+
+def _twin(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:  # not every file system has links
+        shutil.copyfile(source, target)
 
 
 @contextmanager

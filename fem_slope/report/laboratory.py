@@ -1,5 +1,6 @@
 """The report on laboratory results."""
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -21,8 +22,9 @@ MOST_DRAWN = 8
 
 def compose(result: LaboratoryStatistics) -> Report:
     findings = [
+        *_sources(result),
         "Fuzzy statistics give less weight to results far from the rest. Their deviation is often the "
-        "smaller, which raises the computed reliability, so compare both."
+        "smaller, which raises the computed reliability, so compare both.",
     ]
     pairs = [(a, b, result.correlations[a][b]) for a, b in combinations(list(result.columns)[:MOST_DRAWN], 2)]
     stated = [f"{first} with {second} {value:.2f}" for first, second, value in pairs if value is not None]
@@ -48,6 +50,16 @@ def compose(result: LaboratoryStatistics) -> Report:
         chapters=[Chapter("Scatter", [scatter]), Chapter("For a case file, with the fuzzy values", [block])],
         files={"materials.toml": lambda: result.materials_block, "statistics.csv": partial(_csv, result)},
     )
+
+
+def _sources(result: LaboratoryStatistics) -> Iterator[str]:
+    if result.lines:
+        runs = np.split(result.lines, np.flatnonzero(np.diff(result.lines) > 1) + 1)
+        spans = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+        where = f"rows {spans} of the sheet {result.sheet!r}" if result.sheet else f"lines {spans}"
+        yield f"The {len(result.lines)} tests are {where}."
+    if result.used:
+        yield f"The material takes {', '.join(f'{key} from {name!r}' for key, name in result.used.items())}."
 
 
 def _draw_tests(result: LaboratoryStatistics, figure: "Figure") -> None:

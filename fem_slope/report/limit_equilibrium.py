@@ -140,7 +140,7 @@ def soil_table(case: Case) -> Table:
 
 
 def conditions(case: Case) -> Iterator[str]:
-    if case.water is not None:
+    if case.water_line is not None:
         yield "Pore pressure is hydrostatic below the water table, and water above the ground presses on it."
     if (crack := case.tension_crack) is not None:
         yield (

@@ -42,7 +42,7 @@ def faces(case: Case) -> tuple[Direction, ...]:
         return (case.surface.slides_toward,)
     rise = np.diff(case.section.ground[:, 1])
     left, right = (rise > case.section.tolerance).any(), (rise < -case.section.tolerance).any()
-    if case.loads or left == right:
+    if case.all_loads or left == right:
         return ("left", "right")
     return ("left",) if left else ("right",)
 
@@ -227,7 +227,7 @@ def _check_ends(case: Case, surface: SlipSurface, shape: Circle | Floats, key: s
             continue
         near = x + np.array([-1, 1]) * 1e-3 * section.tolerance
         ground = np.interp(near, section.ground[:, 0], section.ground[:, 1]).min()
-        allowed = SHORTFALL * section.size
+        allowed = SHORTFALL * section.size + section.strayed
         if (end == 0) == (surface.slides_toward == "right"):
             allowed += case.tension_crack.depth if case.tension_crack else 0.0
             if not isinstance(shape, Circle) and abs(shape[end, 0] - x) <= section.tolerance:

@@ -36,7 +36,7 @@ def spread_shapes(case: Case, face: Face) -> Floats:
     deepest = np.hypot(width, rise) / 2 * np.tan(np.arctan2(width, np.abs(rise)) / 2)
     first = np.where(kind == ARC, deepest * (0.05 + 0.95 * draws[3]), 0.4 * width * draws[3] ** 2)
     shapes = np.column_stack([floor, kind, toe, head, first, 0.5 * width * draws[4]])
-    shapes = shapes if case.loads else shapes[rise > -0.1 * width]
+    shapes = shapes if case.all_loads else shapes[rise > -0.1 * width]
     return shapes if face.follow_base else shapes[(shapes[:, 0] < face.base_floors) & (shapes[:, 1] == ARC)]
 
 

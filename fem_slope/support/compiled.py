@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -11,7 +12,8 @@ from typing import Any, TypeVar, overload
 import numba
 from numba.core import event
 
-from fem_slope.support.progress import task
+from fem_slope.support.code_cache import CodeCache
+from fem_slope.support.progress import setting_up, task
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,15 +27,12 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return lambda function: kernel(function, **options)
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-    chosen = numba.config.CACHE_DIR
+    compiled = numba.njit(**options)(function)
     # numba watches only a kernel's own file, and would keep a caller compiled against an old callee.
-    numba.config.CACHE_DIR = str(Path(chosen or _user_cache()) / _fingerprint(function.__code__.co_filename))
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(**options)(function)
-    finally:
-        numba.config.CACHE_DIR = chosen
+    folder = Path(numba.config.CACHE_DIR or _user_cache()) / _fingerprint(function.__code__.co_filename)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = CodeCache(function, folder)
+    return compiled
 
 
 def _user_cache() -> Path:
@@ -63,18 +62,18 @@ class _Announcer(event.Listener):
     """Say why a first run pauses. numba compiles under one lock, so the events nest."""
 
     def __init__(self) -> None:
-        self.depth = 0
+        self.depth, self.open = 0, ExitStack()
 
     def on_start(self, _: Any) -> None:
         if self.depth == 0:
-            self.task = task("Compiling (first run only)")
-            self.task.__enter__()
+            self.open.enter_context(task("Compiling (first run only)"))
+            self.open.enter_context(setting_up())
         self.depth += 1
 
     def on_end(self, _: Any) -> None:
         self.depth -= 1
         if self.depth == 0:
-            self.task.__exit__(None, None, None)
+            self.open.close()
 
 
 event.register("numba:compile", _Announcer())

@@ -1,5 +1,6 @@
 """Shipped data, and writes that happen whole or not at all."""
 
+import errno
 import os
 import uuid
 from pathlib import Path
@@ -21,3 +22,12 @@ def write_atomically(path: Path, content: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def why_unwritten(error: OSError) -> str:
+    """The cause of a failed write, and the remedy."""
+    reason = error.strerror or str(error) or "refused"
+    if isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY):
+        return f"{reason}; close any program that has it open, such as Excel, or choose another folder"
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return f"{reason}; {'free some space or ' * full}choose another folder"

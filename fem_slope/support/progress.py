@@ -1,5 +1,6 @@
 """Progress of long jobs. Silent unless a display is installed, as the command line does."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
@@ -7,6 +8,7 @@ Advance = Callable[[int], None]
 Display = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 _displays: list[Display] = []
+_pauses: list[list[float]] = []  # the start of each, and its end once it has one
 
 
 @contextmanager
@@ -26,3 +28,34 @@ def shown_by(display: Display) -> Iterator[None]:
         yield
     finally:
         _displays.remove(display)
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Work that is done once, such as compiling, and says nothing of the time that is left."""
+    _pauses.append(pause := [time.monotonic()])
+    try:
+        yield
+    finally:
+        pause.append(time.monotonic())
+
+
+class Pace:
+    """The time left for a task. The clock starts with the first work done, since workers compile too."""
+
+    def __init__(self, total: int | None) -> None:
+        self.total, self.count = total, 0
+        self._first: tuple[float, int] | None = None
+
+    def advance(self, done: int) -> None:
+        self.count += done
+        self._first = self._first or (time.monotonic(), self.count)
+
+    def seconds_left(self) -> float | None:
+        """None until a second of work has been timed."""
+        if not (self.total and self._first) or self.count == self._first[1]:
+            return None
+        (start, counted), now = self._first, time.monotonic()
+        paused = sum(max([*pause, now][1] - max(pause[0], start), 0) for pause in _pauses)
+        worked = now - start - paused
+        return worked * (self.total - self.count) / (self.count - counted) if worked >= 1 else None

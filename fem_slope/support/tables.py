@@ -83,13 +83,20 @@ def split_table(text: str, source: str) -> Table:
     else:
         separator = _separator([entry for entry in lines if not is_comment(entry[1])], source)
     rows = [Row(n, line, () if is_comment(line) else split_line(line, separator)) for n, line in lines]
+    # The "3," of a date in a title says nothing of the numbers.
+    numbers = [[cell for cell in row.cells if is_number(cell)] for row in rows]
     marks = {
         _decimal_mark(cell)
-        for row in rows
-        for cell in row.cells
-        if ("." in cell or "," in cell) and is_number(cell)
+        for row, cells in zip(rows, numbers, strict=True)
+        for cell in cells
+        if ("." in cell or "," in cell)
+        and (len(cells) == len(row.cells) or separator != " " or _shows_mark(cell, cells, row))
     }
     return Table(source, tuple(rows), separator, frozenset(mark for mark in marks if mark))
+
+
+def _shows_mark(cell: str, numbers: list[str], row: Row) -> bool:
+    return cell[-1].isdigit() and 2 * len(numbers) >= len(row.cells)
 
 
 def is_comment(line: str) -> bool:

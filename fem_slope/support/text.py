@@ -18,7 +18,7 @@ _MARKS = (
 )
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word document; save it as CSV or plain text",
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word document; save it as CSV or plain text",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF": "a PDF document; save its content as plain text",
 }
@@ -52,14 +52,23 @@ def read_bytes(path: str | PathLike[str], what: str) -> bytes:
 
 def read_text(path: str | PathLike[str], what: str) -> str:
     """Read a text file in UTF-8, UTF-16, UTF-32, GBK or Windows-1252, with `\\n` line ends."""
-    content = read_bytes(path, what)
+    return text_of(read_bytes(path, what), path, what)
+
+
+def text_of(content: bytes, path: str | PathLike[str], what: str) -> str:
     for signature, kind in _NOT_TEXT.items():
         if content.startswith(signature):
             raise InputError(f"{path} is not a text file but {kind}")
-    encoding = _encoding(content)
+    encoding = guess_encoding(content)
+    if not encoding.startswith(("utf-16", "utf-32")) and b"\x00" in content.rstrip(b"\x00\x1a"):
+        raise _binary(path, what)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
+        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > 40 and not content.startswith(
+            tuple(dict(_MARKS))
+        ):
+            raise _binary(path, what) from None
         raise InputError(
             f"{path}: byte {error.start} is not valid {encoding.upper()} text; the {what} is "
             "damaged, truncated or in another encoding, so save it again as UTF-8"
@@ -67,13 +76,22 @@ def read_text(path: str | PathLike[str], what: str) -> str:
     # DOS editors end a file with Ctrl-Z, and tape archives pad it with zeros.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{path} holds binary data; the {what} must be a text file")
+        raise _binary(path, what)
     if not text.strip():
         raise InputError(f"{path}: the {what} is empty")
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
-def _encoding(content: bytes) -> str:
+def _binary(path: str | PathLike[str], what: str) -> InputError:
+    return InputError(f"{path} holds binary data in an unknown format; export the {what} as a text file")
+
+
+def decode(content: bytes) -> str:
+    """A scrap of text from a binary file."""
+    return content.decode(guess_encoding(content), errors="replace")
+
+
+def guess_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

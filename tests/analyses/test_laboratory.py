@@ -1,7 +1,9 @@
 import tomllib
+from datetime import date
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from fem_slope.analyses.laboratory import laboratory_statistics
@@ -127,3 +129,138 @@ def test_a_heading_stays_text_in_the_files(cli):
     assert cli("stats", "tests.csv", "--out", "out").status == 0
     assert "\n'=1+1," in Path("out/statistics.csv").read_text()
     assert "&lt;script&gt;" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
+
+
+def material_of(result):
+    (material,) = tomllib.loads(result.materials_block)["materials"].values()
+    return material
+
+
+def test_a_chinese_footer_of_statistics(findings):
+    result = laboratory_statistics(INPUTS / "lab-footer-cn.csv")
+    assert result.columns["黏聚力(kPa)"].fuzzy_std == pytest.approx(3.89, abs=0.005)
+    assert findings(result)[:2] == [
+        "The 6 tests are lines 2 to 7.",
+        "The material takes cohesion from '黏聚力(kPa)', friction_angle from '内摩擦角(°)'.",
+    ]
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "n,8,8\nMean value,15.1,26.2\nCoeff. of variation,0.25,0.11\nCharacteristic value,12,24\n",
+        "Mean,15.1,26.2\nAdopted,12,24\n",
+        "Keskiarvo,15.11,26.15\nValittu,12,24\n",
+        ",15.1,26.15\n,3.73,2.85\n",
+        "Clay average,15.1,26.2\n5% fractile,9,22\n",
+    ],
+)
+def test_other_footers(statistics, footer):
+    result = statistics("Sample,c,phi\n" + LABELLED + footer)
+    assert [list(column.values) for column in result.columns.values()] == [COHESION, FRICTION]
+    assert "left out" in result.warnings[0]
+
+
+@pytest.mark.parametrize("last", ["S-9,15.1,26.15", "Retest,30,20"])
+def test_a_last_test_is_not_taken_for_a_footer(statistics, last):
+    assert len(statistics(f"Sample,c,phi\n{LABELLED}{last}\n").lines) == 9
+
+
+def test_samples_lettered_up_to_n_are_all_tests(statistics):
+    assert len(statistics("Sample,c\nL,1\nM,2\nN,3\nO,5\n").lines) == 4
+
+
+@pytest.mark.parametrize(
+    "heading", ["Material_ID", "Soil name", "Stratum no.", "Lithology", "土层名称", "Whatever"]
+)
+def test_a_column_of_materials_under_any_name(statistics, heading):
+    text = (INPUTS / "lab-material-ignored.csv").read_text().replace("Material_ID", heading)
+    clay = statistics(text, material="clay")
+    assert (material_of(clay)["cohesion"]["mean"], clay.lines, clay.warnings) == (30, (2, 3, 4), ())
+    assert "clay, sand are pooled" in statistics(text).warnings[0]
+
+
+def test_materials_as_titles_with_their_own_means(statistics):
+    text = "No,c\nSoft clay,\n1,10\n2,12\n3,14\nMean,12\nSand,\n4,1\n5,2\n6,6\nMean,3\n"
+    assert statistics(text, material="soft_clay").columns["c"].mean == 12
+    assert statistics(text, material="sand").columns["c"].mean == 3
+    assert "pooled" in statistics(text).warnings[-1]
+
+
+@pytest.mark.parametrize("name", ["lab-su-with-phi.csv", "lab-uniformity-cu.csv"])
+def test_what_only_looks_like_a_cohesion(name):
+    result = laboratory_statistics(INPUTS / name)
+    assert list(material_of(result)) == ["friction_angle"]
+    assert len(result.warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "used"),
+    [
+        (
+            "Su (kPa),c' (kPa),phi' (deg)",
+            (60, 5, 27),
+            {"cohesion": "c' (kPa)", "friction_angle": "phi' (deg)"},
+        ),
+        (
+            "c (kPa),c' (kPa),phi' (deg)",
+            (20, 5, 27),
+            {"cohesion": "c' (kPa)", "friction_angle": "phi' (deg)"},
+        ),
+        ("cu (kPa),phi (deg)", (60, 27), {"friction_angle": "phi (deg)"}),
+        ("cu (kPa),phi_u (deg)", (60, 2), {"cohesion": "cu (kPa)", "friction_angle": "phi_u (deg)"}),
+        ("D10,Cu (kPa)", (0.1, 60), {"cohesion": "Cu (kPa)"}),
+        ("c,f,phi", (10, 35, 0.4), {"cohesion": "c"}),
+        ("C (%),gamma", (10, 1.9), {}),
+    ],
+)
+def test_the_columns_that_make_a_material(statistics, header, row, used):
+    rows = "".join(",".join(f"{value * factor:.4f}" for value in row) + "\n" for factor in (0.9, 1, 1.1))
+    assert statistics(f"{header}\n{rows}").used == used
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def save(change=lambda book: None):
+        book = openpyxl.Workbook()
+        book.active.append(["Shear tests for the cutting"])
+        for name, scale in (("Clay", 1), ("Sand", 0.1)):
+            sheet = book.create_sheet(name)
+            sheet.append(["Direct shear"])
+            sheet.append([])
+            sheet.append(["Sample", "Tested", "c", "phi"])
+            sheet.append([None, None, "kPa", "deg"])
+            for number, (c, phi) in enumerate(zip(COHESION, FRICTION, strict=True)):
+                sheet.append([f"S{number}", date(2024, 3, 1), scale * c, phi])
+            sheet.append(["Mean", None, "=AVERAGE(C5:C12)", "=AVERAGE(D5:D12)"])
+        change(book)
+        book.save(tmp_path / "tests.xlsx")
+        return tmp_path / "tests.xlsx"
+
+    return save
+
+
+def test_a_workbook(workbook, cli):
+    found = cli("stats", workbook(), "--json").json
+    assert found["columns"]["c (kPa)"]["fuzzy_std"] == pytest.approx(3.0078, abs=5e-5)
+    assert "The 8 tests are rows 5 to 12 of the sheet 'Clay'." in cli("stats", workbook()).out
+    assert "'Clay' is read, and not 'Sand'" in found["warnings"][0]
+    for option in ("--sheet", "--material"):
+        assert cli("stats", workbook(), option, "sand", "--json").json["columns"]["c (kPa)"][
+            "mean"
+        ] == pytest.approx(1.51125)
+    assert "did you mean 'Sand'" in cli("stats", workbook(), "--sheet", "and").err
+
+
+def test_hidden_rows_formulas_and_damage_in_a_workbook(workbook):
+    hidden = workbook(lambda book: setattr(book["Clay"].row_dimensions[6], "hidden", True))
+    assert "hides are used: 6" in laboratory_statistics(hidden).warnings[-1]
+    path = workbook(lambda book: book["Clay"].cell(7, 3, "=1+2"))
+    with pytest.raises(InputError, match="sheet 'Clay', line 7: 'an uncalculated formula'"):
+        laboratory_statistics(path)
+    path.write_bytes(path.read_bytes()[:-300])
+    with pytest.raises(InputError, match="cannot be read as a workbook"):
+        laboratory_statistics(path)

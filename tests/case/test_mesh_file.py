@@ -1,3 +1,6 @@
+import random
+import re
+
 import numpy as np
 import pytest
 
@@ -51,12 +54,12 @@ def from_file(slope):
     )
 
 
-def saved(path, **options):
+def saved(path, geometry=GEOMETRY, parts=0, **options):
     try:
         import gmsh
     except (ImportError, OSError):
         pytest.skip("Gmsh does not load")
-    path.with_suffix(".geo").write_text(GEOMETRY, encoding="utf-8")
+    path.with_suffix(".geo").write_text(geometry, encoding="utf-8")
     gmsh.initialize(interruptible=False)
     for name, value in {
         "General.Terminal": 0,
@@ -65,23 +68,93 @@ def saved(path, **options):
         gmsh.option.setNumber(name, value)
     gmsh.open(str(path.with_suffix(".geo")))
     gmsh.model.mesh.generate(2)
+    if parts:
+        gmsh.model.mesh.partition(parts)
     gmsh.write(str(path))
     gmsh.finalize()
     return path
 
 
-@pytest.mark.parametrize("order", [1, 2])
-@pytest.mark.parametrize(
-    ("version", "binary", "save_all"), [(2.2, 0, 0), (2.2, 1, 0), (4.1, 0, 0), (4.1, 0, 1), (4.1, 1, 0)]
-)
-def test_every_form_gives_the_section(tmp_path, from_file, order, version, binary, save_all):
-    path = saved(
-        tmp_path / "slope.msh", MshFileVersion=version, Binary=binary, SaveAll=save_all, ElementOrder=order
-    )
+FORMATS = [(2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1)]
+OPTIONS = [
+    {},
+    {"ElementOrder": 2},
+    {"ElementOrder": 3},
+    {"ElementOrder": 4, "SecondOrderIncomplete": 1},
+    {"SaveParametric": 1},
+    {"SaveAll": 1, "SaveParametric": 1, "ElementOrder": 2},
+    {"RecombineAll": 1},
+    {"RecombineAll": 1, "ElementOrder": 2},
+    {"parts": 3},
+    {"parts": 3, "PartitionCreateGhostCells": 1},
+    {"FirstNodeTag": 1_000, "FirstElementTag": 500},
+]
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=str)
+@pytest.mark.parametrize(("version", "binary"), FORMATS)
+def test_every_form_gives_the_section(tmp_path, from_file, version, binary, options):
+    path = saved(tmp_path / "slope.msh", MshFileVersion=version, Binary=binary, **options)
+    if version < 4 and "SaveAll" in options:
+        with pytest.raises(InputError, match="loses the groups when saved with SaveAll"):
+            from_file(path).section  # noqa: B018
+        return
     section = from_file(path).section
     assert section.ground == pytest.approx(np.array([[0, 5], [12, 5], [26, 13], [40, 13]]))
     points, triangles, material = section.triangulation
     assert (material == (points[triangles, 1].mean(axis=1) < 5)).all()
+    assert ["quadrangles" in warning for warning in section.warnings] == [True] * ("RecombineAll" in options)
+
+
+@pytest.mark.parametrize(("version", "binary"), FORMATS)
+def test_a_surface_in_no_group_is_missed_aloud(tmp_path, from_file, version, binary):
+    geometry = GEOMETRY.replace('Physical Surface("soil", 1) = {2};', "")
+    (warning,) = from_file(
+        saved(tmp_path / "a.msh", geometry, MshFileVersion=version, Binary=binary)
+    ).warnings()
+    assert "physical group" in warning
+    assert ("no triangles of soil" if version < 4 else "from x = 12 to 40 and y = 5 to 13") in warning
+
+
+def test_lines_that_border_no_triangle_show_a_lost_surface(tmp_path, from_file):
+    geometry = GEOMETRY.replace('Surface("soil", 1) = {2}', 'Curve("crest", 2) = {7}')
+    said = from_file(saved(tmp_path / "a.msh", geometry, MshFileVersion=2.2)).warnings()
+    assert "13.00) that border no triangle" in said[0]
+
+
+@pytest.mark.parametrize(("save_all", "message"), [(0, r"hole of 8 m² near \(22"), (1, "no named physical")])
+def test_a_lens_in_no_group_is_reported(tmp_path, from_file, save_all, message):
+    lens = """Point(8) = {20, 1, 0, 2}; Point(9) = {24, 1, 0, 2}; Point(10) = {24, 3, 0, 2};
+    Point(11) = {20, 3, 0, 2}; Line(9) = {8, 9}; Line(10) = {9, 10}; Line(11) = {10, 11}; Line(12) = {11, 8};
+    Curve Loop(3) = {9, 10, 11, 12}; Plane Surface(3) = {3}; Plane Surface(1) = {1, 3};"""
+    path = saved(tmp_path / "a.msh", GEOMETRY.replace("Plane Surface(1) = {1};", lens), SaveAll=save_all)
+    with pytest.raises(InputError, match=message):
+        from_file(path).section  # noqa: B018
+
+
+def test_a_mesh_may_stand_in_the_x_z_plane_or_lean_by_rounding(tmp_path, from_file):
+    upright = re.sub(r"\{(\d+), (\d+), 0, 2\}", r"{\1, 0, \2, 2}", GEOMETRY)
+    leaning = GEOMETRY.replace("{40, 13, 0", "{39.9995, 13, 0")
+    for geometry, warnings in ((upright, 0), (leaning, 1)):
+        section = from_file(saved(tmp_path / "a.msh", geometry)).section
+        assert section.ground == pytest.approx(np.array([[0, 5], [12, 5], [26, 13], [40, 13]]))
+        assert len(section.warnings) == warnings
+
+
+@pytest.mark.parametrize(("version", "binary"), FORMATS)
+def test_a_damaged_mesh_gives_a_section_or_a_message(tmp_path, from_file, version, binary):
+    path, chance = saved(tmp_path / "a.msh", MshFileVersion=version, Binary=binary), random.Random(0)
+    content, refused = path.read_bytes(), 0
+    for _ in range(60):
+        at = chance.choice([chance.randrange(len(content)), chance.randrange(1_500)])
+        path.write_bytes(
+            content[:at] + chance.choice([b"", b"\xff" * 4, b"9" * 9, b"-1 ", b"\n"]) + content[at + 4 :]
+        )
+        try:
+            from_file(path).section  # noqa: B018
+        except InputError:
+            refused += 1
+    assert refused > 30
 
 
 def test_a_mesh_serves_every_analysis_and_its_result_opens_without_it(tmp_path, slope, from_file):
@@ -115,12 +188,12 @@ def test_encodings_and_line_ends(tmp_path, from_file, encoding, end):
     [
         ('"soil"', '"soyl"', "did you mean 'soil'"),
         ("2 2 2 2 1 1 3 4", "2 2 2 7 1 1 3 4", "no named physical surface"),
-        ("2 2 2 2 1 1 3 4", "2 3 2 2 1 1 2 3 4", "other than triangles"),
+        ("2 2 2 2 1 1 3 4", "2 4 2 2 1 1 2 3 4", "other than triangles"),
         ("2 2 2 2 1 1 3 4", "2 2 2 2 1 1 5 4", "do not share their nodes"),
         ("2 2 2 2 1 1 3 4", "2 2 2 2 1 1 2 3", "in two materials"),
         ("4 0 3 0", "4 0 3 1", "x-y plane"),
         ("4 0 3 0", "4 0 nan 0", "x-y plane"),
-        ("2.2 0 8", "4 0 8", "save it as MSH 2.2 or 4.1"),
+        ("2.2 0 8", "3 0 8", "save it as MSH 4.1 or 2.2"),
         ("$EndElements", "", "cut short"),
     ],
 )

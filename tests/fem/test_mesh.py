@@ -65,3 +65,34 @@ def test_the_default_size_follows_the_wavelength(slope):
     ]
     assert 1_000 < counts[0] < counts[1]
     assert counts[2] / counts[1] == pytest.approx(4, rel=0.2)
+
+
+@pytest.fixture
+def gmsh():
+    try:
+        import gmsh
+    except (ImportError, OSError):
+        pytest.skip("Gmsh does not load")
+    yield gmsh
+    if gmsh.isInitialized():
+        gmsh.finalize()
+
+
+@pytest.mark.parametrize(
+    "options", [{"MeshSizeFactor": 5}, {"RecombineAll": 1, "ElementOrder": 2, "MeshSizeMin": 9, "Binary": 1}]
+)
+def test_a_callers_gmsh_and_ours_leave_each_other_alone(slope, gmsh, options):
+    alone = triangulate(slope(), 1.5)
+    gmsh.initialize(interruptible=False)
+    assert gmsh.option.getNumber("Mesh.MeshSizeMax") > 1e20
+    gmsh.model.add("mine")
+    gmsh.model.occ.addRectangle(0, 0, 0, 1, 1)
+    for name, value in options.items():
+        gmsh.option.setNumber(f"Mesh.{name}", value)
+    beside = triangulate(slope(), 1.5)
+    gmsh.model.occ.synchronize()
+    assert (gmsh.model.getCurrent(), gmsh.model.getEntities(2)) == ("mine", [(2, 1)])
+    assert {name: gmsh.option.getNumber(f"Mesh.{name}") for name in options} == options
+    gmsh.finalize()
+    for mesh in (beside, triangulate(slope(), 1.5)):
+        assert all(np.array_equal(*pair) for pair in zip(mesh, alone, strict=True))

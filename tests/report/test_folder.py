@@ -1,6 +1,7 @@
 import csv
 import errno
 import json
+import os
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -125,3 +126,47 @@ def test_an_unfinished_or_damaged_folder_is_refused(small, tmp_path):
     Path(tmp_path, "summary.json").unlink()
     with pytest.raises(InputError, match="no finished result"):
         load_result(tmp_path)
+
+
+@pytest.mark.parametrize("links", [True, False])
+@pytest.mark.parametrize("held", [".csv", "summary.json", "report.html", "manifest.json"])
+def test_a_file_that_is_held_open_loses_neither_result(small, slope, tmp_path, monkeypatch, held, links):
+    def replace(source, target, replace=os.replace):
+        if str(target).endswith(held):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        replace(source, target)
+
+    def no_links(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    save_result(small, tmp_path)
+    before, newer = (
+        snapshot(tmp_path),
+        fem_slope.limit_equilibrium(slope({"pseudo_static.kh": 0.1}), "bishop"),
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", replace)
+        if not links:
+            patch.setattr(os, "link", no_links)
+        with pytest.raises(InputError, match=f"{held}: .* close any program .* whole in .*new-result-1"):
+            save_result(newer, tmp_path)
+    assert {
+        path: data for path, data in snapshot(tmp_path).items() if "new-result-1" not in path.parts
+    } == before
+    assert load_result(tmp_path / "new-result-1").fs == newer.fs
+    save_result(newer, tmp_path)
+    assert load_result(tmp_path).fs == newer.fs
+
+
+def test_a_stale_file_that_is_held_open_loses_neither_result(shaken, small, tmp_path, monkeypatch):
+    def unlink(path, unlink=os.unlink, **options):
+        if path == tmp_path / "trials.csv":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        unlink(path, **options)
+
+    save_result(small, tmp_path)
+    monkeypatch.setattr(os, "unlink", unlink)
+    with pytest.raises(InputError, match="trials.csv"):
+        save_result(shaken, tmp_path)
+    assert load_result(tmp_path).trials == small.trials
+    assert load_result(tmp_path / "new-result-1").summary() == shaken.summary()

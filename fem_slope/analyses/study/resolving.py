@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.analyses.history_doubts import damping_doubts
-from fem_slope.analyses.meshing import coarse_mesh_warnings, element_size
+from fem_slope.analyses.meshing import coarse_mesh_warnings, element_size, require_dynamic_properties
 from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs, strength_warnings
 from fem_slope.analyses.sample_solver import SampleSolver
 from fem_slope.analyses.study.batch import form_batches, kept_steps, solve_batch
@@ -52,17 +52,25 @@ class _Earthquake(NamedTuple):
         return f"{self.key}-frozen"
 
 
-def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
+def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
+    """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
     base = _monitored(case, study).updated({"study": None})
-    traced = study.monitor or next(iter(base.monitors))
-    random = RandomInputs(base, keys=STRENGTHS, fields=False).variables
-    count = study.samples or (SAMPLES if len(random) else 1)
+    count = study.samples or (
+        SAMPLES if len(RandomInputs(base, keys=STRENGTHS, fields=False).variables) else 1
+    )
     if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
         raise InputError(
             f"the study has {runs:,} runs, past the limit of {MAX_SAMPLE_RUNS:,}, and at a second each would "
             f"take {runs / 86400:,.0f} days; lower study.samples: 1,000 give a probability to ±0.03"
         )
-    quakes = list(_earthquakes(base, study))
+    require_dynamic_properties(base)
+    return base, count, list(_earthquakes(base, study))
+
+
+def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
+    base, count, quakes = plan_samples(case, study)
+    traced = study.monitor or next(iter(base.monitors))
+    random = RandomInputs(base, keys=STRENGTHS, fields=False).variables
     sampling = study.sampling or "sobol"
     normals, replicate = extensible_normals(sampling, count, len(random), base.reliability.seed)
     # Building a solver here finds bad input before any work is sent, and spares the workers meshing.

@@ -13,7 +13,7 @@ from fem_slope.analyses.study.execution import Execution, Job, Outcome
 from fem_slope.case.model import Case
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.errors import ConvergenceError, InputError
-from fem_slope.support.files import write_atomically
+from fem_slope.support.files import why_unwritten, write_atomically
 from fem_slope.support.progress import task
 from fem_slope.support.version import VERSION
 
@@ -90,8 +90,8 @@ class Store:
             yield
         except OSError as error:
             raise InputError(
-                f"cannot write to {self.folder}: {error.strerror}. Finished runs are kept; "
-                "free some space or choose another folder, and repeat the command"
+                f"cannot write to {self.folder}: {why_unwritten(error)}. "
+                "Finished runs are kept, so repeat the command"
             ) from None
 
 
@@ -118,6 +118,8 @@ def case_digests(case: Case) -> dict[str, str]:
     unused = dict.fromkeys(["title", "study", "regions", "drawing"], True)
     tables = case.model_dump(mode="json", exclude=paths | unused)
     section = digest([case.section.regions, case.section.triangulation])
+    if case.drawing and (case.drawing.water or case.drawing.loads):
+        section = digest([section, case.water_line and case.water_line.points, case.all_loads])
     return {f"[{name}]": digest(table) for name, table in tables.items()} | {"the section": section}
 
 

@@ -93,36 +93,47 @@ class _Run(NamedTuple):
         return ", ".join(f"{key} = {value}" for key, value in self.inputs.items())
 
 
-def sweep(case: Case, study: Study, store: Store) -> Sweep:
-    runs = {digest([sorted(run.inputs.items())]): run for run in _combinations(study)}
-    base = case.updated({"study": None})
-    shaking_of = lru_cache(maxsize=16)(build_shaking)
+class SweepPlan:
+    """The runs of a sweep, each of them checked before any is solved."""
 
-    def prepare(run: _Run) -> tuple[Case, Shaking | None]:
+    def __init__(self, case: Case, study: Study) -> None:
+        self.study, self.base = study, case.updated({"study": None})
+        self.runs = {digest([sorted(run.inputs.items())]): run for run in _combinations(study)}
+        self._shaking_of = lru_cache(maxsize=16)(build_shaking)
+        self.inputs = {"the kind of study": f"sweep of {study.analysis}", **case_digests(self.base)}
+        with task("Checking the runs", len(self.runs)) as advance:
+            for run in self.runs.values():
+                variant, shaking = self.prepare(run)
+                own = [
+                    case_digests(variant),
+                    sorted(run.options.items()),
+                    shaking and shaking_digest(shaking),
+                ]
+                self.inputs[f"the case, options or record of the run with {run.label}"] = digest(own)
+                advance(1)
+
+    def prepare(self, run: _Run) -> tuple[Case, Shaking | None]:
         try:
-            check_options(study.analysis, run.options)
-            with paths_relative_to(Path(study.folder)):
-                variant = base.updated(run.changes)
+            check_options(self.study.analysis, run.options)
+            with paths_relative_to(Path(self.study.folder)):
+                variant = self.base.updated(run.changes)
             variant.section  # noqa: B018 (checks a mesh or drawing now)
-            if not ANALYSES[study.analysis].shaken:
+            if not ANALYSES[self.study.analysis].shaken:
                 return variant, None
-            return variant, shaking_of(variant.motion, variant.dynamics.time_step)
+            return variant, self._shaking_of(variant.motion, variant.dynamics.time_step)
         except InputError as error:
             raise InputError(f"in the run with {run.label}: {error}") from None
 
-    inputs = {"the kind of study": f"sweep of {study.analysis}", **case_digests(base)}
-    with task("Checking the runs", len(runs)) as advance:
-        for run in runs.values():
-            variant, shaking = prepare(run)
-            own = [case_digests(variant), sorted(run.options.items()), shaking and shaking_digest(shaking)]
-            inputs[f"the case, options or record of the run with {run.label}"] = digest(own)
-            advance(1)
-    store.claim(inputs)
+
+def sweep(case: Case, study: Study, store: Store) -> Sweep:
+    plan = SweepPlan(case, study)
+    runs = plan.runs
+    store.claim(plan.inputs)
 
     def jobs(missing: set[str]) -> Iterator[Job]:
         for name, run in runs.items():
             if name in missing:
-                variant, shaking = prepare(run)
+                variant, shaking = plan.prepare(run)
                 yield analysis_job(name, study.analysis, variant, run.options, shaking)
 
     computed = len(store.complete(list(runs), jobs))

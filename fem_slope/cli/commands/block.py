@@ -51,7 +51,10 @@ def command(
 def _is_case(path: Path) -> bool:
     if path.suffix.lower() == ".toml":
         return True
-    return path.is_file() and bool(re.search(r"(?m)^[ \t]*\[?materials\b", read_text(path, "record or case")))
+    try:
+        return path.is_file() and bool(re.search(r"(?m)^[ \t]*\[?materials\b", read_text(path, "case")))
+    except InputError:  # a record may be binary
+        return False
 
 
 def _refuse(options: dict[str, object], reason: str) -> None:

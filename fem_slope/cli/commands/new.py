@@ -7,7 +7,7 @@ import typer
 
 from fem_slope.cli.common import AsJson
 from fem_slope.support.errors import InputError
-from fem_slope.support.files import write_atomically
+from fem_slope.support.files import why_unwritten, write_atomically
 
 
 def command(
@@ -30,7 +30,7 @@ def command(
         write_atomically(path.parent / SCHEMA_FILE, schema_text().encode())
         write_atomically(path, content)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+        raise InputError(f"cannot write {path}: {why_unwritten(error)}") from None
     if as_json:
         print(json.dumps({"case": str(path), "schema": str(path.parent / SCHEMA_FILE)}))
     else:

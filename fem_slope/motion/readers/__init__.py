@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from fem_slope.case.motion import BUILT_IN_RECORDS, Layout
-from fem_slope.motion.readers import cosmos, csmip, csmnc, esm, geonet, knet, peer, smc, table
-from fem_slope.motion.readers.channel import to_record
-from fem_slope.motion.readers.lines import Lines
+from fem_slope.motion.readers import cosmos, csmip, csmnc, esm, geonet, knet, peer, seismic, smc, table
+from fem_slope.motion.readers.channel import Channel, to_record
+from fem_slope.motion.readers.lines import Lines, MissingField
 from fem_slope.motion.record import RecordFile
 from fem_slope.motion.units import require_unit
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import shipped
 from fem_slope.support.limits import MAX_TIME_STEPS
-from fem_slope.support.text import read_text
+from fem_slope.support.text import read_bytes, text_of
 
 # A format is a module with NAME, recognises(first lines) and read(lines).
 _FORMATS = (cosmos, csmip, smc, geonet, knet, esm, csmnc, peer)
@@ -39,23 +39,39 @@ def read_records(
     units = None if units is None else require_unit(units)
     if dt is not None and not 0 < dt < math.inf:
         raise InputError(f"dt = {dt:g}: must be above 0; it is the time between samples, in seconds")
-    text = read_text(_locate(source), "record")
+    content = read_bytes(path := _locate(source), "record")
+    # Absurd values in a damaged file may overflow on their way to the checks that refuse them.
+    with np.errstate(over="ignore", invalid="ignore"):
+        if name := seismic.recognised(content):
+            channels = seismic.read(content, name, source, units)
+        else:
+            name, channels = _read_text(text_of(content, path, "record"), source, dt, layout)
+        trusted = name in (each.NAME for each in _FORMATS)
+        checked = [to_record(channel, source, units, dt, trusted) for channel in channels]
+    return RecordFile(
+        source=source,
+        format=name,
+        components=tuple(record for record, _ in checked),
+        warnings=tuple(warning for _, warnings in checked for warning in warnings),
+    )
+
+
+def _read_text(text: str, source: str, dt: float | None, layout: Layout | None) -> tuple[str, list[Channel]]:
     if (count := text.count("\n")) > MAX_TIME_STEPS:
         raise InputError(
             f"{source} has {count:,} lines, past the limit of {MAX_TIME_STEPS:,}; cut out the event"
         )
     lines = Lines.of(text, source)
     reader = next((each for each in _FORMATS if each.recognises(lines[:_HEAD_LINES])), None)
-    # Absurd values in a damaged file may overflow on their way to the checks that refuse them.
-    with np.errstate(over="ignore", invalid="ignore"):
-        channels = reader.read(lines) if reader else table.read(text, source, dt, layout)
-        checked = [to_record(channel, source, units, dt) for channel in channels]
-    return RecordFile(
-        source=source,
-        format=(reader or table).NAME,
-        components=tuple(record for record, _ in checked),
-        warnings=tuple(warning for _, warnings in checked for warning in warnings),
-    )
+    if reader is None:
+        return table.NAME, table.read(text, source, dt, layout)
+    try:
+        return reader.NAME, reader.read(lines)
+    except MissingField as lack:
+        raise InputError(
+            f"{source} begins as {reader.NAME} does, but its header lacks {lack}. Its format is unknown, "
+            "unless it is truncated; export time and acceleration as a plain table, or fetch it again"
+        ) from None
 
 
 def _locate(source: str) -> Path:

@@ -10,7 +10,9 @@ from fem_slope.support.errors import InputError
 
 _STEPS = (1e-6, 1.0)
 # The strongest shaking ever recorded is near 4 g, and no slip of units explains a million.
-_DOUBTFUL_PEAK, _IMPOSSIBLE_PEAK = 5.0, 1e6
+_IMPOSSIBLE_PEAK = 1e6
+# The peaks in g that draw no warning: in an agency's format, in a table with units, and in the user's units.
+_AGENCY, _STATED, _GIVEN = (0.0, 5.0), (1e-3, 3.0), (2e-3, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,9 @@ class Channel:
     warnings: tuple[str, ...] = ()
 
 
-def to_record(channel: Channel, source: str, units: str | None, dt: float | None) -> tuple[Record, list[str]]:
+def to_record(
+    channel: Channel, source: str, units: str | None, dt: float | None, trusted: bool
+) -> tuple[Record, list[str]]:
     """Check a channel against its header and the user's `units` and `dt`; convert it to g."""
     where = f"{source}, component {channel.name}" if channel.name else source
     warnings = [*channel.warnings, *_check_count(channel, where)]
@@ -47,11 +51,10 @@ def to_record(channel: Channel, source: str, units: str | None, dt: float | None
     record = Record(channel.name or "acceleration", dt, channel.values * UNITS[units])
     if not record.pga <= _IMPOSSIBLE_PEAK:
         raise InputError(f"{where}: a peak of {record.pga:.3g} g is impossible; check the values")
-    if record.pga > _DOUBTFUL_PEAK:
-        warnings.append(
-            f"the peak of {record.pga:.3g} g is above any recorded earthquake's; "
-            f"check that the values are in {units}"
-        )
+    low, high = _GIVEN if channel.units is None else _AGENCY if trusted else _STATED
+    if record.pga and not low <= record.pga <= high:
+        doubt = "too weak to move any slope" if record.pga < low else "hardly ever recorded"
+        warnings.append(f"a peak of {record.pga:.3g} g is {doubt}; check that the values are in {units}")
     peak = record.pga / UNITS[units]
     # Headers round their peak, often to three decimals.
     if channel.peak and abs(peak - abs(channel.peak)) > max(0.02 * peak, 5.1e-4):

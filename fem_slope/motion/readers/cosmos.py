@@ -1,5 +1,7 @@
 """COSMOS format 1.20, volumes 1 and 2."""
 
+import numpy as np
+
 from fem_slope.motion.readers.channel import Channel
 from fem_slope.motion.readers.lines import COUNT, Lines, not_acceleration
 
@@ -8,6 +10,7 @@ _START = r"\(Format v\d+\.\d+ with\s*\d+ text lines"
 _DATA = rf"^\s*({COUNT})\s+([a-z][a-z. ]{{0,30}}?)\s+pts.*units\s*=\s*([^\s(,]+)"
 # Places in the real header, from 0. The step is in milliseconds.
 _STEP, _PEAK = 61, 63
+_AZIMUTH = 53  # in the integer header
 _UNKNOWN = -999.0
 
 
@@ -37,15 +40,23 @@ def _channel(lines: Lines) -> Channel | None:
     reals = lines[first + 1 : start].values(_width(lines, first), until="Comment line")
     if len(reals) <= _PEAK:
         raise lines.damaged("the real-valued header is too short")
-    name = lines.find(r"Sta\s+Chan?:?\s*\d+\s*:\s*([^(\n]*?)\s*(?:\(|Location|$)")
+    name = lines.find(r"Sta\s+Chan?:?\s*[-\d?]*\s*:\s*([^(\n]*?)\s*(?:\(|Location|$)")
     return Channel(
-        name=name[1] if name else "",
+        name=(name[1] if name else "") or _azimuth(lines[:first]),
         values=values,
         units=lines.unit(data[3]),
         dt=None if reals[_STEP] == _UNKNOWN else float(reals[_STEP]) / 1000,
         count=count,
         peak=None if reals[_PEAK] == _UNKNOWN else float(reals[_PEAK]),
     )
+
+
+def _azimuth(header: Lines) -> str:
+    """The sensor's direction from the integer header, for a channel with no name."""
+    start = header.indices("Integer.header values")
+    integers = header[start[0] + 1 :].values(_width(header, start[0])) if start else np.empty(0)
+    code = int(integers[_AZIMUTH]) if len(integers) > _AZIMUTH else 0
+    return f"{code} deg" if 0 < code <= 360 else {400: "Up", 401: "Down", 402: "Vertical"}.get(code, "")
 
 
 def _width(lines: Lines, index: int) -> int | None:

@@ -8,12 +8,14 @@ import numpy as np
 
 from fem_slope.motion.readers.lines import ends_inside_a_field
 from fem_slope.motion.readers.notes import Heading, read_heading, read_notes
+from fem_slope.motion.units import acceleration_unit
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
 
 _MAX_COLUMNS = 200
 _BROKEN_NUMBER = re.compile(r"[-+.\d]+[eE][-+]?$|[-+.]+$|[-+]?\d+\.\d")
+_UNIT_SENTENCE = re.compile(r"(?!t(?:ime)?\b)(?:\w+ )+(?:in|of) (\S+)", re.IGNORECASE)  # "Acceleration in g"
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
@@ -25,6 +27,19 @@ class Grid(NamedTuple):
     headings: list[Heading]
     values: Floats
     lines: list[int]
+    cells: list[tuple[str, ...]]
+    """Each row as it is written."""
+
+
+def is_whole(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d{1,18}", cell, re.ASCII))
+
+
+def unknown_format(source: str, sign: str) -> InputError:
+    return InputError(
+        f"{source}: the format is unknown: {sign}. Export time and acceleration as a plain table, or use "
+        "the provider's file in a format that the manual lists"
+    )
 
 
 def read_grid(text: str, source: str) -> Grid:
@@ -39,12 +54,24 @@ def read_grid(text: str, source: str) -> Grid:
                 f"{source}, line {last.line}: {shorten(wrong)!r} is not a number; put units in the header"
             )
         raise InputError(
-            f"{source}: found no rows of numbers; the record is empty, truncated in its header, "
-            "or in a format that is not supported, in which case export time and acceleration"
+            f"{source}: found no rows of numbers; the record is in an unknown format, in which case export "
+            "time and acceleration, or it is empty or truncated in its header"
         )
+    data = data[_numbers_in_header(table.rows, data) :]
     above, body = list(table.rows[: data[0]]), table.rows[data[0] : data[-1] + 1]
     rows = [row for row in body if row.cells]
     _refuse_damaged_neighbours(table, above[-1:], table.rows[data[-1] + 1 :], rows[0])
+    prose = [
+        row for row in rows if not _is_data(row) and not _starts_as_data(row) and len(row.text.split()) > 1
+    ]
+    if prose and (
+        len(prose) > 2
+        or not any(map(is_number, prose[0].cells[1:]))
+        or len(prose[0].cells) != len(rows[-1].cells)
+    ):
+        raise unknown_format(
+            source, f"line {prose[0].line}: {shorten(prose[0].text.strip())!r} stands among the numbers"
+        )
     numbers = [[table.number(c, row.line) if c else np.nan for c in row.cells] for row in rows]
     if not text.endswith("\n") and body[-1] is table.rows[-1]:
         _refuse_cut_value(source, rows, numbers)
@@ -59,7 +86,24 @@ def read_grid(text: str, source: str) -> Grid:
         _headings(above, table.separator, used, width),
         values[:, used],
         [row.line for row in rows],
+        [row.cells for row in rows],
     )
+
+
+def _numbers_in_header(rows: tuple[Row, ...], data: list[int]) -> int:
+    """How many lines of numbers, such as a count or a date, stand above the header's last line of text."""
+    for taken in range(min(4, len(data) // 10), 0, -1):
+        between, first = rows[data[taken - 1] + 1 : data[taken]], rows[data[taken]]
+        wholes = all(
+            any(is_whole(cell) and len(cell) > 1 for cell in rows[index].cells) for index in data[:taken]
+        )
+        if (
+            wholes
+            and any(row.cells for row in between)
+            and not all(is_whole(cell) for cell in first.cells if cell)
+        ):
+            return taken
+    return 0
 
 
 def _without_text_columns(table: Table) -> Table:
@@ -135,7 +179,9 @@ def _from_long_rows(source: str, above: list[Row], rows: list[Row], numbers: lis
         raise InputError(f"{source}: more than {_MAX_COLUMNS} values on a line; write one time step a line")
     values = np.array(numbers).T
     values = values[~np.isnan(values).all(axis=1)]
-    return Grid(source, [row.text for row in above], [], values, [rows[0].line] * len(values))
+    return Grid(
+        source, [row.text for row in above], [], values, [rows[0].line] * len(values), [()] * len(values)
+    )
 
 
 def _headings(above: list[Row], separator: str, used: list[int], width: int) -> list[Heading]:
@@ -158,7 +204,13 @@ def _headings(above: list[Row], separator: str, used: list[int], width: int) -> 
 
 def _heading_cells(row: Row, separator: str, used: list[int], width: int) -> list[str]:
     text = re.sub(r'^([\t,;"]*) *[#%!/*]+ ?', r"\1", row.text)
-    if re.search(r"[=:]|^[-_\s|+,;]*$", text):
+    if re.search(r"(?i)[=:]|^[-_\s|+,;]*$|^\s*units? ", text):
+        return []
+    if (
+        len(used) > 1
+        and (stated := _UNIT_SENTENCE.fullmatch(text.strip(' \t,;"')))
+        and acceleration_unit(stated[1])
+    ):
         return []
     cells = split_line(text, separator)
     if separator != " " and len(cells) > used[-1] and not any(cells[width:]):

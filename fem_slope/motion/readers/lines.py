@@ -24,6 +24,10 @@ def to_float(text: str) -> float:
     return float(text.lower().replace("d", "e"))
 
 
+class MissingField(Exception):
+    """A header lacks what its format demands: it is cut short, or is of another format."""
+
+
 @dataclass(frozen=True)
 class Lines:
     """Lines that are not blank, each with its number in the file."""
@@ -61,7 +65,7 @@ class Lines:
         for index, text in enumerate(self.texts):
             if match := search(text[:400]):
                 return index, match
-        raise self.damaged(f"the header lacks {what}")
+        raise MissingField(what)
 
     def field(self, pattern: str, what: str) -> str:
         """The first group of a header line that the format demands."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem_slope.case.motion import Layout
+from fem_slope.motion.readers.bookkeeping import samples_only
 from fem_slope.motion.readers.channel import Channel
 from fem_slope.motion.readers.grid import Grid, read_grid
 from fem_slope.motion.readers.lines import not_acceleration
@@ -22,9 +23,8 @@ _TIME_TOLERANCE = 0.25
 def read(text: str, source: str, dt: float | None, layout: Layout | None) -> list[Channel]:
     """Read every acceleration column. `dt` is the user's, needed to resample uneven times."""
     grid = read_grid(text, source)
-    grid, notes = _take_size_lines(grid, read_notes(grid.text_above))
-    if _counts_rows(grid) and layout != "wrapped":
-        grid = _without_first_column(grid)
+    grid, notes, warnings = samples_only(grid, read_notes(grid.text_above))
+    grid = _with_listed_headings(grid, notes.columns)
     grid, times = _time_first(grid), None
     if layout != "wrapped" and _starts_with_time(grid, dt or notes.dt):
         grid = _unwrap_pairs(grid)
@@ -34,28 +34,21 @@ def read(text: str, source: str, dt: float | None, layout: Layout | None) -> lis
     elif grid.values.shape[1] > 1 and (layout or _layout(grid, notes)) == "wrapped":
         grid = _unwrap(grid)
     channels = _channels(grid, notes)
-    if times is None:
-        return channels
-    return [_with_times(channel, times, grid, dt) for channel in channels]
+    if times is not None:
+        channels = [_with_times(channel, times, grid, dt) for channel in channels]
+    return [replace(channels[0], warnings=(*warnings, *channels[0].warnings)), *channels[1:]]
 
 
-def _take_size_lines(grid: Grid, notes: Notes) -> tuple[Grid, Notes]:
-    """DEEPSOIL and others open with a bare count and step, in either order, on one line or two."""
-    for lines in (1, 2):
-        top, rest = grid.values[:lines], grid.values[lines:]
-        stated = sorted(top[np.isfinite(top)].tolist())
-        if len(rest) < 3 or len(stated) > 2 or not stated[-1].is_integer():
-            continue
-        count, step = int(stated[-1]), stated[0] if len(stated) == 2 else None
-        if step is not None and not 0 < step < 1:
-            continue
-        # Times that follow at that step show a count even when the file has lost rows.
-        times_follow = step and np.isclose(rest[1, 0] - rest[0, 0], step) and count > max(rest[0, 0], 1)
-        if count in (len(rest), np.isfinite(rest).sum()) or times_follow:
-            rest = rest[:, ~np.isnan(rest).all(axis=0)]
-            grid = grid._replace(values=rest, lines=grid.lines[lines:], headings=[])
-            return grid, notes._replace(samples=count, dt=step or notes.dt)
-    return grid, notes
+def _with_listed_headings(grid: Grid, listed: list[Heading]) -> Grid:
+    """A header may list the columns in a sentence, with or without the time."""
+    width = grid.values.shape[1]
+    if (
+        len(listed) == width - 1
+        and not any(each.seconds for each in listed)
+        and _starts_with_time(grid, None)
+    ):
+        listed = [Heading(seconds=1.0), *listed]
+    return grid._replace(headings=listed) if len(listed) == width > 1 and not grid.headings else grid
 
 
 def _time_first(grid: Grid) -> Grid:
@@ -66,14 +59,6 @@ def _time_first(grid: Grid) -> Grid:
         return grid._replace(headings=[]) if named and len(grid.headings) > 4 else grid
     order = [times[0], *(n for n in range(len(grid.headings)) if n != times[0])]
     return grid._replace(values=grid.values[:, order], headings=[grid.headings[n] for n in order])
-
-
-def _counts_rows(grid: Grid) -> bool:
-    """Whether the first column numbers the samples."""
-    if grid.values.shape[1] < 2 or len(grid.values) < 3:
-        return False
-    named_time = bool(grid.headings and grid.headings[0].seconds)
-    return not named_time and bool((np.diff(grid.values[:, 0]) == 1).all())
 
 
 def _starts_with_time(grid: Grid, dt: float | None) -> bool:

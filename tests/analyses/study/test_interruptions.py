@@ -23,6 +23,11 @@ def expected(bank):
     return study(bank.updated(CHANGES), workers=1).scenarios[0].displacement
 
 
+def heed_ctrl_c():
+    """A background job ignores it, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def client(bank_file, tmp_path):
     """Start the study as a process of its own."""
@@ -42,7 +47,9 @@ def client(bank_file, tmp_path):
             *options,
         ]
         started.append(
-            subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+            subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+            )
         )
         return started[-1]
 

@@ -1,0 +1,31 @@
+"""The water table as the analyses use it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fem_slope.case.rounding import DENSE
+from fem_slope.case.section import Section
+from fem_slope.case.settings import Water
+from fem_slope.case.survey import simplify_line
+from fem_slope.support.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class WaterLine:
+    points: Floats
+    """From left to right."""
+    unit_weight: float
+    warnings: list[str] = field(default_factory=list)
+
+
+def water_line(water: Water | None, section: Section, survey_tolerance: float | None) -> WaterLine | None:
+    water = water or Water()
+    points = np.array(water.table, dtype=float) if water.table else section.drawn and section.drawn.water
+    if not isinstance(points, np.ndarray):
+        return None
+    if survey_tolerance or (survey_tolerance is None and len(points) > DENSE):
+        points, outcome = simplify_line(points, survey_tolerance)
+        if outcome.after < outcome.before:
+            return WaterLine(points, water.unit_weight, [outcome.warning("the water table")])
+    return WaterLine(points, water.unit_weight)
