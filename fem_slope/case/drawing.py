@@ -10,7 +10,7 @@ import shapely
 from fem_slope.case import layer_notes
 from fem_slope.case.dxf import Entity, read_entities
 from fem_slope.case.messages import suggestion
-from fem_slope.case.outlines import Body, enclosed, joined, regions_of
+from fem_slope.case.outlines import Body, enclosed, joined, regions_of, share_near
 from fem_slope.case.rounding import GAPS, Miss
 from fem_slope.case.section import SNAP, Drawn, Section
 from fem_slope.case.settings import Drawing
@@ -108,18 +108,18 @@ def _bodies(curves: list[Curve], numbers: dict[str, int], size: float) -> tuple[
             continue
         layer, own = loose[0].entity.layer, [body for body in bodies if body.material == number]
         faces, gap = enclosed([curve.lines[0] for curve in loose], own, _reach(size))
-        miss, drawn = max(miss, gap), _around([curve.shape for curve in loose], size)
+        miss, drawn = max(miss, gap), shapely.MultiLineString([curve.lines[0] for curve in loose])
         for face in faces:
             rings = [shapely.get_coordinates(ring)[:-1] for ring in (face.exterior, *face.interiors)]
             bodies.append(Body(number, rings, layer, "chain of lines"))
-            if not drawn.covers(face.exterior):
+            if share_near(face.exterior, drawn, 3 * _reach(size)) < 1:
                 warnings.append(
                     f"Loose lines on the layer {layer!r} enclose {face.area:.3g} m² against its outline, "
                     f"{near(face)}, which is taken as soil. Close them, or move them to another layer."
                 )
-        soil = _around([body.shape for body in bodies if body.material == number], size)
+        soil = shapely.union_all([body.shape for body in bodies if body.material == number])
         for curve in loose:
-            if soil.is_empty or (curve.entity.kind == "polyline" and not _mostly_in(soil, curve)):
+            if soil.is_empty or (curve.entity.kind == "polyline" and not _mostly_in(soil, curve, size)):
                 x, y = curve.lines[0][0]
                 raise InputError(
                     f"the layer {layer!r} has an outline that is not closed, with a {curve.entity.kind} from "
@@ -130,16 +130,8 @@ def _bodies(curves: list[Curve], numbers: dict[str, int], size: float) -> tuple[
     return _without_legend(bodies, size), warnings + [miss.warning()] * bool(miss.width > SNAP * size / 10)
 
 
-def _around(shapes: list[shapely.Geometry], size: float) -> shapely.Geometry:
-    whole = shapely.union_all(shapes)
-    whole = shapely.line_merge(whole) if shapely.get_dimensions(whole) == 1 else whole
-    around = whole.simplify(_reach(size) / 4).buffer(3 * _reach(size), quad_segs=2)
-    shapely.prepare(around)
-    return around
-
-
-def _mostly_in(soil: shapely.Geometry, curve: Curve) -> bool:
-    return bool(soil.covers(shape := curve.shape) or (shape & soil).length > 0.8 * shape.length)
+def _mostly_in(soil: shapely.Geometry, curve: Curve, size: float) -> bool:
+    return share_near(curve.shape, soil, 3 * _reach(size)) > 0.8
 
 
 def _without_legend(bodies: list[Body], size: float) -> list[Body]:
@@ -163,11 +155,11 @@ def _used(curves: list[Curve], bodies: list[Body], numbers: dict[str, int], size
     used = {id(curve.entity) for curve in curves if id(curve.lines) in kept}
     for number in {body.material for body in bodies if body.kind == "chain of lines"}:
         chains = [body.shape for body in bodies if body.material == number and body.kind == "chain of lines"]
-        soil = _around(chains, size)
+        soil = shapely.union_all(chains)
         loose = [
             each for each in curves if not each.closed and numbers[each.entity.layer.casefold()] == number
         ]
-        used |= {id(each.entity) for each in loose if _mostly_in(soil, each)}
+        used |= {id(each.entity) for each in loose if _mostly_in(soil, each, size)}
     return used
 
 

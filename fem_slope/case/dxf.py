@@ -85,7 +85,7 @@ def _text(content: bytes, layers: Sequence[str]) -> str:
             texts.append(content.decode(encoding))
     texts = texts or [content.decode(guess, errors="replace")]
     text = max(texts, key=lambda text: sum(name.casefold() in text.casefold() for name in layers))
-    return re.sub(r"\r\r\n|\r\n?", "\n", text.replace("\ufeff", "")).lstrip("\n").rstrip("\x00\x1a")
+    return "\n".join(line.rstrip() for line in re.split(r"\r\r\n|\r\n?|\n", text.strip("\ufeff\r\n\x00\x1a")))
 
 
 class _Walk:
@@ -120,9 +120,12 @@ class _Walk:
 
 
 def _name(layer: str) -> str:
-    from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+    """Old drawings escape the letters outside their code page. ezdxf 1.3 fails on two of them in a row."""
+    from ezdxf.lldxf.encoding import decode_mif_to_unicode
 
-    return decode_mif_to_unicode(decode_dxf_unicode(layer)) if "\\" in layer else layer
+    if "\\" not in layer:
+        return layer
+    return decode_mif_to_unicode(re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), layer))
 
 
 def _is_defined(reference: Any) -> bool:
@@ -142,6 +145,19 @@ def _paths(entity: Any, kind: str) -> list[Any]:
         entity.dxftype() != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline
     ):
         paths = [make_path(entity)]
+        if kind == "spline" and entity.closed and not paths[0].is_closed:
+            paths = [_closed_spline(entity, paths[0])]
     if not all((np.abs(corners(path)) < 1e11).all() for path in paths):
         raise ValueError("a coordinate is out of range")
     return [path for path in paths if len(path)]
+
+
+def _closed_spline(spline: Any, path: Any) -> Any:
+    """A spline that is flagged as closed need not repeat its first point."""
+    from ezdxf.path import make_path
+
+    if len(spline.control_points):
+        path.close()
+        return path
+    spline.fit_points = [*spline.fit_points, spline.fit_points[0]]
+    return make_path(spline)

@@ -1,6 +1,7 @@
 """Which rows of a laboratory's table are tests, and of which material."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -59,6 +60,15 @@ def tests_only(table: Table, headings: list[str], rows: list[Row], warnings: lis
             )
         else:
             kept.append(row)
+    for at in range(max(4, len(kept) - 12), len(kept)):
+        if (
+            sum(map(is_number, kept[at].cells)) > 1
+            and _statistics_matched(table, kept[at], kept[:at])[:3].any()
+        ):
+            warnings.append(
+                f"Line {kept[at].line} is used as a test, yet it equals the deviation, sum or count of the "
+                "lines above. If it is a statistic, label it or remove it."
+            )
     labels = [f"{row.line}, {shorten(next(filter(None, row.cells)))!r}" for row in left_out]
     if len(labels) == 1:
         warnings.append(f"Line {labels[0]}, is not a test and is left out.")
@@ -70,7 +80,7 @@ def tests_only(table: Table, headings: list[str], rows: list[Row], warnings: lis
 def _is_statistic(table: Table, headings: list[str], row: Row, tests: list[Row], left_out: list[Row]) -> bool:
     texts = [index for index, text in enumerate(row.cells) if text and not is_number(text)]
     first_number = next((index for index, text in enumerate(row.cells) if is_number(text)), len(row.cells))
-    labels = [row.cells[index] for index in texts if index < first_number]
+    labels = [row.cells[index] for index in texts if index < first_number or _holds_labels(headings, index)]
     # Samples may be lettered, and N is then a sample.
     lettered = bool(tests) and any(len(text) == 1 and text.isalpha() for text in tests[-1].cells)
     words = [
@@ -83,7 +93,11 @@ def _is_statistic(table: Table, headings: list[str], row: Row, tests: list[Row],
     under_statistics = (
         bool(left_out) and left_out[-1].line > tests[-1].line and any(map(is_number, left_out[-1].cells))
     )
-    return under_statistics or _sums_up(table, row, tests)
+    return under_statistics or bool(_statistics_matched(table, row, tests).any())
+
+
+def _holds_labels(headings: list[str], index: int) -> bool:
+    return bool(LABEL.fullmatch(word("".join(headings[index : index + 1]))))
 
 
 def _is_labelled_apart(headings: list[str], row: Row, tests: list[Row]) -> bool:
@@ -100,16 +114,16 @@ def _is_labelled_apart(headings: list[str], row: Row, tests: list[Row]) -> bool:
     return False
 
 
-def _sums_up(table: Table, row: Row, tests: list[Row]) -> bool:
-    """Whether each number is one and the same statistic of those above it, to the digits shown."""
+def _statistics_matched(table: Table, row: Row, tests: list[Row]) -> np.ndarray:
+    """Whether each number is, to the digits shown, the deviation, sum, count, mean, least or most above."""
     agree = np.ones(6, bool)
     for index, text in enumerate(row.cells):
         above = np.array([table.number(cell(t, index), t.line) for t in tests if is_number(cell(t, index))])
         if is_number(text) and len(above) > 2:
             digits = len(re.split("[.,]", text)[1]) if re.search("[.,]", text) else 0
-            found = [above.mean(), above.std(ddof=1), above.sum(), len(above), above.min(), above.max()]
+            found = [above.std(ddof=1), above.sum(), len(above), above.mean(), above.min(), above.max()]
             agree &= np.abs(np.array(found) - table.number(text, row.line)) <= 0.501 * 10.0 ** -min(digits, 8)
-    return bool(agree.any())
+    return agree
 
 
 def of_material(
@@ -166,4 +180,4 @@ def _is_title(row: Row, headings: list[str]) -> bool:
 
 
 def _plain(name: str) -> str:
-    return " ".join(name.replace("_", " ").split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).replace("_", " ").split()).casefold().rstrip(".")

@@ -93,16 +93,22 @@ def enclosed(
     rings = [np.vstack([ring, ring[:1]]) for body in bodies for ring in body.rings]
     parts, miss = joined([*lines, *rings], reach)
     noded = shapely.union_all([shapely.LineString(part) for part in parts], grid_size=GRID)
-    loose = shapely.MultiLineString(list(lines)).buffer(3 * reach, quad_segs=1)
-    outlines = shapely.MultiLineString(rings).buffer(10 * GRID, quad_segs=1)
+    outlines = shapely.MultiLineString(rings)
     covered = shapely.union_all([body.shape for body in bodies])
     faces = [
         face
         for face in shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
         if not covered.contains(face.representative_point())
-        and ((face.exterior & loose) - outlines).length > 10 * reach
+        and share_near(face.exterior, outlines, 3 * reach) < 1
     ]
     return list(shapely.get_parts(shapely.union_all(faces))) if faces else [], miss if faces else Miss()
+
+
+def share_near(line: shapely.Geometry, other: shapely.Geometry, reach: float) -> float:
+    """The share of a line's length that is within reach of something else."""
+    shapely.prepare(other)
+    points = shapely.line_interpolate_point(line, np.linspace(0.01, 0.99, 40), normalized=True)
+    return float(shapely.dwithin(other, points, reach).mean())
 
 
 def regions_of(bodies: Sequence[Body], size: float) -> Regions:

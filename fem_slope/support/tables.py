@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -77,7 +78,7 @@ def shorten(text: str, width: int = 40) -> str:
 def split_table(text: str, source: str) -> Table:
     """Split text into cells at tabs, semicolons, bars, commas or spaces, as its numbers show."""
     text = text.translate(_PUNCTUATION)
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
+    lines = [(n, line) for n, line in _logical_lines(text) if line.strip(' \t,;|"')]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0][1], re.IGNORECASE)):
         separator, lines = declared[1], lines[1:]
     else:
@@ -93,6 +94,23 @@ def split_table(text: str, source: str) -> Table:
         and (len(cells) == len(row.cells) or separator != " " or _shows_mark(cell, cells, row))
     }
     return Table(source, tuple(rows), separator, frozenset(mark for mark in marks if mark))
+
+
+def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Lines with their numbers. A quoted cell, such as a heading over its unit, may run over several."""
+    lines, at = text.split("\n"), 0
+    while at < len(lines):
+        line, more = lines[at], 0
+        if line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
+            closes = (
+                n for n, each in enumerate(lines[at + 1 : at + 5], 1) if re.match(r'[^"]*"([,;\t]|$)', each)
+            )
+            while (line := " ".join(lines[at : at + more + 1])).count('"') % 2 and (
+                next_one := next(closes, None)
+            ):
+                more = next_one
+        yield at + 1, line
+        at += more + 1
 
 
 def _shows_mark(cell: str, numbers: list[str], row: Row) -> bool:

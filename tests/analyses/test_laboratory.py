@@ -164,6 +164,20 @@ def test_other_footers(statistics, footer):
     assert "left out" in result.warnings[0]
 
 
+def test_labels_in_the_last_column_or_none(statistics):
+    lines = [line.split(",") for line in (INPUTS / "lab-footer-cn.csv").read_text("utf-8").splitlines()]
+    assert len(statistics("\n".join(",".join(cells[::-1]) for cells in lines)).lines) == 6
+    assert (
+        "Line 8 is used as a test"
+        in statistics("\n".join(",".join(cells[1:]) for cells in lines)).warnings[0]
+    )
+
+
+def test_headings_that_run_over_two_lines(statistics):
+    result = statistics('"c\n(kPa)","phi\n(deg)"\n' + ROWS)
+    assert (list(result.used.values()), result.lines[0]) == (["c (kPa)", "phi (deg)"], 4)
+
+
 @pytest.mark.parametrize("last", ["S-9,15.1,26.15", "Retest,30,20"])
 def test_a_last_test_is_not_taken_for_a_footer(statistics, last):
     assert len(statistics(f"Sample,c,phi\n{LABELLED}{last}\n").lines) == 9

@@ -217,6 +217,12 @@ def test_an_ellipse_a_circle_and_a_spline_are_lenses(read, space):
     assert read(space).warnings() == []
 
 
+def test_a_spline_that_is_closed_by_its_flag(read, space):
+    through = [(10, 3), (20, 2), (30, 3), (20, 5)]
+    space.add_spline(through, **on("peat")).closed = True
+    assert 30 < areas(read(space))[2] < 60  # between the polygon of its points and their box
+
+
 def test_neighbours_may_draw_their_common_arc_in_different_ways(read):
     space = ezdxf.new(units=6).modelspace()
     bowl = [(0, 0, 0), (60, 0, 0), (60, 12, 0), (40, 12, -1), (20, 12, 0), (0, 12, 0)]
@@ -346,7 +352,7 @@ def test_a_drawing_saved_again_in_another_encoding(tmp_path, version, name, enco
     polyline(space, "clay", CLAY)
     polyline(space, "OTHER", FILL)
     space.doc.saveas(path)
-    path.write_bytes(path.read_text("latin-1").replace("OTHER", name).replace("\n", "\r\n").encode(encoding))
+    path.write_bytes(path.read_text("latin-1").replace("OTHER", name).replace("\n", " \r\n").encode(encoding))
     case = Case(materials={"clay": MATERIALS["clay"], name: MATERIALS["fill"]}, drawing={"file": path})
     assert areas(case) == pytest.approx([480, 296, 0])
 
