@@ -127,7 +127,7 @@ def _correlation(first: Column, second: Column) -> float | None:
 
 
 def _factor(column: Column) -> float | None:
-    return _FACTORS.get(column.key or "", {"": 1.0, "-": 1.0}).get(column.unit.replace("^", ""))
+    return _FACTORS.get(column.key or "", {"": 1.0, "-": 1.0}).get(re.sub(r"[ ^]", "", column.unit))
 
 
 def _role(column: Column) -> str:
