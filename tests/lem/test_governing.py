@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fem_slope import Case, InputError, limit_equilibrium, sliding_block
+from fem_slope import Case, InputError, limit_equilibrium, sliding_block, strength_reduction
 from fem_slope.slip.features import steep_stretches
 
 
@@ -175,3 +175,22 @@ def test_true_circles_are_not_asked_of_other_surfaces_in_silence(slope):
     )
     with pytest.raises(InputError, match="passes below the base"):
         limit_equilibrium(slope(true | {"surface.circle": {"x": 18, "y": 16, "radius": 17}}))
+
+
+def test_a_surface_through_fill_and_clay_is_not_set_aside_as_a_bowl(facing):
+    fill = [[0, -0.23], [71.65, -0.23], [71.65, 10.88], [38.75, 10.88], [21.06, 0], [0, 0]]
+    case = Case(
+        materials={
+            "clay": {"unit_weight": 21.7, "cohesion": 49.9, "friction_angle": 0},
+            "fill": {"unit_weight": 20.7, "cohesion": 12.6, "friction_angle": 30.2, "dilation_angle": 30},
+        },
+        regions=[
+            {"material": "clay", "polygon": [[0, -9.07], [71.65, -9.07], [71.65, -0.23], [0, -0.23]]},
+            {"material": "fill", "polygon": fill},
+        ],
+        water={"table": [[0, 8.4], [34.72, 8.4], [71.65, 8.91]]},
+        loads=[{"x": [41.05, 45.76], "pressure": 98.6}],
+        pseudo_static={"kh": 0.135},
+        mesh={"size": 1.5},
+    )
+    assert limit_equilibrium(facing.turn(case)).fs < strength_reduction(case).fs
