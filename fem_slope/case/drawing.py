@@ -37,11 +37,7 @@ def read_drawing(settings: Drawing, materials: Sequence[str], survey_tolerance: 
             f"layers with lines: {layers}"
         )
     sheet = Sheet(file, soil, settings.units, stated)
-    others = [
-        each
-        for each in entities
-        if each.paths and each.hidden_by is None and each.layer.casefold() not in roles
-    ]
+    others = [each for each in shown if each.layer.casefold() not in roles]
     try:
         section, used = _section(sheet, soil, numbers, survey_tolerance)
         water = None if settings.water is None else _water(sheet, shown, settings.water)

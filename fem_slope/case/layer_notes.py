@@ -67,7 +67,8 @@ def passed_over(
     shapes = [(materials[number].casefold(), shapely.Polygon(ring)) for number, ring in section.regions]
     edges = shapely.union_all([shape.exterior for _, shape in shapes]).buffer(reach)
     soils = {
-        name: shapely.union_all([s for own, s in shapes if own == name]).buffer(reach) for name, _ in shapes
+        name: shapely.union_all([s for own, s in shapes if own == name]).buffer(reach)
+        for name in dict(shapes)
     }
     shapely.prepare([around, edges, *soils.values()])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fem_slope.case.rounding import as_rings, ring_edges
+from fem_slope.case.rounding import DENSE, as_rings, ring_edges
 from fem_slope.support.arrays import Floats, Ints
 
 ENOUGH = 300  # vertices
@@ -27,6 +27,10 @@ class Simplified(NamedTuple):
             f"The {self.before:,} vertices of {what} are simplified to {self.after:,}, which pass within "
             f"{self.strayed:.2g} m of them all. Set survey_tolerance lower to keep more, or to 0 to keep all."
         )
+
+
+def is_simplified(vertices: int, tolerance: float | None) -> bool:
+    return vertices > DENSE if tolerance is None else tolerance > 0
 
 
 def simplify_rings(rings: list[Floats], tolerance: float | None) -> tuple[list[Floats], Simplified]:

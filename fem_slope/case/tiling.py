@@ -9,7 +9,7 @@ import shapely
 
 from fem_slope.case import rounding
 from fem_slope.case.section import SNAP, Section, describe
-from fem_slope.case.survey import simplify_rings
+from fem_slope.case.survey import is_simplified, simplify_rings
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
@@ -76,7 +76,7 @@ def _section(
     if curved:
         rings, _ = simplify_rings(rings, CHORD * size)
     warnings, strayed = [], 0.0
-    if survey_tolerance or (survey_tolerance is None and sum(map(len, rings)) > rounding.DENSE):
+    if is_simplified(sum(map(len, rings)), survey_tolerance):
         rings, outcome = simplify_rings(rings, survey_tolerance)
         if outcome.after < outcome.before:
             warnings, strayed = [outcome.warning("the section")], outcome.strayed

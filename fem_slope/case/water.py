@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fem_slope.case.rounding import DENSE
 from fem_slope.case.section import Section
 from fem_slope.case.settings import Water
-from fem_slope.case.survey import simplify_line
+from fem_slope.case.survey import is_simplified, simplify_line
 from fem_slope.support.arrays import Floats
 
 
@@ -24,7 +23,7 @@ def water_line(water: Water | None, section: Section, survey_tolerance: float | 
     points = np.array(water.table, dtype=float) if water.table else section.drawn and section.drawn.water
     if not isinstance(points, np.ndarray):
         return None
-    if survey_tolerance or (survey_tolerance is None and len(points) > DENSE):
+    if is_simplified(len(points), survey_tolerance):
         points, outcome = simplify_line(points, survey_tolerance)
         if outcome.after < outcome.before:
             return WaterLine(points, water.unit_weight, [outcome.warning("the water table")])
