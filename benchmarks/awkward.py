@@ -21,13 +21,13 @@ import numpy as np
 from awkward_sections import draw
 
 import fem_slope
-from fem_slope.lem import tables
-from fem_slope.lem.bowls import is_notch
-from fem_slope.lem.circle_search import Minimum, descend, distinct, scan
-from fem_slope.lem.face import Face, mean_soil
-from fem_slope.lem.general_search import as_polyline, distinct_polylines, refined
+from fem_slope.lem import layout
+from fem_slope.lem.face import Face, mean_properties
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.polylines import assess_polyline, merit
+from fem_slope.lem.search.bowls import is_notch
+from fem_slope.lem.search.circle_search import Minimum, descend, distinct, scan
+from fem_slope.lem.search.general_search import as_polyline, distinct_polylines, refined
+from fem_slope.lem.search.polylines import assess_polyline, merit
 
 CIRCLES, POLYLINES, DESCENTS, SAMPLES = 60_000, 4_000, 60, 600
 LIMITS = {"fs": 1.03, "ssrm": 1.03, "ky": 0.01, "pf": 2.0}
@@ -67,14 +67,14 @@ def random_polylines(face, rng):
 
 def dense_search(case):
     """Spencer's least Fs, and its surface."""
-    soil, rng, found = mean_soil(case), np.random.default_rng(0), []
+    soil, rng, found = mean_properties(case), np.random.default_rng(0), []
     for way in ("left", "right"):
-        face = Face.of(case, way, tables.SPENCER)
+        face = Face.of(case, way, layout.SPENCER)
         rough, trials = face.for_trials().problem, random_circles(face, rng)
         fs, verdicts = scan(rough, soil, trials)
-        order = np.argsort(np.where(verdicts == tables.ADMISSIBLE, fs, np.inf))[:2000]
+        order = np.argsort(np.where(verdicts == layout.ADMISSIBLE, fs, np.inf))[:2000]
         seeds = distinct(
-            [Minimum(fs[at], trials[at]) for at in order if verdicts[at] == tables.ADMISSIBLE], 0.2
+            [Minimum(fs[at], trials[at]) for at in order if verdicts[at] == layout.ADMISSIBLE], 0.2
         )
         if not seeds or (found and seeds[0].fs > 3 * min(pair[0] for pair in found)):
             continue
@@ -91,7 +91,7 @@ def dense_search(case):
                 face.problem, soil, refined(rough, soil, trial, 14, 0.02, 40).trial, 24, 0.01, 40
             ).trial
             solution = assess_polyline(face.problem, soil, trial)
-            slides = solution.verdict == tables.ADMISSIBLE and not is_notch(trial)
+            slides = solution.verdict == layout.ADMISSIBLE and not is_notch(trial)
             found += [(solution.fs, Shape(face, trial[:, :2]))] * slides
     return min(found, key=lambda pair: pair[0])
 
@@ -158,7 +158,7 @@ def compare(number):
     row = {"number": number, "family": case.title}
     row["fs"] = default.fs, dense_search(case)[0]
     row["ssrm"] = default.fs, fem_slope.strength_reduction(case).fs
-    row["ky"] = default.ky, min(default.ky, yielding.yield_coefficient(mean_soil(case)))
+    row["ky"] = default.ky, min(default.ky, yielding.yield_coefficient(mean_properties(case)))
     row["warnings"] = {
         key: [note for note in (probability if key == "pf" else default).warnings if EXCUSES.search(note)]
         for key in LIMITS

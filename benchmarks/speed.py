@@ -21,12 +21,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import fem_slope
-from fem_slope.fem import newmark
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.elements import update_stress
-from fem_slope.fem.factor import solve
-from fem_slope.fem.mesh import triangulate
 from fem_slope.fem.model import mean_strength
+from fem_slope.fem.solver import newmark
+from fem_slope.fem.solver.elements import update_stress
+from fem_slope.fem.solver.factor import solve
+from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
 from fem_slope.support.files import shipped
 

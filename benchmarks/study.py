@@ -15,13 +15,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from fem_slope.analyses.random_inputs import RandomInputs
-from fem_slope.analyses.sample_solver import SampleSolver
-from fem_slope.analyses.study.batch import form_batches
-from fem_slope.case.reader import load_case
-from fem_slope.fem.mesh import triangulate
+from fem_slope.case.loading import load_case
+from fem_slope.ground.variability import Variability
+from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
 from fem_slope.reliability.sequences import extensible_normals
+from fem_slope.studies.samples.batch import form_batches
+from fem_slope.studies.samples.solver import SampleSolver
 
 CASE = Path(__file__).parent.parent / "examples" / "colluvium-exceedance.toml"
 
@@ -30,7 +30,7 @@ def batching(count: int, duration: float) -> None:
     """The samples of a study, those that cannot stand among them, in its batches and one at a time."""
     case = load_case(CASE, {"motion.duration": duration})
     solver, shaking = SampleSolver(case, triangulate(case, case.mesh.size)), build_shaking(case.motion)
-    inputs = RandomInputs(case, solver.points, solver.material)
+    inputs = Variability(case, solver.points, solver.material)
     normals, _ = extensible_normals("sobol", count, len(inputs.variables), seed=0)
     drawn = inputs.properties(inputs.variables.transform(normals))
     cohesion, tan_friction = drawn.cohesion[:, inputs.zones], drawn.tan_friction[:, inputs.zones]

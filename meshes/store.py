@@ -7,8 +7,8 @@ import meshio
 import numpy as np
 
 from fem_slope import load_case
-from fem_slope.analyses.meshing import element_size
-from fem_slope.fem.mesh import geometry_script, signature, triangulate
+from fem_slope.mesh.sizes import element_size
+from fem_slope.mesh.triangulation import geometry_script, signature, triangulate
 from fem_slope.motion.shaking import build_shaking
 
 for path in map(Path, sys.argv[1:]):

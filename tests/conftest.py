@@ -126,7 +126,7 @@ def drawn():
 @pytest.fixture(scope="session")
 def findings():
     """The sentences that the terminal and the report open with."""
-    from fem_slope.report.page import compose
+    from fem_slope.report.composing import compose
 
     return lambda result: list(compose(result).findings)
 
@@ -162,8 +162,8 @@ def shake():
 
     from fem_slope import Shaking
     from fem_slope.fem.dynamics import Dynamics
-    from fem_slope.fem.mesh import triangulate
     from fem_slope.fem.model import mean_strength
+    from fem_slope.mesh.triangulation import triangulate
 
     def run(case, dt, horizontal, vertical=None):
         dynamics = Dynamics(case, triangulate(case, case.mesh.size))
@@ -179,8 +179,8 @@ def shake():
 
 def pytest_sessionstart():
     """Where Gmsh does not load, skip what must mesh. CI installs Gmsh, so there it is a failure."""
-    from fem_slope.fem import mesh
-    from fem_slope.fem.gmsh_runner import INSTALL
+    from fem_slope.mesh import triangulation as mesh
+    from fem_slope.mesh.gmsh_runner import INSTALL
 
     run = mesh.run_gmsh
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from fem_slope.case import reader
+from fem_slope.case import loading
 from fem_slope.case.model import Case
 from fem_slope.case.template import schema_text
 from fem_slope.support import limits
@@ -53,13 +53,13 @@ class Reader:
         self.shorten = not FULL
         for folder in ("examples", "fem_slope/published"):
             shutil.copytree(ROOT / folder, folder)
-        apply = reader.apply_overrides
+        apply = loading.apply_overrides
 
         def apply_and_shorten(data, overrides):
             data = apply(data, overrides)
             return apply(data, shortened(data)) if self.shorten else data
 
-        monkeypatch.setattr(reader, "apply_overrides", apply_and_shorten)
+        monkeypatch.setattr(loading, "apply_overrides", apply_and_shorten)
 
     def follow(self, language, title, text):
         if title:

@@ -1,7 +1,11 @@
 import os
+import re
 import subprocess
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
 import fem_slope
@@ -43,3 +47,19 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert (
         python("from twice import twice; print(twice(21))", cwd=tmp_path, env=os.environ | blocked) == "42\n"
     )
+
+
+def test_no_modules_import_each_other():
+    graph = grimp.build_graph("fem_slope", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(TopologicalSorter(imports).static_order())) > 100  # it raises on a circle
+
+
+def test_only_the_front_ends_reach_a_module_by_its_name(root):
+    sources = [path for path in root.glob("fem_slope/**/*.py") if "cli" not in path.parts]
+    assert [path.name for path in sources if "import_module" in path.read_text("utf-8")] == []
+
+
+def test_no_two_classes_share_a_name(root):
+    text = "".join(path.read_text("utf-8") for path in root.glob("fem_slope/**/*.py"))
+    assert [name for name, count in Counter(re.findall(r"(?m)^class (\w+)", text)).items() if count > 1] == []

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import fem_slope
-from fem_slope.analyses.result import Result
 from fem_slope.case.template import schema_text
-from fem_slope.report.folder import summary_text
+from fem_slope.report.files.folder import summary_text
+from fem_slope.support.result import Result
 
 DATA = Path(__file__).parent / "data"
 CASES, RESULTS = sorted(DATA.glob("format-*/*.toml")), sorted(DATA.glob("format-*/results/*"))

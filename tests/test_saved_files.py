@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fem_slope.analyses.laboratory import laboratory_statistics
-from fem_slope.case.reader import load_case
+from fem_slope.case.loading import load_case
 from fem_slope.motion.readers import read_records
 from fem_slope.motion.shaking import build_shaking
 from fem_slope.support import text as text_files

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from fem_slope.analyses import meshing
-from fem_slope.analyses.random_inputs import RandomInputs
-from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.gmsh_runner import INSTALL
-from fem_slope.fem.mesh import geometric_size, triangulate
+from fem_slope.fem.boundary import boundary_warnings
+from fem_slope.ground.stiffness import wave_speeds
+from fem_slope.ground.variability import Variability
+from fem_slope.mesh.gmsh_runner import INSTALL
+from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings, element_size, geometric_size
+from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import InputError
+from fem_slope.support.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,9 @@ class Check(Result):
         }
 
 
-def check_case(case: Case) -> Check:
-    """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
-    warnings = [*case.warnings(), *RandomInputs(case).warnings]
+def check_slope(case: Case) -> Check:
+    """All but the [study] table."""
+    warnings = [*case.warnings(), *Variability(case).warnings]
     refuse_pond_as_soil(case.materials, case.water_line, case.section)
     surface = given_surface(case)
     shaking = build_shaking(case.motion, case.dynamics.time_step) if case.motion else None
@@ -53,18 +55,14 @@ def check_case(case: Case) -> Check:
     if shaking is not None:
         warnings += shaking.warnings
         try:
-            size, dynamic = meshing.element_size(case, shaking), shaking
+            size, dynamic = element_size(case, shaking, wave_speeds(case)), shaking
         except InputError as lack:  # the sliding block needs no moduli, so the case is still of use
             warnings.append(f"The run command will refuse this case: {lack}.")
-    if case.study is not None:
-        from fem_slope.analyses.study.inspection import inspect_study  # loads the solvers
-
-        warnings += inspect_study(case, case.study, warnings)
     mesh = _mesh(case, size, warnings)
     if mesh is not None:
-        warnings += meshing.crowded_mesh_warnings(case, mesh, size)
+        warnings += crowded_mesh_warnings(case, mesh, size)
     if dynamic is not None and mesh is not None:
-        warnings += [*meshing.coarse_mesh_warnings(case, mesh, dynamic), *meshing.boundary_warnings(case)]
+        warnings += [*coarse_mesh_warnings(case, mesh, dynamic, wave_speeds(case)), *boundary_warnings(case)]
     return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))
 
 

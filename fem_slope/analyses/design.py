@@ -7,19 +7,18 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import checked_search
-from fem_slope.analyses.mechanisms import Way
-from fem_slope.analyses.random_inputs import STRENGTHS, RandomInputs
-from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import FIXED, sampling_search, survey
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.lem import tables
+from fem_slope.ground.variability import STRENGTHS, Variability
+from fem_slope.lem import layout
+from fem_slope.lem.choices import checked_search
 from fem_slope.lem.doubts import search_doubts
-from fem_slope.lem.face import SLICES, Face, mean_soil
-from fem_slope.lem.limits import search_limits
+from fem_slope.lem.face import SLICES, Face, mean_properties
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.search import CIRCULAR
+from fem_slope.lem.samples.limit_states import FIXED, sampling_search, survey
+from fem_slope.lem.samples.mechanisms import Way
+from fem_slope.lem.search.faces import CIRCULAR
+from fem_slope.lem.search.limits import search_limits
 from fem_slope.reliability.estimate import Estimate, require_random
 from fem_slope.reliability.intervals import normal_tail, reliability_index
 from fem_slope.reliability.partial_factors import partial_factors, separation
@@ -27,6 +26,7 @@ from fem_slope.reliability.samplers import MonteCarlo
 from fem_slope.slip.surface import SlipSurface, given_masses
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
+from fem_slope.support.result import Result
 
 MAX_BETA = 8.0
 MOVED = 3
@@ -107,7 +107,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
             f"target_beta = {target_beta}: must be above 0 and at most {MAX_BETA:g}; 3.2 is usual"
         )
     search = sampling_search(case, search)
-    inputs = RandomInputs(case, keys=STRENGTHS, fields=False)
+    inputs = Variability(case, keys=STRENGTHS, fields=False)
     require_random(inputs.variables)
     balance = _Balancer(case, target_beta)
     (shape, weights, driving, separations, factors, _), limits, notes = _governing(case, search, balance)
@@ -169,7 +169,7 @@ class _Balancer:
     """Factors the strengths along any surface for one target index."""
 
     def __init__(self, case: Case, target_beta: float) -> None:
-        self.soil, self.target_beta = mean_soil(case), target_beta
+        self.soil, self.target_beta = mean_properties(case), target_beta
         self.materials = list(case.materials.values())
         moments = np.array([_strength_moments(soil) for soil in self.materials])
         self.means, self.deviations = moments.transpose(2, 0, 1)
@@ -179,8 +179,8 @@ class _Balancer:
 
     def __call__(self, shape: Shape) -> _Balance | None:
         """None if the surface is not one that can slide."""
-        solution, slices = shape.using(method=tables.ORDINARY).solve(self.soil)
-        if solution.verdict > tables.NOT_CONVERGED:
+        solution, slices = shape.using(method=layout.ORDINARY).solve(self.soil)
+        if solution.verdict > layout.NOT_CONVERGED:
             return None
         normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
         driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
@@ -202,7 +202,7 @@ def _governing(case: Case, search: str, balance: _Balancer) -> tuple[_Balance, t
         return _most_urgent(found.candidates, balance), limits, notes
     if case.surface.circle or case.surface.polyline:
         surface, *others = given_masses(case)
-        shape, limits = Shape.given(case, surface, tables.ORDINARY, SLICES), ()
+        shape, limits = Shape.given(case, surface, layout.ORDINARY, SLICES), ()
         notes = ["The given surface cuts off several masses; the most strongly driven is used."] * bool(
             others
         )
@@ -274,7 +274,7 @@ def _require_reachable(target_beta: float, loss_per_beta: Floats) -> None:
         )
 
 
-def _check(case: Case, inputs: RandomInputs, weights: Floats, demand: float, target_beta: float) -> Estimate:
+def _check(case: Case, inputs: Variability, weights: Floats, demand: float, target_beta: float) -> Estimate:
     """Monte Carlo on Z = R + R0 - S, with the case's own distributions."""
 
     def margins(values: Floats) -> Floats:

@@ -6,11 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import METHODS, is_polyline, require_choice
-from fem_slope.analyses.mechanisms import WITHIN_REACH
-from fem_slope.analyses.random_inputs import RandomInputs
-from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import (
+from fem_slope.case.messages import require_choice
+from fem_slope.case.model import Case
+from fem_slope.ground.variability import Variability
+from fem_slope.lem import layout
+from fem_slope.lem.choices import METHODS, is_polyline
+from fem_slope.lem.face import mean_properties
+from fem_slope.lem.mechanism import Mechanism
+from fem_slope.lem.samples.limit_states import (
     FIXED,
     SYSTEM,
     FixedSurface,
@@ -21,11 +24,8 @@ from fem_slope.analyses.slope_limit_state import (
     sampling_search,
     survey,
 )
-from fem_slope.case.model import Case
-from fem_slope.lem import tables
-from fem_slope.lem.face import mean_soil
-from fem_slope.lem.mechanism import Mechanism
-from fem_slope.lem.search import CIRCULAR, GENERAL
+from fem_slope.lem.samples.mechanisms import WITHIN_REACH
+from fem_slope.lem.search.faces import CIRCULAR, GENERAL
 from fem_slope.reliability.estimate import Estimate, Sampler
 from fem_slope.reliability.form import Form
 from fem_slope.reliability.samplers import MonteCarlo, WeightedUniform
@@ -33,6 +33,7 @@ from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.result import Result
 
 SAMPLERS = ("monte-carlo", "weighted-uniform", "form")
 SAMPLES, SEARCHED_SAMPLES = 1_000_000, 20_000
@@ -206,7 +207,7 @@ def _limit_state(
     if search != SYSTEM:
         return OwnSurfaces(case, chosen, search), chosen, search, ()
     found, limits, notes = survey(case, method)
-    if RandomInputs(case).has_fields and not first_order:
+    if Variability(case).has_fields and not first_order:
         # In a random field no few surfaces stand for the rest.
         own = CIRCULAR if all(way.is_circle for way in found.contributing) else GENERAL
         return _limit_state(case, method, own, first_order)
@@ -216,9 +217,9 @@ def _limit_state(
     state = SeveralSurfaces(case, [way.shape for way in ways], found.at_mean, notes)
     state.limits, modes = limits, []
     for way in ways:
-        mechanism, used = way.shape.mechanism(mean_soil(case)), way.face.problem.settings.method
+        mechanism, used = way.shape.mechanism(mean_properties(case)), way.face.problem.settings.method
         if math.isnan(mechanism.fs):  # it has a root only in weaker soil
-            mechanism = way.shape.using(method=tables.JANBU).mechanism(mean_soil(case))
+            mechanism = way.shape.using(method=layout.JANBU).mechanism(mean_properties(case))
         modes.append(FailureMode(mechanism.surface, list(METHODS)[used], mechanism.fs, way.beta))
     return state, modes[0].method, search, tuple(modes)
 

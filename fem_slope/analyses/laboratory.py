@@ -11,14 +11,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.result import Result
 from fem_slope.case.laboratory import fuzzy_statistics
-from fem_slope.case.laboratory_file import Column, read_tests
-from fem_slope.case.laboratory_headings import stress_basis
 from fem_slope.case.materials import PROPERTIES
+from fem_slope.case.readers.laboratory_file import Column, read_tests
+from fem_slope.case.readers.laboratory_headings import stress_basis
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.result import Result
 
 LEAST_TESTS = 3
 _STRESS = {"": 1.0, "kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "mn/m2": 1e3, "gpa": 1e6}

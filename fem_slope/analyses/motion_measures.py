@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.result import Result
 from fem_slope.case.motion import Layout
 from fem_slope.motion import measures
 from fem_slope.motion.readers import read_records
@@ -14,6 +13,7 @@ from fem_slope.motion.record import Record
 from fem_slope.motion.shaking import drift_warning
 from fem_slope.support.arrays import Floats
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.result import Result
 
 DAMPING_RATIO = 0.05
 # Twenty-four periods a decade, from 0.01 to 10 s, with the round ones that codes quote among them.

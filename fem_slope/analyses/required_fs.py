@@ -8,9 +8,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fem_slope.analyses.limit_equilibrium import METHODS
-from fem_slope.analyses.result import Result
-from fem_slope.analyses.slope_limit_state import (
+from fem_slope.case.model import Case
+from fem_slope.lem.choices import METHODS
+from fem_slope.lem.face import mean_properties
+from fem_slope.lem.mechanism import Shape
+from fem_slope.lem.samples.limit_states import (
     FIXED,
     FixedSurface,
     SeveralSurfaces,
@@ -19,15 +21,13 @@ from fem_slope.analyses.slope_limit_state import (
     sampling_search,
     survey,
 )
-from fem_slope.case.model import Case
-from fem_slope.lem.face import mean_soil
-from fem_slope.lem.mechanism import Shape
 from fem_slope.reliability.estimate import Estimate
 from fem_slope.reliability.samplers import MonteCarlo
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.progress import task
+from fem_slope.support.result import Result
 
 SAMPLES, SCREENING_SAMPLES = 50_000, 4_000
 # The curve is followed from Fs = 1 upward in steps of this ratio, and no farther than this Fs.
@@ -157,7 +157,7 @@ def required_fs(
     shape = deciding(curve[-1].strength_factor)
     method, surface = (
         list(METHODS)[shape.face.problem.settings.method],
-        shape.mechanism(mean_soil(case)).surface,
+        shape.mechanism(mean_properties(case)).surface,
     )
     return RequiredFs(
         case, method, curve[-1], present, tuple(curve), power_law(curve), tuple(notes), surface, state.limits

@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
 from fem_slope.lem.block import final_displacement
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.errors import ConvergenceError, InputError
+from fem_slope.support.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +90,10 @@ def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None)
 def _yield_coefficient(
     case: Case, method: str, search: str | None
 ) -> tuple[float, SlipSurface | None, list[str], tuple[str, ...]]:
-    # Imported here so that a record alone does not load the compiled methods of slices.
-    from fem_slope.analyses.limit_equilibrium import METHODS, limit_equilibrium, require_choice
+    # Imported here so that a record alone does not load the methods of slices.
+    from fem_slope.analyses.limit_equilibrium import limit_equilibrium
+    from fem_slope.case.messages import require_choice
+    from fem_slope.lem.choices import METHODS
 
     require_choice("method", method, METHODS)
     equilibrium = limit_equilibrium(case, method, search, yield_coefficient=True)

@@ -7,24 +7,24 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fem_slope.analyses.cross_check import unresolved_doubts
-from fem_slope.analyses.meshing import crowded_mesh_warnings
-from fem_slope.analyses.result import Result
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.mesh import geometric_size, triangulate
-from fem_slope.fem.model import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity, Model, mean_strength
-from fem_slope.fem.resolution import Resolution
+from fem_slope.fem.model import Model, mean_strength
+from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
-from fem_slope.lem import tables
-from fem_slope.lem.search import Search
+from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity
+from fem_slope.lem import layout
+from fem_slope.lem.search.faces import Search
+from fem_slope.mesh.sizes import crowded_mesh_warnings, geometric_size
+from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.surface import faces
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError
 from fem_slope.support.progress import task
+from fem_slope.support.result import Result
 
 PRECISION = 0.004  # the width of the final bracket, as a share of Fs
 LEAST, GREATEST = 0.02, 100.0
@@ -94,7 +94,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         *crowded_mesh_warnings(case, model.mesh, size),
         *_doubts(case, toward),
         *_local_failure(model.mesh, mechanism),
-        *unresolved_doubts(by_slices.result(), Resolution.of(model, case.section), bracket[0]),
+        *Resolution.of(model, case.section).doubts(bracket[0], by_slices.result().critical()),
     )
     return StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
@@ -103,7 +103,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
 
 def _by_slices(case: Case) -> Search:
     """Circles are enough to show a bench or a cut that is too small for the mesh."""
-    return Search.run(case.updated({"surface": {}, "tension_crack": None}), tables.BISHOP)
+    return Search.run(case.updated({"surface": {}, "tension_crack": None}), layout.BISHOP)
 
 
 def _bracket(

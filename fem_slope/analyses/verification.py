@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from fem_slope.analyses.failure_probability import failure_probability
-from fem_slope.analyses.limit_equilibrium import limit_equilibrium, require_choice
-from fem_slope.analyses.result import Result
-from fem_slope.case.reader import load_case
+from fem_slope.analyses.limit_equilibrium import limit_equilibrium
+from fem_slope.analyses.strength_reduction import strength_reduction
+from fem_slope.case.loading import load_case
+from fem_slope.case.messages import require_choice
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.files import shipped
 from fem_slope.support.progress import task
+from fem_slope.support.result import Result
 
 
-class Check(NamedTuple):
+class PublishedAnswer(NamedTuple):
     """A published answer and, once the problem is solved, ours."""
 
     case: str
@@ -51,7 +53,7 @@ class Verification(Result):
     """The result of `verify`."""
 
     kind: ClassVar[str] = "verification"
-    checks: tuple[Check, ...]
+    checks: tuple[PublishedAnswer, ...]
     warnings: tuple[str, ...]
 
     @property
@@ -86,11 +88,11 @@ def verify(cases: Collection[str] = (), quick: bool = False) -> Verification:
     return Verification(tuple(done), tuple(warnings))
 
 
-def published_checks() -> list[Check]:
+def published_checks() -> list[PublishedAnswer]:
     with (shipped("published") / "published.csv").open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
     return [
-        Check(case, quantity, method, surface, float(value), float(tolerance), by, _source(case))
+        PublishedAnswer(case, quantity, method, surface, float(value), float(tolerance), by, _source(case))
         for case, quantity, method, surface, value, tolerance, by in rows
     ]
 
@@ -100,11 +102,9 @@ def _source(case: str) -> str:
     return " ".join(line[1:].strip() for line in lines if line.startswith("#")).removeprefix("Source: ")
 
 
-def solve(check: Check) -> float:
+def solve(check: PublishedAnswer) -> float:
     case = load_case(shipped("published") / f"{check.case}.toml")
     if check.method == "strength-reduction":
-        from fem_slope.analyses.strength_reduction import strength_reduction
-
         return strength_reduction(case).fs
     search = None if check.surface == "given" else check.surface
     if check.quantity == "pf":

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fem_slope.case.laboratory import fuzzy_statistics
-from fem_slope.case.table import NonNegative, Number, Positive, Table
+from fem_slope.case.values import Keys, NonNegative, Number, Positive
 
 MAX_FRICTION_ANGLE = 89.0
 PROPERTIES = ("cohesion", "friction_angle", "friction_coefficient", "unit_weight", "ru")
 
 
-class RandomVariable(Table):
+class RandomVariable(Keys):
     """A mean with a deviation or a coefficient of variation, or the test results that give them."""
 
     mean: NonNegative | None = None
@@ -57,14 +57,14 @@ Quantity = Annotated[
 ]
 
 
-class RandomField(Table):
+class RandomField(Keys):
     """Correlation lengths in m: ρ = exp(-|Δx| / horizontal - |Δy| / vertical)."""
 
     horizontal: Positive
     vertical: Positive
 
 
-class Material(Table):
+class Material(Keys):
     """A Mohr-Coulomb soil or rock."""
 
     unit_weight: Quantity

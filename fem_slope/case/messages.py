@@ -1,10 +1,12 @@
 """Turn pydantic's findings into one message that gives the key, the value and the remedy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+
+from fem_slope.support.errors import InputError
 
 SHOWN = 5
 RULES = {
@@ -66,3 +68,8 @@ def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _tables_in(inner)
     if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
+
+
+def require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} = {value!r} is unknown; {suggestion(str(value), choices)}")

@@ -15,7 +15,7 @@ from fem_slope.case.plausibility import doubts
 from fem_slope.case.section import Section
 from fem_slope.case.settings import (
     Drawing,
-    Dynamics,
+    DynamicsSettings,
     Load,
     MeshSettings,
     PseudoStatic,
@@ -26,8 +26,8 @@ from fem_slope.case.settings import (
     Water,
 )
 from fem_slope.case.study import Study
-from fem_slope.case.table import NonNegative, Point, Table, refuse_deep_nesting
 from fem_slope.case.tiling import build_section
+from fem_slope.case.values import Keys, NonNegative, Point, refuse_deep_nesting
 from fem_slope.case.water import WaterLine, water_line
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import FrozenDict, read_only
@@ -35,7 +35,7 @@ from fem_slope.support.frozen import FrozenDict, read_only
 MAX_CONSTANT_DAMPING = 0.35
 
 
-class Case(Table):
+class Case(Keys):
     """A slope and what acts on it. The arguments are the tables of a case file, as dictionaries."""
 
     title: str = ""
@@ -51,7 +51,7 @@ class Case(Table):
     mesh: MeshSettings = Field(default_factory=MeshSettings)
     surface: SurfaceSettings = Field(default_factory=SurfaceSettings)
     motion: Motion | None = None
-    dynamics: Dynamics = Field(default_factory=Dynamics)
+    dynamics: DynamicsSettings = Field(default_factory=DynamicsSettings)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
     monitors: Annotated[dict[str, Point], AfterValidator(read_only)] = Field(default_factory=FrozenDict)
     """Points whose motion is recorded, by name."""
@@ -95,11 +95,11 @@ class Case(Table):
         """The checked geometry."""
         names = list(self.materials)
         if self.mesh.file is not None:
-            from fem_slope.case.mesh_file import read_section
+            from fem_slope.case.readers.mesh_file import read_section
 
             section = read_section(self.mesh.file, names, self.dynamics.half_space)
         elif self.drawing is not None:
-            from fem_slope.case.drawing import read_drawing
+            from fem_slope.case.readers.drawing import read_drawing
 
             section = read_drawing(self.drawing, names, self.survey_tolerance)
         else:

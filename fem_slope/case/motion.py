@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from fem_slope.case.messages import explain
-from fem_slope.case.table import NonNegative, Positive, Table, resolve_path
+from fem_slope.case.values import Keys, NonNegative, Positive, resolve_path
 from fem_slope.support.errors import InputError
 
 BUILT_IN_RECORDS = ("el-centro-180", "el-centro-270", "el-centro-up")
@@ -41,7 +41,7 @@ def _located(name: str) -> str:
 RecordName = Annotated[str, BeforeValidator(_as_text), AfterValidator(_located)]
 
 
-class RecordSource(Table):
+class RecordSource(Keys):
     """A record file, with whatever the file does not state itself."""
 
     file: RecordName
@@ -64,7 +64,7 @@ Source = Annotated[
 ]
 
 
-class Motion(Table):
+class Motion(Keys):
     """The earthquake. Records are trimmed, corrected, filtered, scaled, aligned and cut, in that order."""
 
     horizontal: Source | None = None

@@ -5,9 +5,9 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from fem_slope.case.table import MAX_NESTING
+from fem_slope.case.values import MAX_NESTING
+from fem_slope.support.delimited import shorten
 from fem_slope.support.errors import InputError
-from fem_slope.support.tables import shorten
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from fem_slope.case.table import Count, FilePath, NonNegative, Number, Point, Positive, Table
+from fem_slope.case.values import Count, FilePath, Keys, NonNegative, Number, Point, Positive
 from fem_slope.support.frozen import read_only
 from fem_slope.support.limits import MAX_SAMPLES
 from fem_slope.support.units import WATER_WEIGHT
@@ -22,7 +22,7 @@ def _left_to_right(points: tuple[Point, ...]) -> tuple[Point, ...]:
     return points
 
 
-class Region(Table):
+class Region(Keys):
     """A simple polygon of one material."""
 
     material: str
@@ -39,7 +39,7 @@ Pressure = Annotated[
 ]
 
 
-class Drawing(Table):
+class Drawing(Keys):
     """Regions from the outlines of a DXF drawing; each layer is named after a material."""
 
     file: FilePath
@@ -53,7 +53,7 @@ class Drawing(Table):
     """Layers to pass over without a warning."""
 
 
-class Water(Table):
+class Water(Keys):
     """Hydrostatic below the line; water above the ground presses on it."""
 
     table: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
@@ -66,7 +66,7 @@ class Water(Table):
         return points and _left_to_right(points)
 
 
-class Load(Table):
+class Load(Keys):
     """Normal pressure on the ground between two x values."""
 
     x: tuple[Number, Number]
@@ -88,7 +88,7 @@ class Load(Table):
         return left, right
 
 
-class TensionCrack(Table):
+class TensionCrack(Keys):
     """A vertical crack at the head of the slip surface. Limit equilibrium only."""
 
     depth: NonNegative
@@ -101,7 +101,7 @@ class TensionCrack(Table):
         return self
 
 
-class PseudoStatic(Table):
+class PseudoStatic(Keys):
     """Seismic coefficients in g, for limit equilibrium and strength reduction."""
 
     kh: Annotated[NonNegative, Field(le=5)] = 0.0
@@ -110,7 +110,7 @@ class PseudoStatic(Table):
     """Positive adds to the weight."""
 
 
-class MeshSettings(Table):
+class MeshSettings(Keys):
     size: Positive | None = None
     """Element size in m. Default: from the section and the shortest shear wavelength."""
     file: FilePath | None = None
@@ -123,13 +123,13 @@ class MeshSettings(Table):
         return self
 
 
-class Circle(Table):
+class Circle(Keys):
     x: Number
     y: Number
     radius: Positive
 
 
-class SurfaceSettings(Table):
+class SurfaceSettings(Keys):
     """With neither circle nor polyline, the critical surface is searched for."""
 
     circle: Circle | None = None
@@ -155,7 +155,7 @@ class SurfaceSettings(Table):
         return self
 
 
-class Dynamics(Table):
+class DynamicsSettings(Keys):
     models: Annotated[tuple[ResponseModel, ...], Field(min_length=1)] = ("mohr-coulomb", "elastic")
     """The responses to compute; the first is the headline."""
     damping: Literal["rayleigh", "constant"] = "rayleigh"
@@ -181,7 +181,7 @@ class Dynamics(Table):
         return models
 
 
-class ReliabilitySettings(Table):
+class ReliabilitySettings(Keys):
     samples: Annotated[Count, Field(ge=1)] | None = None
     """Default: 1,000,000, or 20,000 when each sample has its own search."""
     seed: Annotated[Count, Field(ge=0)] = 0

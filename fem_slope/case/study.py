@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, Strict, model_validator
 
 from fem_slope.case.motion import Source
-from fem_slope.case.table import Count, FilePath, Positive, Table
+from fem_slope.case.values import Count, FilePath, Keys, Positive
 from fem_slope.support.frozen import read_only
 
 Analysis = Literal["samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "block"]
@@ -15,7 +15,7 @@ _SWEEP_KEYS = ("vary", "variants", "options", "outputs")
 _SAMPLE_KEYS = ("samples", "sampling", "limits", "monitor", "frozen_stress")
 
 
-class SuiteRecord(Table):
+class SuiteRecord(Keys):
     """One earthquake of a suite. It is processed and scaled as the [motion] table says."""
 
     horizontal: Source
@@ -54,7 +54,7 @@ Values = Annotated[tuple[Any, ...], AfterValidator(_distinct)]
 Changes = Annotated[dict[str, Any], BeforeValidator(_dotted), AfterValidator(read_only)]
 
 
-class Study(Table):
+class Study(Keys):
     """Many runs of one case: re-solved samples of strength, or a sweep of any analysis."""
 
     analysis: Analysis = "samples"

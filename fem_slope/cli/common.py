@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 if TYPE_CHECKING:
-    from fem_slope.analyses.result import Result
     from fem_slope.case.model import Case
+    from fem_slope.support.result import Result
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)]
 Overrides = Annotated[
@@ -27,8 +27,8 @@ opened_cases: list[Path] = []  # so that an error found deep in an analysis stil
 
 
 def open_case(path: Path, overrides: list[str] | None) -> "Case":
+    from fem_slope.case.loading import load_case
     from fem_slope.case.overrides import parse_assignment
-    from fem_slope.case.reader import load_case
 
     opened_cases.append(path)
     return load_case(path, dict(parse_assignment(text) for text in overrides or []))
@@ -37,7 +37,7 @@ def open_case(path: Path, overrides: list[str] | None) -> "Case":
 def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool) -> Outcome:
     """Run an analysis under a progress display, save it if ``out`` is given, and print the outcome."""
     from fem_slope.cli.terminal import print_summary, progress_display
-    from fem_slope.report.folder import check_destination, save_result, summary_text
+    from fem_slope.report.files.folder import check_destination, save_result, summary_text
 
     if out is not None:
         check_destination(out)

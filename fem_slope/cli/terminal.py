@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
-from fem_slope.analyses.result import Result
-from fem_slope.report.page import compose
+from fem_slope.report.composing import compose
 from fem_slope.support.progress import Advance, Pace, shown_by
+from fem_slope.support.result import Result
 
 LOG_INTERVAL = 10.0  # seconds between lines, where there is no terminal to draw a bar on
 

@@ -1,5 +1,6 @@
 """The base, ground and sides of a mesh, and what holds or absorbs there."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import skfem
 from scipy import sparse
 from skfem.helpers import dot
 
+from fem_slope.case.model import Case
 from fem_slope.case.section import Section
 from fem_slope.fem.model import Model
 from fem_slope.support.arrays import Ints
@@ -92,3 +94,25 @@ def absorbing(model: Model, facets: Ints, material: int | None = None, reach: fl
     )
     springs = _tie.assemble(basis, along=shear / reach / 2, across=shear / reach)
     return Ties(model.renumbered(dashpots), model.renumbered(springs))
+
+
+def boundary_warnings(case: Case) -> Iterator[str]:
+    settings, section = case.dynamics, case.section
+    if settings.base == "fixed" and settings.half_space is not None:
+        yield 'dynamics.half_space has no effect on a fixed base; set dynamics.base = "compliant".'
+    if settings.base == "compliant" and settings.sides == "roller":
+        yield (
+            "Roller sides move with the outcrop motion while a compliant base does not; "
+            'set dynamics.sides = "free-field" unless the shaking is vertical.'
+        )
+    if settings.base == "compliant" and np.ptp(section.base[:, 1]) > 0.1 * np.ptp(section.outline[:, 1]):
+        yield "The compliant base is not level, yet the wave is taken to reach all of it at once."
+    if settings.damping == "constant" and (
+        settings.rayleigh_frequencies or settings.damped_strain != "total"
+    ):
+        yield (
+            "dynamics.rayleigh_frequencies and damped_strain have no effect on constant damping; "
+            'remove them, or set dynamics.damping = "rayleigh".'
+        )
+    if case.tension_crack is not None:
+        yield "The finite elements have no tension crack; it applies to limit equilibrium only."

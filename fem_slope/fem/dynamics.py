@@ -6,18 +6,19 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
-from fem_slope.fem import newmark
 from fem_slope.fem.boundary import Boundary, absorbing, facet_nodes, supports
 from fem_slope.fem.damping import Damping
-from fem_slope.fem.elements import PointState, Strength, add_internal_force
-from fem_slope.fem.free_field import Column, SideForce
+from fem_slope.fem.free_field import FreeField, SideForce
 from fem_slope.fem.half_space import Anchor
-from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Elasticity, Model, for_both_axes, packed
-from fem_slope.fem.sampling import interpolation
+from fem_slope.fem.model import Model, for_both_axes, packed
+from fem_slope.fem.safety.pieces import interpolation
+from fem_slope.fem.solver import newmark
+from fem_slope.fem.solver.elements import PointState, Strength, add_internal_force
+from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.fem.statics import Statics
-from fem_slope.fem.stepper import Loading, Stepper, System
+from fem_slope.ground.stiffness import Elasticity
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -56,7 +57,7 @@ class Dynamics:
 
         sides = [(boundary.left, -1), (boundary.right, 1)] if free_field else []
         self._columns = [
-            Column(model, facets, outward, self._system) for facets, outward in sides if len(facets)
+            FreeField(model, facets, outward, self._system) for facets, outward in sides if len(facets)
         ]
         self.system = self._system(
             model, boundary.base, None if free_field else boundary.sides, self._columns
@@ -68,7 +69,7 @@ class Dynamics:
         self.monitor_count = len(case.monitors)
 
     def _system(
-        self, model: Model, base: Ints, rollers: Ints | None = None, columns: list[Column] | None = None
+        self, model: Model, base: Ints, rollers: Ints | None = None, columns: list[FreeField] | None = None
     ) -> System:
         # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming
         # wave is the dashpots' force at the outcrop's velocity, which the change of frame takes out.

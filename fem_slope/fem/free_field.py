@@ -12,16 +12,16 @@ from scipy import sparse
 
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import absorbing, facet_material, facet_nodes
-from fem_slope.fem.elements import PointState, Strength, strain_slowly
-from fem_slope.fem.lanes import zeros
-from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.model import Model, for_both_axes, packed
-from fem_slope.fem.sampling import Locator, point_weights
-from fem_slope.fem.stepper import Loading, Stepper, System
+from fem_slope.fem.safety.pieces import Locator, point_weights
+from fem_slope.fem.solver.elements import PointState, Strength, strain_slowly
+from fem_slope.fem.solver.lanes import zeros
+from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.support.arrays import Floats, Ints
 
 
-class Column:
+class FreeField:
     """One metre wide. ``outward`` is -1 on the left side and 1 on the right."""
 
     def __init__(
@@ -72,7 +72,7 @@ class Column:
 class SideForce:
     """The force of one moving column on the model's ``edge_dofs``."""
 
-    def __init__(self, column: Column, stepper: Stepper, edge_dofs: Ints) -> None:
+    def __init__(self, column: FreeField, stepper: Stepper, edge_dofs: Ints) -> None:
         model, damping = column.system.model, column.system.damping
         self.stepper, self._elastic_only = stepper, damping.elastic_only
         self._drag, self._pull, self._traction = (

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fem_slope.fem.model import packed
-from fem_slope.fem.stepper import Stepper
+from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.support.arrays import Floats
 
 PACE = 1 / 12  # the rate of return, over the first circular frequency; its square is the effect on that mode

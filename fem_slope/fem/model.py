@@ -1,7 +1,7 @@
 """Six-node triangles on a mesh: numbering, matrices and the data that the kernels need."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import skfem
@@ -11,31 +11,11 @@ from skfem.helpers import ddot, div, sym_grad
 from fem_slope.case.model import Case
 from fem_slope.case.pressures import material_means
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.elements import Elements, Strength
-from fem_slope.fem.factor import elimination_order
-from fem_slope.fem.lanes import zeros
+from fem_slope.fem.solver.elements import Elements, Strength
+from fem_slope.fem.solver.factor import elimination_order
+from fem_slope.fem.solver.lanes import zeros
+from fem_slope.ground.stiffness import Elasticity
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.units import G
-
-FALLBACK_MODULUS, FALLBACK_POISSON = 100_000.0, 0.3
-
-
-class Elasticity(NamedTuple):
-    """One value for each material. Density is in t/m³."""
-
-    lame_modulus: Floats
-    shear_modulus: Floats
-    density: Floats
-
-    @classmethod
-    def of(cls, case: Case) -> "Elasticity":
-        materials = case.materials.values()
-        modulus = np.array([material.youngs_modulus or FALLBACK_MODULUS for material in materials])
-        poisson = np.array(
-            [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
-        )
-        shear = modulus / (2 + 2 * poisson)
-        return cls(2 * shear * poisson / (1 - 2 * poisson), shear, material_means(case, "unit_weight") / G)
 
 
 @skfem.BilinearForm

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from fem_slope.fem.boundary import Boundary, supports
-from fem_slope.fem.elements import PointState, Strength, add_internal_force, strain_slowly
-from fem_slope.fem.factor import factorise, solve
-from fem_slope.fem.laws import MaterialLaw
+from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.model import Model, for_both_axes
+from fem_slope.fem.solver.elements import PointState, Strength, add_internal_force, strain_slowly
+from fem_slope.fem.solver.factor import factorise, solve
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from fem_slope.lem import tables
-from fem_slope.lem.limits import limit_doubts
+from fem_slope.lem import layout
+from fem_slope.lem.layout import Properties, Records
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.methods import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
-from fem_slope.lem.search import Search
-from fem_slope.lem.tables import Records, Soil
+from fem_slope.lem.methods.solving import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
+from fem_slope.lem.search.faces import Search
+from fem_slope.lem.search.limits import limit_doubts
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
@@ -33,33 +33,33 @@ def _hangs_by_tension(slices: Records, ratio: float) -> bool:
     return bool(tension > max(thrust * (0.25 if ratio < 1e-3 else 1), 0.01 * slices["weight"].sum()))
 
 
-def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
+def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
     solution, slices = shape.solve(soil)
     settings = shape.face.problem.settings
     notes: list[str] = []
     if not 0 < solution.fs < math.inf:
         return notes
-    if solution.verdict == tables.SMALL_M_ALPHA:
+    if solution.verdict == layout.SMALL_M_ALPHA:
         notes.append(
             f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, so the normal forces there, and Fs, "
             "are unreliable. Flatten the surface where it rises to the toe."
         )
-    if solution.verdict == tables.BACKWARD_SHEAR:
+    if solution.verdict == layout.BACKWARD_SHEAR:
         notes.append(
             "The only solution found has interslice shear that drives the slices past each other, so Fs is "
             "probably too low. Compare another method."
         )
     pulled = slices["normal"] < -1e-6 * np.abs(slices["normal"]).max()
     share = slices["length"][pulled].sum() / slices["length"].sum()
-    if share > USUAL_TENSION or solution.verdict == tables.BASE_TENSION:
+    if share > USUAL_TENSION or solution.verdict == layout.BASE_TENSION:
         remedy = "If it is at the head, a [tension_crack] removes it."
-        if solution.verdict == tables.BASE_TENSION:
+        if solution.verdict == layout.BASE_TENSION:
             remedy = "It cancels much of the strength, so Fs is unreliable."
         notes.append(
             f"There is tension on the bases of {pulled.sum()} of {len(slices)} slices, {100 * share:.0f} % "
             f"of the surface. {remedy}"
         )
-    if settings.method in (tables.SPENCER, tables.MORGENSTERN_PRICE) and math.isnan(solution.ratio):
+    if settings.method in (layout.SPENCER, layout.MORGENSTERN_PRICE) and math.isnan(solution.ratio):
         notes.append(
             "No interslice forces of the assumed form balance this mass. With no friction on a circle, "
             "moment equilibrium decides Fs without them, and that is the value given."
@@ -71,9 +71,9 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
             "The slices hang together by tension. The method then has several roots or none, so Fs is "
             "uncertain and may be too high. Add a [tension_crack], and compare ssrm."
         )
-    if settings.method == tables.ZHU_LEE and shape.arc.radius == 0:
-        spencer = shape.using(method=tables.SPENCER).solve(soil)[0]
-        solved = spencer.verdict == tables.ADMISSIBLE
+    if settings.method == layout.ZHU_LEE and shape.arc.radius == 0:
+        spencer = shape.using(method=layout.SPENCER).solve(soil)[0]
+        solved = spencer.verdict == layout.ADMISSIBLE
         if not solved or abs(solution.fs / spencer.fs - 1) > 0.05:
             notes.append(
                 f"Spencer's method gives {f'{spencer.fs:.3f}' if solved else 'no answer'} on this surface. "
@@ -82,14 +82,14 @@ def mechanism_doubts(shape: Shape, soil: Soil) -> list[str]:
     pond = slices["water_pressure"] > settings.water_weight * (
         slices["top_left"] - slices["y"] + slices["length"]
     )
-    if settings.method == tables.ORDINARY and (soil.tan_friction[slices["cell"]] > 0)[pond].any():
+    if settings.method == layout.ORDINARY and (soil.tan_friction[slices["cell"]] > 0)[pond].any():
         notes.append("The Ordinary method is known to give too low an Fs under deep water; use another.")
     if shape.arc.radius == 0 and (turn := _sharpest_turn(slices)) > SHARP_TURN:
         notes.append(
             f"The surface turns by {turn:.0f}° within a tenth of its length. A mass cannot pass so sharp a "
             "bend without shearing, which methods of slices leave out, so Fs is likely to be too low."
         )
-    if settings.method in tables.NEED_A_CENTRE and shortest_arm(slices, shape.arc) < LEAST_ARM:
+    if settings.method in layout.NEED_A_CENTRE and shortest_arm(slices, shape.arc) < LEAST_ARM:
         notes.append(
             "The circle follows the base so near its centre that the shear there has almost no moment, and "
             "Fs by this method is unreliable. Raise the centre, or use the spencer method."
@@ -111,9 +111,9 @@ def trial_doubts(search: Search) -> list[str]:
         return notes
     fs, shape = minima[0]
     problem = shape.face.problem
-    if (least := search.least(tables.NOT_CONVERGED)) < 0.98 * fs:
+    if (least := search.least(layout.NOT_CONVERGED)) < 0.98 * fs:
         notes.append(
-            f"The method did not converge on {search.count(tables.NOT_CONVERGED):,} trial circles, and on "
+            f"The method did not converge on {search.count(layout.NOT_CONVERGED):,} trial circles, and on "
             f"one of them Fs with no interslice shear is only {least:.3f}. The true minimum may be lower "
             "than the one found: compare another method, or add a [tension_crack]."
         )
@@ -123,7 +123,7 @@ def trial_doubts(search: Search) -> list[str]:
             f"The method has no admissible solution on a polyline whose Fs with no interslice shear is only "
             f"{least:.3f}. The true minimum may be lower than the one found: compare the janbu method."
         )
-    rejected = tables.DOUBTFUL
+    rejected = layout.DOUBTFUL
     if (least := min(map(search.least, rejected))) < 0.98 * fs:
         notes.append(
             "Trial circles set aside for a small m-alpha, base tension or backward shear: "

@@ -1,4 +1,4 @@
-"""One direction of sliding of a case, laid out in the tables of the kernels."""
+"""One direction of sliding of a case, laid out for the kernels."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,9 +12,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.pressures import load_pressure, material_means
 from fem_slope.case.settings import Circle, Direction
-from fem_slope.lem import tables
-from fem_slope.lem.methods import LEAST_ARM
-from fem_slope.lem.tables import Arc, Problem, Records, Settings, Soil
+from fem_slope.lem import layout
+from fem_slope.lem.layout import Arc, Problem, Properties, Records, Settings
+from fem_slope.lem.methods.solving import LEAST_ARM
 from fem_slope.slip.surface import SlipSurface, crossings, ends_along, min_depth
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.units import WATER_WEIGHT
@@ -35,10 +35,10 @@ class Stack(NamedTuple):
     materials: Ints
 
 
-def mean_soil(case: Case) -> Soil:
+def mean_properties(case: Case) -> Properties:
     tan_friction = np.array([material.tan_friction for material in case.materials.values()])
     unit_weight, ru, cohesion = (material_means(case, key) for key in ("unit_weight", "ru", "cohesion"))
-    return Soil(unit_weight, ru, cohesion, tan_friction)
+    return Properties(unit_weight, ru, cohesion, tan_friction)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +53,12 @@ class Face:
     def of(cls, case: Case, slides_toward: Direction, method: int, slices: int = SLICES) -> "Face":
         refuse_pond_as_soil(case.materials, case.water_line, case.section)
         frame = Frame(case, slides_toward)
-        strips, layers = _strip_tables(frame)
+        strips, layers = _strips(frame)
         points = frame.line(case.section.ground)
-        ground = np.zeros(len(points), tables.STATION)
+        ground = np.zeros(len(points), layout.STATION)
         ground["x"], ground["y"] = points.T
         ground["distance"][1:] = np.cumsum(np.hypot(*np.diff(points, axis=0).T))
-        grids = np.zeros(len(case.materials), tables.GRID)
+        grids = np.zeros(len(case.materials), layout.GRID)
         grids["first"], grids["columns"], grids["rows"] = np.arange(len(grids)), 1, 1
         crack = case.tension_crack
         settings = Settings(
@@ -80,7 +80,7 @@ class Face:
         nodes = np.zeros((slices + 200 + 3 * len(case.surface.polyline or ()) + 4 * len(strips), 2))
         # A circle may cross each boundary twice; a given polyline once more for each of its legs.
         room = (len(nodes) + 4 * len(strips)) + 2 * len(layers) + 8 * len(case.surface.polyline or ()) + 500
-        problem = Problem(strips, layers, ground, grids, np.zeros(room, tables.SLICE), nodes, settings)
+        problem = Problem(strips, layers, ground, grids, np.zeros(room, layout.SLICE), nodes, settings)
         return cls(case, slides_toward, problem)
 
     @cached_property
@@ -173,7 +173,7 @@ def _water_table(frame: Frame, width: float) -> Floats:
     return np.vstack([[-reach, table[0, 1]], table, [reach + width, table[-1, 1]]])
 
 
-def _strip_tables(frame: Frame) -> tuple[Records, Records]:
+def _strips(frame: Frame) -> tuple[Records, Records]:
     case, stacks = frame.case, _stacks(frame)
     width = stacks[-1].right
     x = np.array([stack.left for stack in stacks] + [width])
@@ -188,7 +188,7 @@ def _strip_tables(frame: Frame) -> tuple[Records, Records]:
         table = _water_table(frame, width)
         x = with_cuts(table[:, 0])
         x = with_cuts(crossings(table, frame.line(case.section.ground), x))
-    strips = np.zeros(len(x) - 1, tables.STRIP)
+    strips = np.zeros(len(x) - 1, layout.STRIP)
     layers: list[tuple[float, float, int]] = []
     owners = np.searchsorted([stack.right for stack in stacks], 0.5 * (x[:-1] + x[1:]))
     for strip, (left, right), owner in zip(strips, pairwise(x), owners, strict=True):
@@ -210,7 +210,7 @@ def _strip_tables(frame: Frame) -> tuple[Records, Records]:
     )
     strips["load"], strips["load_slope"] = 1.5 * near - 0.5 * far, 2 * (far - near) / np.diff(x)
     strips["wall_load"][1:] = np.minimum(strips["load"][1:], (1.5 * far - 0.5 * near)[:-1])
-    return strips, np.array(layers, dtype=tables.LAYER)
+    return strips, np.array(layers, dtype=layout.LAYER)
 
 
 def _still_level(strips: Records, tolerance: float) -> float:

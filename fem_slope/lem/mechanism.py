@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.lem import tables
-from fem_slope.lem.circles import arc_of, lay_arc
-from fem_slope.lem.face import Face
-from fem_slope.lem.methods import assess
-from fem_slope.lem.polylines import lay_polyline
-from fem_slope.lem.tables import Arc, Records, Soil, Solution
+from fem_slope.lem import layout
+from fem_slope.lem.face import Face, mean_properties
+from fem_slope.lem.layout import Arc, Properties, Records, Solution
+from fem_slope.lem.methods.solving import assess
+from fem_slope.lem.search.circles import arc_of, lay_arc
+from fem_slope.lem.search.polylines import lay_polyline
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
@@ -77,17 +77,21 @@ class Shape:
             return lay_arc(problem.nodes, problem.settings.slices, self.arc, toe, head)
         return lay_polyline(problem.nodes, problem.settings.slices, np.array(self.vertices, order="C"))
 
-    def solve(self, soil: Soil) -> tuple[Solution, Records]:
+    def solve(self, soil: Properties) -> tuple[Solution, Records]:
         solution = assess(self.face.problem, soil, self.lay(), self.arc)
         return solution, self.face.problem.slices[: solution.size].copy()
 
-    def mechanism(self, soil: Soil) -> Mechanism:
+    def mechanism(self, soil: Properties) -> Mechanism:
         solution, slices = self.solve(soil)
         ratio = solution.ratio if math.isfinite(solution.ratio) else None
         surface = self.face.surface(slices, self.arc)
         return Mechanism(solution.fs, surface, ratio, _slice_table(self.face, slices, solution))
 
-    def yield_coefficient(self, soil: Soil) -> float:
+    def surface(self) -> SlipSurface:
+        """In the coordinates of the case, and ended at the tension crack."""
+        return self.face.surface(self.solve(mean_properties(self.face.case))[1], self.arc)
+
+    def yield_coefficient(self, soil: Properties) -> float:
         """The kh at which Fs is 1: zero if it is below 1 already, and NaN if the method fails on the way."""
 
         def excess(kh: float) -> float:
@@ -119,7 +123,7 @@ def _slice_table(face: Face, slices: Records, solution: Solution) -> dict[str, n
     middle = face.frame.world(np.column_stack([slices["x"], slices["y"]]))
     strength = slices["cohesion"] + slices["normal"] * slices["friction"]
     # Janbu's forces are in equilibrium at the Fs before its correction.
-    fs = solution.estimate if settings.method == tables.JANBU else solution.fs
+    fs = solution.estimate if settings.method == layout.JANBU else solution.fs
     mobilised = 1 / fs if fs > 0 else 0.0
     tilt = np.nan_to_num(solution.ratio) * slices["shape"]
     friction = mobilised * slices["friction"]

@@ -8,7 +8,7 @@ and pressures are exact for the chords, however thin a seam is.
 import math
 from typing import Any
 
-from fem_slope.lem.tables import INNER, Arc, Problem, Records, Settings
+from fem_slope.lem.layout import INNER, Arc, Problem, Records, Settings
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import kernel
 

@@ -27,7 +27,7 @@ LEAST_THICKNESS = 0.55  # the depth of a surface, in thicknesses of the elements
 LEAST_RUN = 0.25
 
 
-class Lines(NamedTuple):
+class Traces(NamedTuple):
     """Surface s is points ``start[s]`` to ``start[s + 1] - 1``, left to right; none if it is inadmissible."""
 
     start: Ints
@@ -35,7 +35,7 @@ class Lines(NamedTuple):
     sense: Floats  # -1 where it slides left, 1 where right
 
     @classmethod
-    def of(cls, surfaces: Sequence[SlipSurface]) -> "Lines":
+    def of(cls, surfaces: Sequence[SlipSurface]) -> "Traces":
         start = np.cumsum([0, *(len(surface.points) for surface in surfaces)])
         sense = np.array([-1.0 if surface.slides_toward == "left" else 1.0 for surface in surfaces])
         return cls(start, np.vstack([np.empty((0, 2)), *(surface.points for surface in surfaces)]), sense)
@@ -58,7 +58,7 @@ class GroundMesh(NamedTuple):
         )
 
 
-class Face(NamedTuple):
+class Terrain(NamedTuple):
     """Lines in which x strictly increases, measured from ``origin`` and times ``flip``."""
 
     ground: Floats
@@ -75,7 +75,7 @@ class Face(NamedTuple):
     flip: float
 
 
-def make_face(case: Case, direction: Direction, mesh: GroundMesh) -> Face:
+def make_terrain(case: Case, direction: Direction, mesh: GroundMesh) -> Terrain:
     section, flip = case.section, 1 if direction == "left" else -1
     origin = float(section.ground[0 if flip > 0 else -1, 0])
 
@@ -94,7 +94,7 @@ def make_face(case: Case, direction: Direction, mesh: GroundMesh) -> Face:
     spans[ends[:, 1] >= ground[-1, 0] - section.tolerance, 1] = path.length
     along = np.append(0, np.linalg.norm(np.diff(ground, axis=0), axis=1).cumsum())
     start = np.cumsum([0, *map(len, floors)])
-    return Face(
+    return Terrain(
         ground,
         along,
         start,
@@ -110,34 +110,34 @@ def make_face(case: Case, direction: Direction, mesh: GroundMesh) -> Face:
     )
 
 
-def trace(face: Face, shapes: Floats) -> Lines:
+def trace(terrain: Terrain, shapes: Floats) -> Traces:
     """The surfaces of shapes. Shapes that are out of range are moved into it, in place."""
-    longest = 2 * (CHORDS + 2 + int(np.diff(face.floor_start).max()))
+    longest = 2 * (CHORDS + 2 + int(np.diff(terrain.floor_start).max()))
     start, points = np.zeros(len(shapes) + 1, dtype=np.int64), np.empty((len(shapes) * longest, 2))
-    _trace(face, shapes, np.empty((longest, 2)), np.empty((longest, 2)), start, points)
-    return Lines(start, points[: start[-1]], np.full(len(shapes), -face.flip))
+    _trace(terrain, shapes, np.empty((longest, 2)), np.empty((longest, 2)), start, points)
+    return Traces(start, points[: start[-1]], np.full(len(shapes), -terrain.flip))
 
 
 @kernel(_nrt=False)
-def _trace(face: Face, shapes: Floats, raw: Floats, line: Floats, start: Ints, points: Floats) -> None:
+def _trace(terrain: Terrain, shapes: Floats, raw: Floats, line: Floats, start: Ints, points: Floats) -> None:
     for number in range(len(shapes)):
         shape, count = shapes[number], 0
         which = int(shape[0])
-        floor = face.floors[face.floor_start[which] : face.floor_start[which + 1]]
+        floor = terrain.floors[terrain.floor_start[which] : terrain.floor_start[which + 1]]
         for end in (2, 3):
-            shape[end] = min(max(shape[end], face.spans[which, 0]), face.spans[which, 1])
-        toe, head = _on_ground(face, shape[2]), _on_ground(face, shape[3])
-        elements, thickness = _elements_between(face.mesh, shape[2], shape[3])
-        large = head[0] - toe[0] > 10 * face.tolerance and elements >= face.mesh.least_elements
-        depth = max(face.min_depth, LEAST_THICKNESS * thickness)
+            shape[end] = min(max(shape[end], terrain.spans[which, 0]), terrain.spans[which, 1])
+        toe, head = _on_ground(terrain, shape[2]), _on_ground(terrain, shape[3])
+        elements, thickness = _elements_between(terrain.mesh, shape[2], shape[3])
+        large = head[0] - toe[0] > 10 * terrain.tolerance and elements >= terrain.mesh.least_elements
+        depth = max(terrain.min_depth, LEAST_THICKNESS * thickness)
         for _ in range(4 if large else 0):
             size = _arc(toe, head, shape, raw) if shape[1] == ARC else _wedge(toe, head, shape, floor, raw)
-            if size == 0 or (not face.follow_base and _depths(raw[:size], floor)[1] > face.tolerance):
+            if size == 0 or (not terrain.follow_base and _depths(raw[:size], floor)[1] > terrain.tolerance):
                 break
             size = _above(raw[:size], floor, line)
-            least, greatest = _depths(line[:size], face.ground)
+            least, greatest = _depths(line[:size], terrain.ground)
             if greatest >= depth or shape[1] == WEDGE:
-                count = size if greatest >= depth and least >= -face.tolerance else 0
+                count = size if greatest >= depth and least >= -terrain.tolerance else 0
                 break
             # The critical surface in sand lies on this limit, so arcs are put on it rather than lost.
             shape[4] += (
@@ -145,11 +145,11 @@ def _trace(face: Face, shapes: Floats, raw: Floats, line: Floats, start: Ints, p
                 * (depth - greatest)
                 * (head[0] - toe[0])
                 / math.hypot(head[0] - toe[0], head[1] - toe[1])
-                + face.tolerance
+                + terrain.tolerance
             )
         for index in range(count):
-            source = index if face.flip > 0 else count - 1 - index
-            points[start[number] + index, 0] = face.origin + face.flip * line[source, 0]
+            source = index if terrain.flip > 0 else count - 1 - index
+            points[start[number] + index, 0] = terrain.origin + terrain.flip * line[source, 0]
             points[start[number] + index, 1] = line[source, 1]
         start[number + 1] = start[number] + count
 
@@ -183,9 +183,9 @@ def _height(line: Floats, x: float) -> float:
 
 
 @kernel(_nrt=False)
-def _on_ground(face: Face, distance: float) -> Place:
-    index, share = _segment(face.along, distance)
-    before, after = face.ground[index], face.ground[index + 1]
+def _on_ground(terrain: Terrain, distance: float) -> Place:
+    index, share = _segment(terrain.along, distance)
+    before, after = terrain.ground[index], terrain.ground[index + 1]
     return before[0] + share * (after[0] - before[0]), before[1] + share * (after[1] - before[1])
 
 

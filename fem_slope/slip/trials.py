@@ -6,22 +6,22 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.pressures import load_pressure
-from fem_slope.slip.families import ARC, WEDGE, Face
+from fem_slope.slip.families import ARC, WEDGE, Terrain
 from fem_slope.support.arrays import Floats
 
 ARCS, ON_FLOORS = 900, 600
 BROOD, PARENTS = 24, 6
 
 
-def spread_shapes(case: Case, face: Face) -> Floats:
+def spread_shapes(case: Case, terrain: Terrain) -> Floats:
     """Shapes of every size, with their ends mostly on or near the slopes and loads."""
-    density, floors = case.surface.search_density, len(face.spans)
+    density, floors = case.surface.search_density, len(terrain.spans)
     arcs, others = round(ARCS * density), round(max(ON_FLOORS, 60 * floors) * density)
-    floor = np.append(np.arange(arcs) % face.base_floors, np.arange(others) // 2 % floors)
+    floor = np.append(np.arange(arcs) % terrain.base_floors, np.arange(others) // 2 % floors)
     kind = np.append(np.full(arcs, ARC), np.where(np.arange(others) % 2, WEDGE, ARC))
     draws = np.random.default_rng(0).random((len(floor), 5)).T
-    stations, share = _stations(case, face)
-    low, high = np.interp(face.spans[floor].T, stations, share)
+    stations, share = _stations(case, terrain)
+    low, high = np.interp(terrain.spans[floor].T, stations, share)
     # Some ends go a little past the span and are moved back, so that they meet a floor's outcrop exactly.
     first, second = np.sort(low + (high - low) * (1.1 * draws[:2] - 0.05), axis=0)
     short = (draws[2] < 0.3) & (np.arange(len(floor)) < arcs)
@@ -30,23 +30,27 @@ def spread_shapes(case: Case, face: Face) -> Floats:
         [np.where(short, centre - half, first), np.where(short, centre + half, second)], share, stations
     )
     (toe_x, head_x), (toe_y, head_y) = (
-        np.interp([toe, head], face.along, values) for values in face.ground.T
+        np.interp([toe, head], terrain.along, values) for values in terrain.ground.T
     )
     width, rise = head_x - toe_x, head_y - toe_y
     deepest = np.hypot(width, rise) / 2 * np.tan(np.arctan2(width, np.abs(rise)) / 2)
     first = np.where(kind == ARC, deepest * (0.05 + 0.95 * draws[3]), 0.4 * width * draws[3] ** 2)
     shapes = np.column_stack([floor, kind, toe, head, first, 0.5 * width * draws[4]])
     shapes = shapes if case.all_loads else shapes[rise > -0.1 * width]
-    return shapes if face.follow_base else shapes[(shapes[:, 0] < face.base_floors) & (shapes[:, 1] == ARC)]
+    return (
+        shapes
+        if terrain.follow_base
+        else shapes[(shapes[:, 0] < terrain.base_floors) & (shapes[:, 1] == ARC)]
+    )
 
 
-def _stations(case: Case, face: Face) -> tuple[Floats, Floats]:
+def _stations(case: Case, terrain: Terrain) -> tuple[Floats, Floats]:
     """Distances along the ground, and the share of ends to put before each."""
-    stations = np.linspace(0, face.along[-1], 401)
-    x, y = (np.interp(stations, face.along, values) for values in face.ground.T)
-    loaded = load_pressure(case, face.origin + face.flip * (x[1:] + x[:-1]) / 2) > 0
+    stations = np.linspace(0, terrain.along[-1], 401)
+    x, y = (np.interp(stations, terrain.along, values) for values in terrain.ground.T)
+    loaded = load_pressure(case, terrain.origin + terrain.flip * (x[1:] + x[:-1]) / 2) > 0
     active = stations[1:][(np.diff(y) > 0.05 * np.diff(x)) | loaded]
-    reach = max(case.section.relief, loaded.mean() * face.along[-1], 0.01 * face.along[-1])
+    reach = max(case.section.relief, loaded.mean() * terrain.along[-1], 0.01 * terrain.along[-1])
     distance = np.abs(stations[1:, None] - active).min(axis=1) if len(active) else np.zeros(400)
     share = np.append(0, np.cumsum(0.02 + 1 / (1 + (distance / reach) ** 2)))
     return stations, share / share[-1]

@@ -5,16 +5,16 @@ import warnings
 import zipfile
 from typing import Any, NamedTuple
 
+from fem_slope.support.delimited import Cells, Row
 from fem_slope.support.errors import InputError
 from fem_slope.support.limits import MAX_FILE_BYTES
-from fem_slope.support.tables import Row, Table
 
 MAX_CELLS = 2_000_000
 
 
 class Worksheet(NamedTuple):
     name: str
-    table: Table
+    table: Cells
     visible: bool
     hidden_lines: frozenset[int]
 
@@ -51,7 +51,7 @@ def _sheet(values: Any, formulas: Any, source: str) -> Worksheet:
         if any(cells):
             rows.append(Row(line, "\t".join(cells), tuple(cells)))
     hidden = frozenset(line for line, row in values.row_dimensions.items() if row.hidden)
-    table = Table(f"{source}, sheet {values.title!r}", tuple(rows), "\t", frozenset("."))
+    table = Cells(f"{source}, sheet {values.title!r}", tuple(rows), "\t", frozenset("."))
     return Worksheet(values.title, table, values.sheet_state == "visible", hidden)
 
 

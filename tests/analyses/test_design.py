@@ -4,7 +4,7 @@ import pytest
 
 from fem_slope.analyses.design import design
 from fem_slope.case.model import Case
-from fem_slope.report.folder import load_result, save_result
+from fem_slope.report.files.folder import load_result, save_result
 from fem_slope.support.errors import InputError
 
 SOIL = {

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from fem_slope import Case, InputError, failure_probability, limit_equilibrium, load_case, required_fs
-from fem_slope.analyses.slope_limit_state import OwnSurfaces
-from fem_slope.lem import sampling
+from fem_slope.lem.samples import solvers
+from fem_slope.lem.samples.limit_states import OwnSurfaces
 
 LENGTH, WEIGHT = 50 * np.sqrt(2), 18 * 5 * 50
 
@@ -108,7 +108,7 @@ def test_freer_surfaces_never_give_a_sample_a_higher_fs(published):
 def test_the_number_of_cores_changes_nothing(published, monkeypatch, search):
     margins = []
     for cores in (1, 3):
-        monkeypatch.setattr(sampling, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(solvers, "cores", lambda cores=cores: cores)
         margins.append(
             failure_probability(published("li-lumb-hassan-wolff", 200), search=search).estimate.margins
         )

@@ -8,7 +8,7 @@ import pytest
 
 from fem_slope.analyses.laboratory import laboratory_statistics
 from fem_slope.case.materials import Material
-from fem_slope.report.folder import load_result
+from fem_slope.report.files.folder import load_result
 from fem_slope.support.errors import InputError
 
 COHESION = [12.1, 15.4, 14.2, 21.8, 9.6, 16.3, 13.5, 18.0]

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fem_slope.report.folder import load_result
+from fem_slope.report.files.folder import load_result
 
 # A cohesionless layer on a 20° plane yields at ky = tan(φ - 20°).
 CASE = """

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from fem_slope.analyses.limit_equilibrium import limit_equilibrium
-from fem_slope.case.reader import load_case
-from fem_slope.report.folder import load_result
+from fem_slope.case.loading import load_case
+from fem_slope.report.files.folder import load_result
 
 
 @pytest.mark.parametrize(("height", "angle"), [(10, 30), (0.5, 90), (3, 5), (25, 55), (300, 40)])

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from fem_slope import InputError, Shaking, time_history
-from fem_slope.analyses.sample_solver import SampleSolver
 from fem_slope.fem.damping import Damping, constant_band
-from fem_slope.fem.mesh import triangulate
+from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
+from fem_slope.studies.samples.solver import SampleSolver
 
 G = 9.80665
 CONSTANT = {"dynamics.damping": "constant"}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fem_slope import Case, ConvergenceError
-from fem_slope.fem import stepper as stepping
+from fem_slope.fem.solver import stepper as stepping
 from fem_slope.lem.block import slide
 
 G, DEPTH = 9.80665, 20

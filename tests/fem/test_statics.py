@@ -4,13 +4,14 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from fem_slope.fem.boundary import Boundary, facet_nodes, supports
-from fem_slope.fem.elements import PointState, add_internal_force, strain_slowly
-from fem_slope.fem.factor import compacted, factorise, solve
-from fem_slope.fem.lanes import WIDTH
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.mesh import triangulate
-from fem_slope.fem.model import Elasticity, Model, for_both_axes, mean_strength, packed
+from fem_slope.fem.model import Model, for_both_axes, mean_strength, packed
+from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
+from fem_slope.fem.solver.factor import compacted, factorise, solve
+from fem_slope.fem.solver.lanes import WIDTH
 from fem_slope.fem.statics import Statics
+from fem_slope.ground.stiffness import Elasticity
+from fem_slope.mesh.triangulation import triangulate
 
 LAME, SHEAR, DENSITY = 50_000 * 0.3 / (1.3 * 0.4), 50_000 / 2.6, 20 / 9.80665
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fem_slope.motion import measures
-from fem_slope.report.folder import load_result
+from fem_slope.report.files.folder import load_result
 
 G = 9.80665
 

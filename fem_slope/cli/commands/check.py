@@ -15,7 +15,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Validate a case, and draw its section, water, loads, mesh and motion."""
-    from fem_slope.analyses.check import check_case
+    from fem_slope.studies.inspection import check_case
 
     finish(
         lambda: check_case(open_case(case, overrides)), out or Path("results", f"{case.stem}-check"), as_json

@@ -9,6 +9,6 @@ def command(case: CaseFile, overrides: Overrides = None, out: Out = None, as_jso
     Without --out, the result goes to results/NAME, named after the case file.
     """
     opened = open_case(case, overrides)
-    from fem_slope.analyses.time_history import time_history
+    from fem_slope.analyses.time_history.job import time_history
 
     finish(lambda: time_history(opened), out or Path("results", case.stem), as_json)

@@ -35,7 +35,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Sweeps, record suites and re-solved samples. Repeat the command to resume."""
-    from fem_slope.analyses.study.entry import study
+    from fem_slope.studies.entry import study
 
     name: Any = compare and compare.value
     folder = out or Path("results") / f"{case.stem}-{name or 'study'}"

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_slope.case.motion import BUILT_IN_RECORDS, Layout
-from fem_slope.motion.readers import cosmos, csmip, csmnc, esm, geonet, knet, peer, seismic, smc, table
+from fem_slope.motion.readers import cosmos, csmip, csmnc, esm, geonet, knet, peer, plain, seismic, smc
 from fem_slope.motion.readers.channel import Channel, to_record
 from fem_slope.motion.readers.lines import Lines, MissingField
 from fem_slope.motion.record import RecordFile
@@ -64,7 +64,7 @@ def _read_text(text: str, source: str, dt: float | None, layout: Layout | None) 
     lines = Lines.of(text, source)
     reader = next((each for each in _FORMATS if each.recognises(lines[:_HEAD_LINES])), None)
     if reader is None:
-        return table.NAME, table.read(text, source, dt, layout)
+        return plain.NAME, plain.read(text, source, dt, layout)
     try:
         return reader.NAME, reader.read(lines)
     except MissingField as lack:

@@ -7,7 +7,7 @@ import numpy as np
 from fem_slope.motion.readers.grid import Grid, is_whole, unknown_format
 from fem_slope.motion.readers.notes import Heading, Notes
 from fem_slope.support.arrays import Floats
-from fem_slope.support.tables import shorten
+from fem_slope.support.delimited import shorten
 
 _LOOK = 20  # rows that show what the samples are like
 _LABELS = re.compile(r"year|yy+|month|day|date|doy|julian day|hour|hh|min(ute)?|序号|日期", re.IGNORECASE)

@@ -10,8 +10,8 @@ from fem_slope.motion.readers.lines import ends_inside_a_field
 from fem_slope.motion.readers.notes import Heading, read_heading, read_notes
 from fem_slope.motion.units import acceleration_unit
 from fem_slope.support.arrays import Floats
+from fem_slope.support.delimited import Cells, Row, is_number, shorten, split_line, split_table
 from fem_slope.support.errors import InputError
-from fem_slope.support.tables import Row, Table, is_number, shorten, split_line, split_table
 
 _MAX_COLUMNS = 200
 _BROKEN_NUMBER = re.compile(r"[-+.\d]+[eE][-+]?$|[-+.]+$|[-+]?\d+\.\d")
@@ -106,7 +106,7 @@ def _numbers_in_header(rows: tuple[Row, ...], data: list[int]) -> int:
     return 0
 
 
-def _without_text_columns(table: Table) -> Table:
+def _without_text_columns(table: Cells) -> Cells:
     """Empty the columns, such as remarks or clock times, that hold no number under a line of headings."""
     numbered = [index for index, row in enumerate(table.rows) if any(map(is_number, row.cells))]
     if table.separator == " " or len(numbered) < 3:
@@ -134,7 +134,7 @@ def _is_data(row: Row) -> bool:
     return any(row.cells) and all(is_number(cell) for cell in row.cells if cell)
 
 
-def _refuse_damaged_neighbours(table: Table, above: list[Row], below: tuple[Row, ...], first: Row) -> None:
+def _refuse_damaged_neighbours(table: Cells, above: list[Row], below: tuple[Row, ...], first: Row) -> None:
     """A first or last row with one bad cell must not pass for a heading or a closing note."""
     damaged = [row for row in above if _was_first_row(row, first)]
     damaged += [row for row in below if _starts_as_data(row)]

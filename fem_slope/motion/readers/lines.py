@@ -8,8 +8,8 @@ import numpy as np
 
 from fem_slope.motion.units import acceleration_unit
 from fem_slope.support.arrays import Floats
+from fem_slope.support.delimited import shorten
 from fem_slope.support.errors import InputError
-from fem_slope.support.tables import shorten
 
 NUMBER = r"[-+]?(?:\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})(?:[eEdD][-+]?\d{1,3})?"
 COUNT = r"(?<![\d.])\d{1,12}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fem_slope.motion.readers.lines import COUNT, to_float
 from fem_slope.motion.units import acceleration_unit
-from fem_slope.support.tables import split_line
+from fem_slope.support.delimited import split_line
 
 _NUMBER = r"(?:\d{1,12}(?:[.,]\d{1,20})?|\.\d{1,20})(?:e[-+]?\d{1,2})?"
 _IS = r"[\s\"]{0,20}(?:of|is|[=:,;])?[\s\"]{0,20}"

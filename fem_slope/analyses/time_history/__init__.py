@@ -1,0 +1,1 @@
+"""The seismic time history, and its helpers."""

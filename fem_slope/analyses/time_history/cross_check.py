@@ -1,0 +1,70 @@
+"""What the methods of slices say of a slope, to set beside the finite elements."""
+
+import math
+from dataclasses import dataclass
+
+from fem_slope.case.model import Case
+from fem_slope.ground.variability import STRENGTHS, has_random_strength
+from fem_slope.lem import layout
+from fem_slope.lem.choices import given_shape, require_suited
+from fem_slope.lem.face import mean_properties
+from fem_slope.lem.samples.mechanisms import Mechanisms, find_mechanisms
+from fem_slope.lem.search.faces import CIRCULAR, GENERAL, Search
+from fem_slope.slip.surface import SlipSurface, given_surface
+from fem_slope.support.errors import ConvergenceError, InputError
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """An Fs is None where the method does not suit the surface, does not converge, or is unbounded."""
+
+    bishop: float | None
+    """On the given circle, or the critical one."""
+    spencer: float | None
+    """On the given surface, or the critical one of any shape that can slide."""
+    surfaces: tuple[SlipSurface, ...]
+    """The given surface, or the distinct local minima of both searches."""
+    circles: Search | None = None
+    governing: Search | None = None
+
+
+def cross_check(case: Case) -> CrossCheck:
+    """Without the seismic coefficients and the crack, which the finite elements' static stage lacks."""
+    case = case.updated({"pseudo_static": {}} | ({"tension_crack": None} if case.tension_crack else {}))
+    if (surface := given_surface(case)) is not None:
+        return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,))
+    circles = Search.run(case, layout.BISHOP)
+    general = Search.run(
+        case, layout.SPENCER, GENERAL if case.surface.follow_base else CIRCULAR, thorough=False
+    )
+    governing = general.governing()
+    bishop, spencer = (
+        circles.minima(),
+        (governing if any(e.bowl for e in governing.faces) else general).minima(),
+    )
+    return CrossCheck(
+        bishop[0].fs if bishop else None,
+        spencer[0].fs if spencer else None,
+        tuple(found.shape.surface() for found in general.minima() + bishop),
+        circles,
+        governing,
+    )
+
+
+def mechanisms_at_rest(case: Case, check: CrossCheck) -> Mechanisms | None:
+    """None with a given surface, with no random strength, or where nothing drives the slope."""
+    if check.circles is None or check.governing is None or not has_random_strength(case):
+        return None
+    general = None if check.governing.kind == CIRCULAR else check.governing
+    if not (general or check.circles).minima():
+        return None
+    return find_mechanisms(check.circles, general, STRENGTHS)
+
+
+def _on_given(case: Case, method: str) -> float | None:
+    try:
+        require_suited(case, method, "given")
+        fs = given_shape(case, method)[0].solve(mean_properties(case))[0].fs
+    except (InputError, ConvergenceError):
+        return None
+    return fs if math.isfinite(fs) else None

@@ -1,0 +1,34 @@
+"""Read a case file."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fem_slope.case.model import Case
+from fem_slope.case.overrides import apply_overrides
+from fem_slope.case.values import paths_relative_to
+from fem_slope.support.errors import InputError
+from fem_slope.support.text import read_text
+
+
+def load_case(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a TOML case file. ``overrides`` maps dotted keys to new values."""
+    path = Path(path)
+    text = read_text(path, "case file")
+    try:
+        data = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: its lists are nested far deeper than any key needs; remove them") from None
+    except ValueError as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Check quotes and brackets; write decimals with a point, "
+            "paths with / and names outside A-Z in quotes"
+        ) from None
+    try:
+        with paths_relative_to(path.parent):
+            case = Case(**apply_overrides(data, overrides or {}))
+        case.section  # noqa: B018 (reads and checks a mesh or drawing now)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return case

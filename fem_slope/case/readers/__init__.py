@@ -1,0 +1,1 @@
+"""Readers of drawings, meshes and laboratory results."""

@@ -1,0 +1,1 @@
+"""How stress follows strain."""

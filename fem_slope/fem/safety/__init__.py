@@ -1,0 +1,1 @@
+"""The factor of safety of slip surfaces, from finite-element stresses."""

@@ -1,0 +1,185 @@
+"""The critical slip surface at each instant, from finite-element stresses."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_slope.case.model import Case
+from fem_slope.fem.model import Model, material_strengths
+from fem_slope.fem.safety.pieces import Locator, Pieces, cut
+from fem_slope.fem.safety.resolution import Resolution
+from fem_slope.fem.safety.surface_forces import Resultants, by_element, resultants, scan
+from fem_slope.slip.families import Traces, make_terrain, trace
+from fem_slope.slip.surface import SlipSurface, faces, given_surface, min_depth
+from fem_slope.slip.trials import refine, spread_shapes
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.errors import InputError
+
+QUICK_ROUNDS, THOROUGH_ROUNDS = 8, 30
+STARTS = 5  # for a thorough refinement
+GOVERNING = 1.05  # an instant whose Fs is within this of the least so far gets one
+REMEMBERED = 150  # refined surfaces stay candidates for this long, which bounds the cost of a long record
+
+
+class Candidate(NamedTuple):
+    surface: SlipSurface
+    pieces: Pieces
+    face: int
+    shape: Floats | None
+
+
+class Pool:
+    """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
+
+    def __init__(self, case: Case, model: Model, offered: Sequence[SlipSurface]) -> None:
+        self._locator, self._lift = Locator.of(model), case.section.tolerance
+        self._material = model.mesh.material
+        self.cohesion, self.tan_friction, _ = material_strengths(case)
+        self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
+        self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
+        given = given_surface(case)
+        self.resolution = resolution = Resolution.of(model, case.section)
+        self.faces = [] if given else [make_terrain(case, way, resolution.ground) for way in faces(case)]
+        self.offered = [given] if given else [each for each in offered if resolution.shortfall(each) <= 1]
+        # Offered surfaces have no shape to refine: their face is -1.
+        face = [np.full(len(self.offered), -1)]
+        shapes: list[Floats] = [np.zeros((len(self.offered), 6))]
+        for number, each in enumerate(self.faces):
+            trial = spread_shapes(case, each)
+            trial = trial[np.diff(trace(each, trial).start) > 0]
+            face, shapes = [*face, np.full(len(trial), number)], [*shapes, trial]
+        self.face, self.shapes = np.concatenate(face), np.vstack(shapes)
+        if not len(self.face):
+            raise InputError(
+                f"no slip surface is {min_depth(case):g} m deep in this section and resolved by the mesh; "
+                "lower surface.min_depth, or mesh.size"
+            )
+        lines = [Traces.of(self.offered), *map(trace, self.faces, shapes[1:])]
+        self.pieces = Pieces.joined([self.cut(each) for each in lines])
+
+    def cut(self, lines: Traces) -> Pieces:
+        return cut(self._locator, lines, self._lift)
+
+    def candidate(self, number: int) -> Candidate:
+        if number < len(self.offered):
+            return Candidate(self.offered[number], self.pieces.only(number), -1, None)
+        return self.shaped(self.face[number], self.shapes[number])
+
+    def shaped(self, face: int, shape: Floats) -> Candidate:
+        lines = trace(self.faces[face], shape[None].copy())
+        return Candidate(lines.surface(0), self.cut(lines).only(0), face, shape)
+
+    def resultants(self, pieces: Pieces, stress: Floats, surfaces: Ints, instants: Ints) -> Resultants:
+        return resultants(pieces, self._material, len(self.cohesion), stress, surfaces, instants)
+
+    def scan(self, pieces: Pieces, history: Floats) -> Floats:
+        return scan(pieces, *self._by_element, history)
+
+    def refined(self, face: int, shape: Floats, history: Floats, rounds: int) -> Candidate:
+        """The history is of one instant."""
+
+        def fs_of(shapes: Floats) -> Floats:
+            return self.scan(self.cut(trace(self.faces[face], shapes)), history)[:, 0]
+
+        return self.shaped(face, refine(shape, fs_of, rounds)[0])
+
+
+class Tracker:
+    """Follows one response through blocks of instants, learning surfaces as it goes."""
+
+    def __init__(self, pool: Pool, resting_stress: Floats) -> None:
+        self.pool = pool
+        self.surfaces: list[SlipSurface] = []
+        """Each surface that was ever critical."""
+        self._numbers: dict[int, int] = {}
+        self._pooled: dict[int, Candidate] = {}
+        self._learned: list[Candidate] = []
+        self._kept = 0  # the first learned surfaces are the static ones, and are never forgotten
+        self._least = np.inf
+        self._at_rest = np.nan
+        self._index: list[Ints] = []
+        self._totals: list[Resultants] = []
+        self.observe(resting_stress[None].astype(np.float32))
+        self._kept, self._at_rest = len(self._learned), self._least
+
+    def fork(self) -> "Tracker":
+        """An independent copy, for a response that starts from the same static state."""
+        twin = copy(self)
+        vars(twin).update({name: copy(value) for name, value in vars(self).items()})
+        return twin
+
+    def history(self) -> tuple[Ints, Resultants]:
+        """For each instant: the number in ``surfaces`` of the critical one, and the forces on it."""
+        return np.concatenate(self._index), Resultants(*map(np.concatenate, zip(*self._totals, strict=True)))
+
+    def observe(self, stress: Floats) -> None:
+        winners = self._search(stress) if self.pool.faces else np.zeros(len(stress), dtype=np.int64)
+        distinct, which = np.unique(winners, return_inverse=True)
+        chosen = [self._candidate(number) for number in distinct.tolist()]
+        pieces = Pieces.joined([each.pieces for each in chosen])
+        self._totals.append(self.pool.resultants(pieces, stress, which, np.arange(len(stress))))
+        for each in chosen:
+            if self._numbers.setdefault(id(each.surface), len(self.surfaces)) == len(self.surfaces):
+                self.surfaces.append(each.surface)
+        self._index.append(np.array([self._numbers[id(each.surface)] for each in chosen])[which])
+        del self._learned[self._kept : max(len(self._learned) - REMEMBERED, self._kept)]
+
+    def _candidate(self, number: int) -> Candidate:
+        if number >= len(self.pool.face):
+            return self._learned[number - len(self.pool.face)]
+        if number not in self._pooled:
+            self._pooled[number] = self.pool.candidate(number)
+        return self._pooled[number]
+
+    def _search(self, stress: Floats) -> Ints:
+        history = by_element(stress)
+        groups = [self.pool.pieces] + (
+            [Pieces.joined([each.pieces for each in self._learned])] if self._learned else []
+        )
+        fs = np.vstack([self.pool.scan(pieces, history) for pieces in groups])
+        done: set[int] = set()
+        while (target := self._next_instant(fs.min(axis=0), done)) is not None:
+            instant, thorough = target
+            done.add(instant)
+            rounds = THOROUGH_ROUNDS if thorough else QUICK_ROUNDS
+            starts = self._starts(fs[:, instant], self.pool.starts if thorough else 1)
+            now = history[:, :, instant : instant + 1].copy()
+            if found := [self.pool.refined(face, shape, now, rounds) for face, shape in starts]:
+                self._learned += found
+                fs = np.vstack([fs, self.pool.scan(Pieces.joined([each.pieces for each in found]), history)])
+            self._least = min(self._least, float(fs[:, instant].min()))
+        return fs.argmin(axis=0)
+
+    def _next_instant(self, least: Floats, done: set[int]) -> tuple[int, bool] | None:
+        """The block's worst instant, until that is one already refined, and whether it governs."""
+        instant = int(least.argmin())
+        value = least[instant]
+        # Refining further would let the Fs of a slope at rest drift.
+        if instant in done or not np.isfinite(value) or abs(value / self._at_rest - 1) < 1e-4:
+            return None
+        governs = bool(value <= GOVERNING * self._least)
+        return (instant, governs) if governs or not done else None
+
+    def _starts(self, fs: Floats, count: int) -> list[tuple[int, Floats]]:
+        """The best shapes that differ in family or in place."""
+        starts: list[tuple[int, Floats]] = []
+        pool = self.pool
+        for number in np.argsort(fs, kind="stable")[: 60 * count].tolist():
+            learned = self._learned[number - len(pool.face)] if number >= len(pool.face) else None
+            face, shape = (
+                (learned.face, learned.shape) if learned else (pool.face[number], pool.shapes[number])
+            )
+            if face >= 0 and shape is not None and np.isfinite(fs[number]):
+                if not any(face == known and _alike(shape, other) for known, other in starts):
+                    starts.append((face, shape))
+                if len(starts) == count:
+                    break
+        return starts
+
+
+def _alike(first: Floats, second: Floats) -> bool:
+    (toe, head), (other_toe, other_head) = first[2:4].tolist(), second[2:4].tolist()
+    near = abs(toe - other_toe) + abs(head - other_head) < 0.35 * min(head - toe, other_head - other_toe)
+    return near and first[0] == second[0] and first[1] == second[1]

@@ -1,0 +1,179 @@
+"""Find points in the mesh, and cut slip surfaces into pieces that each lie in one element."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_slope.fem.model import Model
+from fem_slope.fem.solver.lanes import hot, inlined
+from fem_slope.slip.families import Traces
+from fem_slope.support.arrays import Floats, Ints
+
+
+class Locator(NamedTuple):
+    """The elements that reach into each cell of a square grid."""
+
+    origin: Floats
+    cell: float
+    columns: int
+    rows: int
+    start: Ints
+    members: Ints
+    planes: Floats  # (elements, 3, 3): each barycentric coordinate as a x + b y + c, measured from the origin
+
+    @classmethod
+    def of(cls, model: Model) -> "Locator":
+        corners = model.mesh.points[model.mesh.triangles] - model.origin
+        planes = np.linalg.inv(np.dstack([corners, np.ones(corners.shape[:2])])).transpose(0, 2, 1).copy()
+        extent = corners.max(axis=(0, 1))
+        cell = float(np.sqrt(extent.prod() / len(corners) / 2))
+        columns, rows = (extent // cell + 1).astype(int).tolist()
+        low, high = (
+            np.clip(edge // cell, 0, [columns - 1, rows - 1]).astype(int)
+            for edge in (corners.min(axis=1), corners.max(axis=1))
+        )
+        span = high - low + 1
+        element = np.repeat(np.arange(len(corners)), span.prod(axis=1))
+        across, up = np.divmod(np.arange(len(element)) - np.searchsorted(element, element), span[element, 1])
+        cells = (low[element, 0] + across) * rows + low[element, 1] + up
+        order = np.argsort(cells, kind="stable")
+        start = np.searchsorted(cells[order], np.arange(columns * rows + 1))
+        return cls(model.origin, cell, columns, rows, start, element[order], planes)
+
+
+class Pieces(NamedTuple):
+    """Surface s is pieces ``start[s]`` to ``start[s + 1] - 1``."""
+
+    start: Ints
+    element: Ints
+    geometry: Floats  # single precision: the columns below
+
+    def only(self, surface: int) -> "Pieces":
+        first, last = self.start[surface : surface + 2]
+        return Pieces(
+            np.array([0, last - first]), self.element[first:last].copy(), self.geometry[first:last].copy()
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Pieces"]) -> "Pieces":
+        counts = np.concatenate([[0], *(part.start[1:] - part.start[:-1] for part in parts)])
+        return cls(
+            counts.cumsum(),
+            np.concatenate([part.element for part in parts]),
+            np.vstack([part.geometry for part in parts]),
+        )
+
+
+# Columns 0 to 2 weight the element's three points. θ is the inclination; the signed length is negative on a
+# surface that slides to the left.
+COS_2THETA, SIN_2THETA, SIGNED_LENGTH = 3, 4, 5
+
+
+def _barycentric(locator: Locator, elements: Ints, points: Floats) -> Floats:
+    planes = locator.planes[elements]
+    return np.einsum("pkd,pd->pk", planes[:, :, :2], points - locator.origin) + planes[:, :, 2]
+
+
+def point_weights(locator: Locator, elements: Ints, points: Floats) -> Floats:
+    """The weights that carry a linear field from an element's quadrature points to a place in it."""
+    return 2 * _barycentric(locator, elements, points) - 1 / 3
+
+
+def interpolation(model: Model, points: Floats) -> tuple[Ints, Floats]:
+    """The six nodes and weights that give a nodal field at each point, which may lie on the outline."""
+    locator, every = Locator.of(model), np.arange(len(model.mesh.triangles))
+    holders = np.array(
+        [_barycentric(locator, every, point[None]).min(axis=1).argmax() for point in points], dtype=int
+    )
+    local = _barycentric(locator, holders, points)[:, 1:].T
+    weights = np.array([model.basis.elem.lbasis(local, shape)[0] for shape in range(6)]).T
+    return model.elements.nodes.reshape(-1, 6)[holders].astype(np.int64), weights
+
+
+def cut(locator: Locator, lines: Traces, lift: float) -> Pieces:
+    """Cut at every element edge. Elements are looked for ``lift`` above the line, so that a surface along a
+    boundary between materials lies in the upper one."""
+    start = np.zeros(len(lines.start), dtype=np.int64)
+    capacity = 4 * len(lines.points) + 256
+    while True:
+        pieces = Pieces(start, np.empty(capacity, dtype=np.int32), np.empty((capacity, 6), dtype=np.float32))
+        if _cut(locator, lines, lift, pieces):
+            return Pieces(start, pieces.element[: start[-1]], pieces.geometry[: start[-1]])
+        capacity *= 4
+
+
+@hot
+def _cut(locator: Locator, lines: Traces, lift: float, pieces: Pieces) -> bool:
+    count, element = 0, -1
+    for surface in range(len(lines.start) - 1):
+        # From toe to head whichever way it faces, so that a mirrored surface is cut into mirrored pieces.
+        way = -int(lines.sense[surface])
+        first, last = lines.start[surface], lines.start[surface + 1] - 1
+        for segment in range(last - first):
+            vertex = first + segment if way > 0 else last - segment
+            x, y = lines.points[vertex, 0] - locator.origin[0], lines.points[vertex, 1] - locator.origin[1]
+            dx = lines.points[vertex + way, 0] - lines.points[vertex, 0]
+            dy = lines.points[vertex + way, 1] - lines.points[vertex, 1]
+            length = np.sqrt(dx * dx + dy * dy)
+            dx, dy = dx / length, dy / length
+            done, stride = 0.0, lift
+            while done < length:
+                ahead = min(done + lift / 100, length)  # clear of the edge just crossed
+                probe_x, probe_y = x + ahead * dx - way * lift * dy, y + ahead * dy + way * lift * dx
+                if element < 0 or _depth_in(locator, element, probe_x, probe_y) < 0:
+                    element = _find(locator, probe_x, probe_y)
+                if element < 0:  # lifted out of the ground, at an end
+                    done, stride = done + stride, min(1.3 * stride, 100 * lift)
+                    continue
+                if count == len(pieces.element):
+                    return False
+                end = min(ahead + _distance_out(locator, element, probe_x, probe_y, dx, dy), length)
+                middle = 0.5 * (done + end)
+                for corner in range(3):
+                    share = _coordinate(locator, element, corner, x + middle * dx, y + middle * dy)
+                    pieces.geometry[count, corner] = 2 * share - 1 / 3
+                pieces.geometry[count, COS_2THETA] = dx * dx - dy * dy
+                pieces.geometry[count, SIN_2THETA] = 2 * dx * dy
+                pieces.geometry[count, SIGNED_LENGTH] = (end - done) * lines.sense[surface]
+                pieces.element[count] = element
+                count, done = count + 1, end
+        pieces.start[surface + 1] = count
+    return True
+
+
+@inlined
+def _coordinate(locator: Locator, element: int, corner: int, x: float, y: float) -> float:
+    planes = locator.planes
+    return planes[element, corner, 0] * x + planes[element, corner, 1] * y + planes[element, corner, 2]
+
+
+@inlined
+def _depth_in(locator: Locator, element: int, x: float, y: float) -> float:
+    """The least barycentric coordinate: negative outside."""
+    return min(
+        _coordinate(locator, element, 0, x, y),
+        _coordinate(locator, element, 1, x, y),
+        _coordinate(locator, element, 2, x, y),
+    )
+
+
+@hot
+def _find(locator: Locator, x: float, y: float) -> int:
+    """The element that holds a point, or -1."""
+    column = min(max(int(x / locator.cell), 0), locator.columns - 1)
+    cell = column * locator.rows + min(max(int(y / locator.cell), 0), locator.rows - 1)
+    for member in range(locator.start[cell], locator.start[cell + 1]):
+        if _depth_in(locator, locator.members[member], x, y) > -1e-12:
+            return locator.members[member]
+    return -1
+
+
+@inlined
+def _distance_out(locator: Locator, element: int, x: float, y: float, dx: float, dy: float) -> float:
+    """How far a line runs on inside the element."""
+    distance = np.inf
+    for corner in range(3):
+        fall = -(locator.planes[element, corner, 0] * dx + locator.planes[element, corner, 1] * dy)
+        if fall > 0:
+            distance = min(distance, _coordinate(locator, element, corner, x, y) / fall)
+    return max(distance, 0.0)

@@ -1,0 +1,1 @@
+"""The compiled solver: one factorisation, and Newmark's steps on it."""

@@ -1,0 +1,171 @@
+"""March a model through time, one sample or a batch, cutting a step that does not converge."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from fem_slope.fem.boundary import Ties
+from fem_slope.fem.damping import Damping
+from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.model import Model, for_both_axes, packed
+from fem_slope.fem.solver import newmark
+from fem_slope.fem.solver.elements import PointState, Strength, Viscosity, add_internal_force
+from fem_slope.fem.solver.factor import compacted, factorise
+from fem_slope.fem.solver.lanes import zeros
+from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.errors import ConvergenceError
+from fem_slope.support.units import G
+
+TOLERANCE = 1e-4  # of the out-of-balance force, as a share of the weight; what is left goes to the next step
+MAX_ITERATIONS, MAX_CUTS = 400, 6
+
+
+class Loading(NamedTuple):
+    """At one instant: the ground's acceleration (m/s²), and the forces on the absorbing boundaries."""
+
+    horizontal: float
+    vertical: float
+    edge_force: Floats
+
+    def midway_to(self, other: "Loading") -> "Loading":
+        return Loading(*(0.5 * (first + second) for first, second in zip(self, other, strict=True)))  # type: ignore[operator, arg-type]
+
+
+class System:
+    """The matrices of a model with its supports and damping. Strength has no part in them, so every response
+    and every sample shares one."""
+
+    def __init__(self, model: Model, fixed: Ints, damping: Damping, ties: Ties) -> None:
+        self.model, self.fixed, self.damping, self.ties = model, fixed, damping, ties
+        self.mass = model.nodal_mass()
+        free = np.ones(model.dofs)
+        free[fixed] = 0
+        edge_dofs = np.flatnonzero(np.diff(ties.dashpots.indptr))
+        # Many entries of the mass matrix vanish but for rounding, and would only cost time.
+        pair = self.mass + 1j * model.nodal_mass(damping.mass)
+        pair.data[np.abs(pair.data.real) < 1e-12 * np.repeat(pair.diagonal().real, np.diff(pair.indptr))] = 0
+        pair.eliminate_zeros()
+        self.structure = newmark.Structure(
+            model.elements,
+            _rows(pair),
+            pair.data.imag.copy(),
+            self.mass.sum(axis=1),
+            free,
+            edge_dofs,
+            _rows(ties.dashpots[edge_dofs]),
+            _rows(ties.springs[edge_dofs]),
+        )
+        self.arms: dict[float, Arms] = {}
+        self._schemes: dict[float, newmark.Scheme] = {}
+        self._batch_schemes: dict[float, newmark.Scheme] = {}
+
+    def scheme(self, dt: float) -> newmark.Scheme:
+        """Factorised on first use."""
+        if dt not in self._schemes:
+            model, (a, b, elastic_only, *_) = self.model, self.damping
+            self.arms[dt], stiffening = Arms.of(self.damping, dt)
+            inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
+            edges = 2 / dt * self.ties.dashpots + self.ties.springs
+            factor = factorise(model.stiffness(stiffening * (1 + 2 * b / dt)) + inertia + edges, self.fixed)
+            factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
+            tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
+            material, given = model.mesh.material, model.elements
+            elements = given._replace(
+                lame_modulus=given.lame_modulus * stiffening[material],
+                shear_modulus=given.shear_modulus * stiffening[material],
+            )
+            viscosity = Viscosity(b[material] / dt, elastic_only)
+            self._schemes[dt] = newmark.Scheme(dt, factor, elements, viscosity, tolerance, MAX_ITERATIONS)
+        return self._schemes[dt]
+
+    def batch_scheme(self, dt: float) -> newmark.Scheme:
+        """The same numbers in double precision: a batch waits on arithmetic, not on memory."""
+        if dt not in self._batch_schemes:
+            scheme = self.scheme(dt)
+            factor = scheme.factor._replace(blocks=scheme.factor.blocks.astype(float, copy=False))
+            self._batch_schemes[dt] = scheme._replace(factor=factor)
+        return self._batch_schemes[dt]
+
+    def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
+        """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
+        free = np.flatnonzero(self.structure.free)
+        mass = for_both_axes(self.mass)[free][:, free]
+        inertia = np.outer(self.structure.nodal_mass, [-horizontal, -vertical]).ravel()
+        acceleration = np.zeros(self.model.dofs)
+        acceleration[free] = cg(mass, inertia[free], rtol=1e-12, M=sparse.diags_array(1 / mass.diagonal()))[0]
+        return acceleration
+
+
+def _rows(matrix: sparse.csr_array) -> newmark.Rows:
+    return newmark.Rows(
+        matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data.real.astype(float)
+    )
+
+
+class Stepper:
+    """The moving state of one response, or of a batch of samples. It starts at rest, in equilibrium."""
+
+    def __init__(
+        self,
+        system: System,
+        strength: Strength,
+        start: PointState,
+        ground: tuple[float, float],
+        law: MaterialLaw | None = None,
+    ) -> None:
+        self.system, self.strength = system, strength
+        self._law: Any = law and law.compiled
+        dofs, width = system.model.dofs, start.stress[0].size
+        self.state, self._next = (
+            PointState(packed(start.stress), packed(start.plastic_strain), start.memory.copy())
+            for _ in range(2)
+        )
+        self.motion = newmark.Kinematics(*[zeros(dofs, width) for _ in range(8)], zeros(6, width))  # type: ignore[call-arg]
+        self.held = zeros(len(start.stress) * len(system.damping.times), width)
+        """The stress in each Maxwell arm."""
+        relaxation = zeros(len(start.stress) if len(self.held) else 0, width)
+        self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], relaxation, zeros(4, width))  # type: ignore[call-arg]
+        add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
+        self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
+        self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
+        self.solves = self.cuts = 0
+        self.strayed = np.zeros(width, dtype=bool)
+        """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
+
+    def advance(self, dt: float, loading: Loading, cuts: int = 0) -> None:
+        structure, scratch, is_batch = self.system.structure, self._scratch, len(self.strayed) > 1
+        scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
+        middle = self.loading.midway_to(loading)
+        forcing = newmark.Forcing(*middle)
+        arms, motion = self.system.arms[dt], self.motion
+        if len(self.held):
+            motion = motion._replace(unbalanced=motion.unbalanced.copy())  # a cut step starts again
+            relax(
+                structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
+            )
+        self.solves += newmark.iterate(
+            structure, scheme, self.strength, self._law, forcing, motion, self.state, self._next, scratch
+        )
+        converged = scratch.outcome[newmark.ERROR] <= scheme.tolerance**2
+        if is_batch:
+            self.strayed |= ~converged
+        elif not converged:
+            if cuts == MAX_CUTS:
+                raise ConvergenceError(
+                    f"a time step did not converge, even when cut to {dt:.2g} s; "
+                    "try a smaller dynamics.time_step or more damping, and check the moduli"
+                )
+            self.cuts += 1
+            scratch.last_error[:] = scratch.last_shed[:] = 0  # they may hold NaN
+            self.advance(dt / 2, middle, cuts + 1)
+            self.advance(dt / 2, loading, cuts + 1)
+            return
+        if len(self.held):
+            stresses = self.state.stress, self._next.stress, scratch.relaxation, self.held
+            advance_arms(structure.elements, arms, *stresses, self.motion.work[newmark.DAMPED :])
+        self.state, self._next = self._next, self.state
+        newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
+        self.loading = loading

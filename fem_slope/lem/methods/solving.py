@@ -1,0 +1,131 @@
+"""From a trial surface to a factor of safety and a verdict on it, by any method."""
+
+import math
+
+from fem_slope.lem import layout
+from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, Records, Settings, Solution
+from fem_slope.lem.methods.explicit import zhu_lee
+from fem_slope.lem.methods.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
+from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_normals, without_shear
+from fem_slope.lem.slicer import greatest_depth, slice_mass
+from fem_slope.support.compiled import kernel
+
+# Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
+LEAST_M_ALPHA = 0.2
+# The share of the strength that tension on the bases may cancel before a solution is set aside.
+GREATEST_TENSION = 0.1
+# Where a circle follows the base, the shear there has a shorter arm than the radius. As the centre comes
+# down to the base that arm vanishes, and Fs with it. No mass turns so, and a search leaves such circles out.
+LEAST_ARM = 0.5
+
+
+@kernel(**INNER)
+def apply_soil(slices: Records, soil: Properties, settings: Settings) -> None:
+    """Gather the known forces on each slice and the strength of its base."""
+    for piece in slices:
+        pore_pressure = piece.water_pressure + soil.ru[piece.material] * piece.weight / piece.width
+        piece.pore_force = pore_pressure * piece.length
+        piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
+        piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
+        piece.moment = piece.lift * settings.kh + piece.couple
+        piece.cohesion = soil.cohesion[piece.cell] * piece.length
+        piece.friction = soil.tan_friction[piece.cell]
+        # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
+        if piece.cohesion * piece.cos + piece.vertical * piece.friction < 0.0:
+            piece.cohesion = piece.friction = 0.0
+
+
+@kernel(**INNER)
+def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
+    mobilised = 1.0 / fs
+    strength = lost = 0.0
+    for piece in slices:
+        if method not in (layout.ORDINARY, layout.ZHU_LEE):
+            tilt = 0.0 if math.isnan(ratio) else ratio * piece.shape
+            friction = mobilised * piece.friction
+            m_alpha = piece.cos + friction * piece.sin + tilt * (piece.sin - friction * piece.cos)
+            # Under a steep head m-alpha is small by geometry alone, and does no harm.
+            least = LEAST_M_ALPHA if piece.sin < 0.0 else min(LEAST_M_ALPHA, 0.5 * piece.cos)
+            if m_alpha < 0.0 or m_alpha**2 < least**2 * (1.0 + tilt**2):
+                return layout.SMALL_M_ALPHA
+        available = piece.cohesion + piece.normal * piece.friction
+        strength += max(available, 0.0)
+        lost += max(-available, 0.0)
+    if not math.isnan(ratio) and backward_shear(slices, fs, ratio) > GREATEST_BACKWARD_SHEAR:
+        return layout.BACKWARD_SHEAR
+    return layout.BASE_TENSION if lost > GREATEST_TENSION * strength else layout.ADMISSIBLE
+
+
+@kernel(**INNER)
+def _turns_freely(slices: Records, arc: Arc) -> bool:
+    """With no friction and every normal force through the centre, moments alone decide Fs."""
+    free = arc.radius > 0.0
+    for piece in slices:
+        arm = (piece.x - arc.x) * piece.cos + (piece.y - arc.y) * piece.sin
+        free &= piece.friction == 0.0 and abs(arm) < 1e-4 * arc.radius
+    return free
+
+
+@kernel(**LEAN)
+def shortest_arm(slices: Records, arc: Arc) -> float:
+    """The least arm of the shear on a slice about the centre, as a share of the radius."""
+    least = arc.radius
+    for piece in slices:
+        least = min(least, (arc.y - piece.y) * piece.cos + (piece.x - arc.x) * piece.sin)
+    return least / arc.radius
+
+
+@kernel(**INNER)
+def solve(slices: Records, soil: Properties, settings: Settings, arc: Arc) -> Solution:
+    """Solve slices that are already cut."""
+    apply_soil(slices, soil, settings)
+    method, ratio = settings.method, math.nan
+    if method == layout.ORDINARY:
+        estimate = ordinary(slices, arc)
+    else:
+        # Moments about a centre that is near the base are no guide to the methods that do not need one.
+        by_forces = method == layout.JANBU or (
+            method != layout.BISHOP and arc.radius > 0.0 and shortest_arm(slices, arc) < LEAST_ARM
+        )
+        estimate = without_shear(slices, Arc(0.0, 0.0, 0.0) if by_forces else arc)
+    fs = estimate
+    if method >= layout.SPENCER and estimate != math.inf:
+        if method == layout.ZHU_LEE:
+            fs = zhu_lee(slices)
+        else:
+            guess = estimate if estimate > 0.0 else 0.1
+            fs, ratio = rigorous(slices, method == layout.MORGENSTERN_PRICE, guess, settings.starts)
+        # A mass with no strength left has failed, whatever the interslice forces.
+        if math.isnan(fs) and (estimate == 0.0 or _turns_freely(slices, arc)):
+            fs = estimate
+            store_normals(slices, fs)
+    elif method != layout.ORDINARY:
+        store_normals(slices, fs)
+    if math.isnan(fs):
+        verdict = layout.NOT_CONVERGED
+    elif fs == math.inf:
+        verdict = layout.UNBOUNDED
+    else:
+        verdict = _judge(slices, method, fs, ratio) if fs > 0.0 else layout.ADMISSIBLE
+    if method == layout.JANBU:
+        fs *= janbu_correction(slices)
+    return Solution(fs, verdict, ratio, len(slices), estimate)
+
+
+@kernel(**LEAN)
+def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution:
+    """Slice and solve the surface whose nodes are in `problem.nodes`."""
+    count = slice_mass(problem, soil.unit_weight, nodes, arc)
+    if count < 0:
+        return Solution(math.nan, layout.OUTSIDE, 0.0, 0, math.nan)
+    if greatest_depth(problem.slices[:count]) < problem.settings.min_depth:
+        return Solution(math.nan, layout.TOO_SHALLOW, 0.0, count, math.nan)
+    if arc.radius > 0.0 and shortest_arm(problem.slices[:count], arc) < problem.settings.least_arm:
+        return Solution(math.nan, layout.CANNOT_TURN, 0.0, count, math.nan)
+    return solve(problem.slices[:count], soil, problem.settings, arc)
+
+
+@kernel(**INNER)
+def rank(solution: Solution) -> float:
+    """What a search minimises: a surface that is not admissible can never be the critical one."""
+    return solution.fs if solution.verdict == layout.ADMISSIBLE else math.inf

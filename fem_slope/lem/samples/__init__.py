@@ -1,0 +1,1 @@
+"""Limit equilibrium of many sampled soils."""

@@ -1,0 +1,126 @@
+"""Solvers that give the factor of safety of each soil in a batch, on all cores."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from fem_slope.lem.face import mean_properties
+from fem_slope.lem.layout import Properties, Records
+from fem_slope.lem.mechanism import Shape
+from fem_slope.lem.samples.kernels import Outcomes, Seeds, on_fixed_surface, on_own_circles, on_own_polylines
+from fem_slope.lem.search.circle_search import Minimum, distinct, rough_minima
+from fem_slope.lem.search.faces import FaceSearch, outline
+from fem_slope.lem.search.general_search import (
+    MAX_VERTICES,
+    distinct_polylines,
+    general_minima,
+    inclination,
+    shaping,
+    thinned,
+    window,
+)
+from fem_slope.lem.search.slip_field import build_field
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.machine import cores
+
+FIELD_LINES = 22
+POOL_VERTICES = 12
+GENERAL_PILOTS = 12
+
+
+def _in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None:
+    """Share rows among threads, at least so many each. The kernels release the interpreter's lock."""
+    parts = max(1, min(cores(), count // least))
+    edges = np.linspace(0, count, parts + 1).astype(int).tolist()
+    if parts == 1:
+        work(slice(0, count))
+        return
+    with ThreadPoolExecutor(parts) as pool:
+        list(pool.map(work, map(slice, edges[:-1], edges[1:])))
+
+
+def rows_of(batch: Properties, rows: slice | int | Ints) -> Properties:
+    return Properties(*(np.ascontiguousarray(values[rows]) for values in batch))
+
+
+def solve_fixed(shape: Shape, cells: Ints, batch: Properties) -> tuple[Floats, Ints]:
+    """Fs and verdict of each sample on one surface, whose slices take their strengths from `cells`."""
+    fs, verdicts = np.empty(len(batch.ru)), np.empty(len(batch.ru), dtype=np.int64)
+
+    def work(rows: slice) -> None:
+        own = shape.using()
+        on_fixed_surface(
+            own.face.problem, rows_of(batch, rows), own.lay(), own.arc, cells, fs[rows], verdicts[rows]
+        )
+
+    _in_parts(work, len(fs), least=200)
+    return fs, verdicts
+
+
+class SampleSearch:
+    """Finds each sample's own critical surface on one face.
+
+    A full search for every sample would be a hundred times slower. So full searches are made for a few
+    widely scattered pilot soils, and their minima form a pool from which every sample descends.
+    """
+
+    def __init__(self, at_mean: FaceSearch, grids: Records, pilots: Properties, general: bool) -> None:
+        self.face = face = replace(at_mean.face, problem=at_mean.face.problem._replace(grids=grids))
+        grid = at_mean.useful_grid()
+        minima: list[list[Minimum]] = [[] for _ in pilots.ru]
+
+        def work(rows: slice) -> None:
+            for pilot in range(rows.start, rows.stop):
+                minima[pilot] = rough_minima(face, grid, rows_of(pilots, pilot))
+
+        _in_parts(work, len(minima))
+        others = distinct([minimum for found in minima for minimum in found], 0.035)
+        self.pool = np.array([trial for _, trial in at_mean.circles + others]).reshape(-1, 3)
+        self.seeds = self._general_seeds(at_mean, pilots, minima) if general and len(self.pool) else None
+
+    def _general_seeds(self, at_mean: FaceSearch, pilots: Properties, minima: list[list[Minimum]]) -> Seeds:
+        soil, found = mean_properties(self.face.case), list(at_mean.polylines)
+        # The pilots whose critical circles differ, weakest first, stand for the different ways to fail.
+        leaders = distinct([circles[0] for circles in minima if circles])[:GENERAL_PILOTS]
+        for pilot, circles in enumerate(minima):
+            if circles and any(circles[0] is leader for leader in leaders):
+                found += general_minima(self.face, rows_of(pilots, pilot), circles, thorough=False)[0][:2]
+        trials = [thinned(trial, POOL_VERTICES) for _, trial in distinct_polylines(found, 0.015)]
+        polylines = np.zeros((len(trials), MAX_VERTICES, 3))
+        for row, trial in zip(polylines, trials, strict=True):
+            row[: len(trial)] = trial
+        rough = shaping(self.face).for_trials().problem
+        field = build_field(rough, soil.unit_weight, *window(rough, list(self.pool), 0.1), FIELD_LINES)
+        ratio = inclination(at_mean.face.problem, soil, at_mean.circles)
+        return Seeds(polylines, np.array([len(trial) for trial in trials], dtype=np.int64), field, ratio)
+
+    def solve(self, batch: Properties) -> Outcomes:
+        count = len(batch.ru)
+        found = Outcomes(
+            fs=np.full(count, math.inf),
+            verdicts=np.zeros(count, dtype=np.int64),
+            circles=np.zeros((count, 3)),
+            polylines=np.zeros((count, MAX_VERTICES if self.seeds else 0, 3)),
+            vertices=np.zeros(count, dtype=np.int64),
+        )
+
+        def work(rows: slice) -> None:
+            soils, part = rows_of(batch, rows), Outcomes._make(values[rows] for values in found)
+            fine = self.face.using().problem
+            on_own_circles(self.face.for_trials().problem, fine, soils, self.pool, part)
+            if self.seeds is not None:
+                seeds = self.seeds._replace(field=self.seeds.field.copy())
+                on_own_polylines(shaping(self.face).for_trials().problem, fine, soils, seeds, part)
+
+        if len(self.pool):
+            _in_parts(work, count)
+        return found
+
+    def points(self, found: Outcomes, sample: int) -> Floats:
+        """The critical surface of a sample, in the coordinates of the case."""
+        if found.vertices[sample]:
+            return self.face.frame.world(found.polylines[sample, : found.vertices[sample], :2])
+        return outline(self.face, found.circles[sample])

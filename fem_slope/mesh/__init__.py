@@ -1,0 +1,1 @@
+"""Gmsh, and the choice of element sizes."""

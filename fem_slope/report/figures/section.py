@@ -1,0 +1,77 @@
+"""Draw a section with its water and loads."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem_slope.case.model import Case
+from fem_slope.case.pressures import load_pressure
+from fem_slope.report.figures.style import BLUE, GREY, SKY, SOILS, WIDTH
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def section_height(case: Case) -> float:
+    """The height in inches of a figure that shows the section to scale, with a legend below."""
+    width, height = np.ptp(case.section.outline, axis=0)
+    return float(np.clip((WIDTH - 0.8) * height / width + 1.2, 2.0, 6.0))
+
+
+def draw_section(axes: "Axes", case: Case, filled: bool = True) -> None:
+    """Regions, water and loads, to scale and labelled for ``add_legend``."""
+    names, labelled = list(case.materials), set()
+    for material, polygon in case.section.regions:
+        # matplotlib hides a label that starts with an underscore.
+        label = f" {names[material]}" if filled and material not in labelled else None
+        colour = SOILS[material % len(SOILS)] if filled else "none"
+        axes.fill(*polygon.T, facecolor=colour, edgecolor=GREY, linewidth=0.6, label=label)
+        labelled.add(material)
+    _draw_water(axes, case)
+    _draw_loads(axes, case)
+    axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    axes.margins(x=0.01)
+
+
+def add_legend(figure: "Figure", columns: int = 5) -> None:
+    """One legend under the figure, where it covers nothing."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+
+
+def _draw_water(axes: "Axes", case: Case) -> None:
+    if case.water_line is None:
+        return
+    ground, table = case.section.ground, case.water_line.points
+    inside = table[(table[:, 0] > ground[0, 0]) & (table[:, 0] < ground[-1, 0]), 0]
+    x = np.union1d(ground[:, 0], inside)
+    axes.plot(x, np.interp(x, *table.T), color=BLUE, linestyle="--", linewidth=1, label="water table")
+    x = np.repeat(x, 2)[1:-1]
+    surface = np.interp(x + np.resize([1e-9, -1e-9], len(x)) * case.section.size, *ground.T)
+    level = np.interp(x, *table.T)
+    axes.fill_between(
+        x, surface, level, where=level >= surface, interpolate=True, color=SKY, alpha=0.35, lw=0
+    )
+
+
+def _draw_loads(axes: "Axes", case: Case) -> None:
+    ground = case.section.ground
+    for load in case.all_loads:
+        (left, first), (right, second) = load.ends
+        x = np.linspace(left, right, max(3, round(40 * (right - left) / case.section.size)))
+        x = np.clip(x, left + 1e-6 * (right - left), right - 1e-6 * (right - left))
+        peak = max(max(other.ends[0][1], other.ends[1][1]) for other in case.all_loads) or 1.0
+        length = 0.04 * case.section.size * load_pressure(case, x) / peak
+        y = np.interp(x, *ground.T)
+        slope = (np.interp(x + 1e-7 * (right - left), *ground.T) - y) / (1e-7 * (right - left))
+        dx, dy = length * np.array([slope, -np.ones_like(x)]) / np.hypot(1, slope)
+        axes.quiver(x - dx, y - dy, dx, dy, angles="xy", scale_units="xy", scale=1, width=0.002)
+        axes.plot(x - dx, y - dy, color="black", linewidth=0.6)
+        text = f"{first:g} kPa" if first == second else f"{first:g} to {second:g} kPa"
+        top = ((x - dx).mean(), (y - dy).max())
+        axes.annotate(text, top, xytext=(0, 2), textcoords="offset points", ha="center", fontsize=8)

@@ -1,0 +1,51 @@
+"""The look of every figure, and its conversion to files."""
+
+import io
+import warnings
+from typing import Any
+
+from fem_slope.report.content import Picture
+
+# Okabe and Ito's palette, which readers with any common colour-blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#555555"
+SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
+SOILS = ("#E8D8B0", "#B9B4AC", "#C9DDB8", "#D9B8A0", "#C7C2DD", "#F1EBA8", "#A9C4C0", "#DDC0CE")
+
+WIDTH = 7.5
+SETTINGS: Any = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    # The viewer draws the text, so a name in any script shows in whichever of its fonts has it.
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fem_slope",
+    "text.parse_math": False,  # a $ in a user's text is a dollar
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 8),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+}
+
+
+def draw_files(picture: Picture) -> dict[str, bytes]:
+    """A figure as files, by suffix."""
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
+    settings = SETTINGS | {"axes.prop_cycle": cycler(color=SERIES)}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, picture.height), layout="constrained")
+        picture.draw(figure)
+        content = io.BytesIO()
+        figure.savefig(
+            content, format="svg", dpi=200, metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"])
+        )
+    return {"svg": content.getvalue()}

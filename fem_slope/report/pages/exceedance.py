@@ -1,0 +1,239 @@
+"""The report of re-solved samples."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fem_slope.report.content import Chapter, Picture, Report, Table, number
+from fem_slope.report.figures import exceedance as figures
+from fem_slope.report.files.formats import csv_text
+from fem_slope.studies.samples.exceedance import Exceedance, Scenario, Share, worst_of
+
+MOST_HISTORIES = 6
+_SAMPLINGS = {"sobol": "scrambled Sobol", "latin-hypercube": "Latin hypercube", "monte-carlo": "Monte Carlo"}
+
+
+def compose(result: Exceedance) -> Report:
+    chapters = [_exceedance(result), _frozen_stress(result), _fragility(result), _histories(result)]
+    files = {
+        "samples.csv": lambda: csv_text(_sample_columns(result)),
+        "exceedance.csv": lambda: csv_text(_curve_columns(result)),
+    }
+    if result.fragilities:
+        files["fragility.csv"] = lambda: csv_text(_fragility_columns(result))
+    rows = [
+        [*_names(each), *(_share(each.exceedance(limit)) for limit in result.limits)]
+        for each in result.scenarios
+    ]
+    return Report(
+        title=f"Re-solved samples: {result.case.title}" if result.case.title else "Re-solved samples",
+        findings=_findings(result),
+        headline=Table(
+            ["Record", "Peak (g)", *(f"Over {limit:g} m" for limit in result.limits)],
+            rows,
+            f"Probability of a permanent displacement {figures.place(result)}, with its 95 % interval",
+        ),
+        chapters=[*(chapter for chapter in chapters if chapter is not None), _method(result)],
+        files=files,
+    )
+
+
+def _names(scenario: Scenario) -> list[str]:
+    return [scenario.record, f"{scenario.pga:.3g}"]
+
+
+def _share(share: Share) -> str:
+    low, high = share.interval
+    decimals = 2 if share.probability >= 0.1 or high == 0 else max(3, int(-np.log10(high)) + 2)
+    if share.is_bound:
+        return f"below {high:.{decimals}f}"
+    return f"{share.probability:.{decimals}f}" + (f" ({low:.{decimals}f}–{high:.{decimals}f})" * (low < high))
+
+
+def _findings(result: Exceedance) -> list[str]:
+    limit = result.limits[len(result.limits) // 2]
+    worst = worst_of(result.scenarios, result.limits)
+    which = "" if len(result.scenarios) == 1 else f", the worst of {len(result.scenarios)} motions"
+    findings = [
+        f"Under {worst.record} at {worst.pga:.3g} g{which}, the probability of a permanent displacement of "
+        f"more than {limit:g} m {figures.place(result)} is {_share(worst.exceedance(limit))}."
+    ]
+    if (median := worst.median_displacement) is not None:
+        who = (
+            "The slope moves" if worst.replicate is None else "Of the samples that stand, half move more than"
+        )
+        findings.append(f"{who} {median:.3f} m.")
+    if worst.gravity_failure.count:
+        findings.append(
+            f"{worst.gravity_failure.count:,} of the {result.samples:,} samples cannot stand under gravity, "
+            f"a probability of {_share(worst.gravity_failure)}. They count as failures at every limit."
+        )
+    for fit in (each.fit for each in result.fragilities if each.limit == limit and each.record is None):
+        if fit.median is not None:
+            findings.append(
+                f"Half of the samples that stand pass {limit:g} m by a peak of {fit.median:.3g} g "
+                f"(dispersion {fit.dispersion:.2f})."
+            )
+    if worst.frozen_stress:
+        indices = (f"{number(found['p_so'])} ({model})" for model, found in worst.frozen_stress.items())
+        findings.append(f"With stresses frozen at mean strength, p_so is {' and '.join(indices)}.")
+    return [*findings, f"{result.runs:,} runs, of which {result.failed:,} ended in a solver fault."]
+
+
+def _exceedance(result: Exceedance) -> Chapter:
+    by_level = result.case.study is not None and result.case.study.pga and len(result.case.study.records) > 1
+    caption = (
+        "Thin lines are records, and thick ones their mean." if by_level else "Bands are 95 % intervals."
+    )
+    draw = partial(figures.draw_exceedance, result=result)
+    return Chapter("Exceedance", [Picture("exceedance", f"How far the slope may move. {caption}", draw, 4.0)])
+
+
+def _frozen_stress(result: Exceedance) -> Chapter | None:
+    scenarios = [scenario for scenario in result.scenarios if scenario.frozen_stress]
+    if not scenarios:
+        return None
+    header = ["Record", "Peak (g)", *(f"Within {limit:g} m" for limit in result.limits)]
+    header += [f"p_so, {model}" for model in scenarios[0].frozen_stress]
+    beside = [
+        [
+            *_names(scenario),
+            *(number(1 - scenario.exceedance(limit).count / result.samples, 2) for limit in result.limits),
+            *(number(found["p_so"], 2) for found in scenario.frozen_stress.values()),
+        ]
+        for scenario in scenarios
+    ]
+    indices = [
+        [*_names(scenario), model, *map(number, found.values())]
+        for scenario in scenarios
+        for model, found in scenario.frozen_stress.items()
+    ]
+    names = next(iter(scenarios[0].frozen_stress.values()))
+    text = (
+        "The frozen-stress indices reuse the stresses of one run at mean strength, and call it failure when "
+        "the demand passes the strength for an instant. Elasto-plastic stresses cannot pass the mean "
+        "strength, so their Ps stops near 0.5 however hard the shaking; elastic ones count a slip of a "
+        "millimetre as failure. The share of re-solved samples that stay within a limit has neither fault."
+    )
+    tables = (
+        Table(header, beside, "The share of re-solved samples within each limit, and overall reliability"),
+        Table(["Record", "Peak (g)", "Response", *names], indices, "All the frozen-stress indices"),
+    )
+    return Chapter("Beside the frozen-stress indices", [text, *tables])
+
+
+def _fragility(result: Exceedance) -> Chapter | None:
+    if not result.fragilities:
+        return None
+    rows = [
+        [f"{each.limit:g}", each.record or "all", number(each.fit.median), number(each.fit.dispersion, 2)]
+        + [each.fit.note]
+        for each in result.fragilities
+    ]
+    text = (
+        "Each curve is P₀ + (1 − P₀) Φ(ln(peak / median) / dispersion), where P₀ is the share that cannot "
+        "stand under gravity. The bands allow for runs that share a sample or a record. With several "
+        "records, they are for earthquakes like these, and narrow only as records are added."
+    )
+    height = 0.6 + 2.5 * -(-len(result.limits) // 2)
+    picture = Picture(
+        "fragility", "Fragility curves.", partial(figures.draw_fragility, result=result), height
+    )
+    table = Table(["Limit (m)", "Record", "Median (g)", "Dispersion", "Why there is no curve"], rows)
+    return Chapter("Fragility", [picture, text, table])
+
+
+def _histories(result: Exceedance) -> Chapter | None:
+    solved = [scenario for scenario in result.scenarios if len(scenario.traces)]
+    strongest = sorted(solved, key=lambda scenario: -scenario.pga)[:MOST_HISTORIES]
+    pictures = [
+        Picture(
+            f"histories-{count}",
+            f"{scenario.record} at {scenario.pga:.3g} g: the {np.isfinite(scenario.displacement).sum():,} "
+            "samples that were solved to the end.",
+            partial(figures.draw_histories, result=result, scenario=scenario),
+        )
+        for count, scenario in enumerate(strongest, 1)
+    ]
+    return Chapter("Displacement histories", pictures) if pictures else None
+
+
+def _method(result: Exceedance) -> Chapter:
+    drawn = (
+        f"{result.samples:,} {_SAMPLINGS[result.sampling]} samples (seed {result.case.reliability.seed}) "
+        f"serve every record and peak. In {100 * result.clipped:.3g} % of them a strength was clipped to "
+        "its physical range."
+    )
+    rows = [
+        [name, number(float(np.nanmean(each))), number(float(np.nanstd(each)))]
+        for name, each in result.strengths.items()
+    ]
+    blocks: list[str | Table] = (
+        [drawn, Table(["Variable", "Mean", "Deviation"], rows, "As drawn")] if rows else []
+    )
+    blocks.append(
+        "Each sample is solved elasto-plastically through gravity and the whole record. Its permanent "
+        "displacement is that at the last instant, relative to the base. The analysis is two-dimensional "
+        "and in small strain, and shaking builds no excess pore pressure: read a displacement of metres as "
+        "a collapse, not a forecast."
+    )
+    faults = [
+        [*_names(scenario), sample, message]
+        for scenario in result.scenarios
+        for sample, message in scenario.messages.items()
+        if np.isnan(scenario.displacement[int(sample)])
+    ]
+    if faults:
+        blocks.append(
+            Table(["Record", "Peak (g)", "Sample", "Cause"], faults[:50], "Solver faults (up to 50)")
+        )
+    return Chapter("Method", blocks)
+
+
+def _stacked(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    """Tables one under another; a single value fills its column, and NaN is left blank."""
+    columns: dict[str, list[Any]] = {name: [] for name in parts[0]}
+    for part in parts:
+        for name, values in zip(part, np.broadcast_arrays(*part.values()), strict=True):
+            columns[name] += [None if value != value else value for value in values.tolist()]
+    return columns
+
+
+def _sample_columns(result: Exceedance) -> dict[str, Any]:
+    parts = []
+    for each in result.scenarios:
+        states = [~each.stands, np.isinf(each.displacement), np.isnan(each.displacement)]
+        finals = {
+            f"{name}_{axis}": final[:, column]
+            for name, final in each.monitors.items()
+            for column, axis in enumerate(("ux", "uy"))
+        }
+        parts.append(
+            {"record": each.record, "pga": each.pga, "sample": np.arange(result.samples), **result.strengths}
+            | {"status": np.select(states, ["cannot stand", "collapsed", "fault"], "solved")}
+            | {"displacement": np.where(states[1], np.nan, each.displacement), **finals}
+            | {"message": [each.messages.get(str(sample), "") for sample in range(result.samples)]}
+        )
+    return _stacked(parts)
+
+
+def _curve_columns(result: Exceedance) -> dict[str, Any]:
+    grid = np.union1d(figures.displacement_grid(result), result.limits)
+    return _stacked(
+        [
+            {"record": each.record, "pga": each.pga, "displacement": grid}
+            | dict(zip(("share", "low", "high"), figures.curve(each, grid), strict=True))
+            for each in result.scenarios
+        ]
+    )
+
+
+def _fragility_columns(result: Exceedance) -> dict[str, Any]:
+    return _stacked(
+        [
+            {"limit": each.limit, "record": each.record or "all", "pga": each.fit.intensity}
+            | {name: getattr(each.fit, name) for name in ("probability", "low", "high")}
+            for each in result.fragilities
+        ]
+    )

@@ -1,0 +1,106 @@
+"""The inputs and assumptions of a time history, in words and tables."""
+
+from collections.abc import Iterator
+
+from fem_slope.analyses.time_history.job import TimeHistory
+from fem_slope.case.materials import Material, RandomVariable
+from fem_slope.case.model import Case
+from fem_slope.fem.damping import constant_band
+from fem_slope.report.content import Chapter, Table, number
+
+
+def inputs_chapter(result: TimeHistory) -> Chapter:
+    return Chapter(
+        "Inputs and assumptions", [_materials(result.case), _settings(result), *_assumptions(result)]
+    )
+
+
+def _value(material: Material, key: str) -> str:
+    value = getattr(material, key)
+    if isinstance(value, RandomVariable):
+        mean, std = value.moments
+        return f"{mean:.5g} ± {std:.4g}, {value.distribution}"
+    return "–" if value is None else f"{value:,.10g}"
+
+
+def _materials(case: Case) -> Table:
+    labels = {
+        "unit_weight": "Unit weight (kN/m³)",
+        "youngs_modulus": "Young's modulus (kPa)",
+        "poissons_ratio": "Poisson's ratio",
+        "cohesion": "Cohesion (kPa)",
+        "friction_angle": "Friction angle (°)",
+        "friction_coefficient": "tan φ",
+        "dilation_angle": "Dilation angle (°)",
+        "correlation": "c-φ correlation",
+        "ru": "ru",
+        "damping_ratio": "Damping ratio",
+    }
+    rows = [
+        [label, *(_value(material, key) for material in case.materials.values())]
+        for key, label in labels.items()
+    ]
+    return Table(
+        ["Property", *case.materials],
+        [row for row in rows if set(row[1:]) != {"–"}],
+        "A random property is its mean ± its standard deviation.",
+    )
+
+
+def _settings(result: TimeHistory) -> Table:
+    case = result.case
+    dynamics, surface = case.dynamics, case.surface
+    given = surface.circle or surface.polyline
+    rows = [
+        ["Mesh", f"{len(result.mesh.triangles):,} six-node triangles, {result.dofs:,} degrees of freedom"],
+        [
+            "Natural frequencies",
+            " and ".join(f"{number(each)} Hz" for each in result.frequencies)
+            + f", with a fixed base and {dynamics.sides} sides",
+        ],
+        ["Damping", _damping(result)],
+        ["Time step", f"{result.shaking.dt:g} s, Newmark's average acceleration"],
+        ["Boundaries", f"{dynamics.base} base, {dynamics.sides} sides"],
+        [
+            "Slip surface",
+            "as given" if given else f"searched at every instant, at least {surface.min_depth:.3g} m deep",
+        ],
+        [
+            "Strength samples",
+            f"{case.reliability.samples:,} with seed {case.reliability.seed}; "
+            f"{100 * result.clipped:.2g} % clipped to a physical range",
+        ],
+    ]
+    return Table(["Setting", "Value"], rows)
+
+
+def _damping(result: TimeHistory) -> str:
+    dynamics = result.case.dynamics
+    ratio = f"{100 * dynamics.damping_ratio:g} %"
+    if dynamics.damping == "constant":
+        low, high = constant_band(result.frequencies[0])
+        return f"constant, {ratio} from {low:.3g} to {high:.3g} Hz"
+    low, high = dynamics.rayleigh_frequencies or result.frequencies
+    return f"Rayleigh, {ratio} at {low:.3g} and {high:.3g} Hz, on the {dynamics.damped_strain} strain rate"
+
+
+def _assumptions(result: TimeHistory) -> Iterator[str]:
+    dynamics = result.case.dynamics
+    yield (
+        "The model is plane strain, small strain and unreinforced. It works in effective stress with pore "
+        "pressure held at its static value: shaking builds no excess pore pressure, so liquefaction is not "
+        "modelled. Ponded water presses with its static pressure only."
+    )
+    if dynamics.base == "compliant":
+        yield (
+            "The record is taken as the outcrop motion of a half-space of "
+            f"{dynamics.half_space or 'the material at the base'}, "
+            "into which waves pass without returning. The base itself moves differently."
+        )
+    else:
+        yield "The record is the motion of a rigid base, which reflects every wave back into the slope."
+    yield (
+        "Ps(t) is the share of strength samples whose resistance exceeds the driving force on that instant's "
+        "critical surface. Stresses stay those of the run at mean strengths; "
+        "the study command solves each sample anew."
+    )

@@ -1,0 +1,1 @@
+"""Samples of strength, each solved in full."""

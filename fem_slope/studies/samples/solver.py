@@ -1,0 +1,106 @@
+"""Solve gravity and the whole elasto-plastic history for many samples of strength, a batch at a time."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fem_slope.case.model import Case
+from fem_slope.case.section import Triangulation
+from fem_slope.fem.boundary import boundary_warnings
+from fem_slope.fem.dynamics import Dynamics
+from fem_slope.fem.model import make_strength, material_strengths, packed
+from fem_slope.fem.solver.elements import PointState, Strength
+from fem_slope.fem.solver.lanes import WIDTH
+from fem_slope.ground.stiffness import require_dynamic_properties
+from fem_slope.motion.shaking import Shaking
+from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import CollapseError, ConvergenceError
+
+Sample = tuple[Strength, PointState]
+
+
+@dataclass(frozen=True)
+class SampleHistory:
+    status: Literal["solved", "collapsed", "fault"]
+    """A collapsed sample cannot stand under gravity; a fault is the solver's."""
+    monitors: Floats
+    """Displacements, (steps, monitors, 2)."""
+    largest: float = np.nan
+    """The largest displacement anywhere, at the end."""
+    message: str = ""
+    damping_drag: float = 0.0
+
+
+class SampleSolver:
+    """One mesh and one factorisation serve every sample and record."""
+
+    width = WIDTH
+
+    def __init__(self, case: Case, mesh: Triangulation) -> None:
+        require_dynamic_properties(case)
+        self._dynamics = Dynamics(case, mesh)
+        self.points, self.material = self._dynamics.model.points, self._dynamics.model.point_material
+        self._tan_dilation = material_strengths(case)[2][self.material]
+        self.warnings = list(boundary_warnings(case))
+
+    def solve(self, cohesion: Floats, tan_friction: Floats, shaking: Shaking) -> list[SampleHistory]:
+        """Strengths are (samples, points). To rounding, a sample's answer does not depend on the others."""
+        histories: dict[int, SampleHistory] = {}
+        standing: dict[int, Sample] = {}
+        for number, values in enumerate(zip(cohesion, tan_friction, strict=True)):
+            strength = make_strength(*values, self._tan_dilation)
+            try:
+                standing[number] = strength, self._dynamics.gravity(strength)
+            except ConvergenceError as error:
+                histories[number] = _unsolved(error)
+        numbers = list(standing)
+        for start in range(0, len(numbers) if len(cohesion) > 1 else 0, WIDTH):
+            batch = numbers[start : start + WIDTH]
+            histories |= {
+                batch[lane]: history
+                for lane, history in self._together([standing[n] for n in batch], shaking).items()
+            }
+        for number in standing.keys() - histories.keys():
+            try:
+                monitors, largest, drag, _ = self._shake(*standing[number], shaking)
+                histories[number] = SampleHistory("solved", monitors, float(largest), "", float(drag[0]))
+            except ConvergenceError as error:
+                histories[number] = _unsolved(error)
+        return [histories[number] for number in range(len(cohesion))]
+
+    def _together(self, samples: list[Sample], shaking: Shaking) -> dict[int, SampleHistory]:
+        """By place in the batch. Samples that needed a step cut are left out."""
+        strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
+        strength = Strength(*(packed(np.column_stack(values)) for values in zip(*strengths, strict=True)))
+        stress, plastic_strain, memory = zip(*states, strict=True)
+        gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
+        monitors, largest, drag, strayed = self._shake(strength, gravity, shaking)
+        return {
+            lane: SampleHistory(
+                "solved", monitors[..., lane].copy(), float(largest[lane]), "", float(drag[lane])
+            )
+            for lane in range(len(samples))
+            if not strayed[lane]
+        }
+
+    def _shake(
+        self, strength: Strength, gravity: PointState, shaking: Shaking
+    ) -> tuple[Floats, Floats, Floats, np.ndarray]:
+        monitors = []
+        for stepper in self._dynamics.steps(strength, gravity, shaking):
+            monitors.append(self._dynamics.monitor_displacement(stepper))
+            if stepper.strayed.all():
+                break
+        return (
+            np.array(monitors),
+            np.linalg.norm(self._dynamics.displacement(stepper), axis=1).max(axis=0),
+            self._dynamics.damping_drag(stepper),
+            stepper.strayed,
+        )
+
+
+def _unsolved(error: ConvergenceError) -> SampleHistory:
+    return SampleHistory(
+        "collapsed" if isinstance(error, CollapseError) else "fault", np.empty((0, 0, 2)), message=str(error)
+    )

@@ -1,0 +1,21 @@
+"""What all results have in common."""
+
+from typing import Any, ClassVar
+
+from fem_slope.support import notebook
+from fem_slope.support.frozen import Frozen
+
+
+class Result(Frozen):
+    """Base of the frozen dataclass that an analysis returns."""
+
+    kind: ClassVar[str]
+    """The name of its page in ``report``. Result folders store it."""
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of ``summary.json``."""
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return notebook.view(self)

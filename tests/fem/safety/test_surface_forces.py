@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+import shapely
+
+from fem_slope import SlipSurface
+from fem_slope.fem.model import Model
+from fem_slope.fem.safety.critical import Pool
+from fem_slope.fem.safety.surface_forces import by_element
+from fem_slope.ground.stiffness import Elasticity
+from fem_slope.mesh.triangulation import triangulate
+from fem_slope.slip.families import Traces, trace
+
+LAYERED = {
+    "materials.rock": {"unit_weight": 22, "cohesion": 90, "friction_angle": 35},
+    "regions": [
+        {"material": "soil", "polygon": [[12, 5], [24, 3], [34, 13], [26, 13]]},
+        {"material": "rock", "polygon": [[0, 0], [40, 0], [40, 13], [34, 13], [24, 3], [12, 5], [0, 5]]},
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def searched(slope):
+    case = slope(LAYERED)
+    model = Model(triangulate(case, 2.0), Elasticity.of(case))
+    return case, model, Pool(case, model, [])
+
+
+def field(points):
+    x, y = points.T
+    return np.array([3 * x - 90 + y, 12 * y - 130, 0 * x, 2 * x - 3 * y - 40]).T
+
+
+def by_quadrature(points, sense):
+    """The NumPy twin: ∫ max(σₙ, 0) dl and ∫ τ dl."""
+    normal = driving = 0
+    for start, end in zip(points[:-1], points[1:], strict=True):
+        length = np.linalg.norm(end - start)
+        tangent = (end - start) / length
+        up = np.array([-tangent[1], tangent[0]])
+        stress = field(start + (np.arange(500)[:, None] + 0.5) / 500 * (end - start))[
+            :, [0, 3, 3, 1]
+        ].reshape(-1, 2, 2)
+        normal += length * np.maximum(-stress @ up @ up, 0).mean()
+        driving += length * sense * (stress @ up @ tangent).mean()
+    return normal, driving
+
+
+@pytest.mark.parametrize("toward", ["left", "right"])
+@pytest.mark.parametrize(
+    ("points", "in_rock"),
+    [
+        ([[12, 5], [24, 3], [34, 13]], 0),  # along a boundary: the material above
+        ([[12, 5], [24, 2.9996], [34, 13]], 0),  # and so, typed a hair low
+        ([[6, 5], [20, 1], [30, 2], [38, 13]], 1),
+        ([[0, 0], [40, 0]], 1),  # along the base, from side to side
+    ],
+)
+def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward):
+    _, model, pool = searched
+    points = np.array(points, dtype=float)
+    pieces = pool.cut(Traces.of([SlipSurface(points, toward)]))
+    stress = field(model.points).reshape(1, -1).astype(np.float32)
+    totals = pool.resultants(pieces, stress, np.array([0]), np.array([0]))
+    normal, driving = by_quadrature(points, -1 if toward == "left" else 1)
+    assert totals.length[0] == pytest.approx(
+        shapely.LineString(points).length * np.array([1 - in_rock, in_rock]), abs=0.01
+    )
+    assert totals.normal.sum() == pytest.approx(normal, rel=1e-3)
+    assert totals.driving[0] == pytest.approx(driving, rel=1e-3)
+
+
+def test_the_scan_of_many_instants_matches_one_at_a_time(searched):
+    _, model, pool = searched
+    noise = np.random.default_rng(0).normal(0, 20, (19, len(model.points), 4))
+    noise[..., :2] -= 100  # so that no surface is pulled open
+    stress = (field(model.points) + noise).reshape(19, -1).astype(np.float32)
+    surfaces, instants = np.indices((len(pool.face), 19)).reshape(2, -1)
+    totals = pool.resultants(pool.pieces, stress, surfaces, instants)
+    demand = np.maximum(totals.driving, 0) / totals.resisting(pool.cohesion, pool.tan_friction)
+    assert 1 / pool.scan(pool.pieces, by_element(stress)).ravel() == pytest.approx(demand, abs=1e-5)
+
+
+def test_searched_surfaces_run_from_ground_to_ground_inside_the_section(searched):
+    case, _, pool = searched
+    lines = trace(pool.faces[0], pool.shapes.copy())
+    soil, ground = shapely.Polygon(case.section.outline).buffer(2e-3), shapely.LineString(case.section.ground)
+    boundary, followers = shapely.LineString([[12, 5], [24, 3], [34, 13]]).buffer(1e-4), 0
+    for number in range(len(pool.shapes)):
+        points = lines.surface(number).points
+        x = np.union1d(points[:, 0], case.section.ground[:, 0]).clip(*points[[0, -1], 0])
+        assert soil.contains(shapely.LineString(points))
+        assert shapely.distance(ground, shapely.points(points[[0, -1]])).max() < 1e-5
+        assert (np.interp(x, *case.section.ground.T) - np.interp(x, *points.T)).max() >= 0.02 * 8 - 1e-6
+        followers += (shapely.LineString(points) & boundary).length > 1
+    assert followers > 20
