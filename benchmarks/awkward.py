@@ -21,8 +21,9 @@ import numpy as np
 from awkward_sections import draw
 
 import fem_slope
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import Face, mean_properties
+from fem_slope.lem.face import Face
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.search.bowls import is_notch
 from fem_slope.lem.search.circle_search import Minimum, descend, distinct, scan

@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 import fem_slope
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.model import mean_strength
+from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import update_stress
 from fem_slope.fem.solver.factor import solve

@@ -16,7 +16,6 @@ import numpy as np
 import psutil
 
 from fem_slope.case.loading import load_case
-from fem_slope.ground.variability import Variability
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
 from fem_slope.reliability.sequences import extensible_normals
@@ -30,18 +29,17 @@ def batching(count: int, duration: float) -> None:
     """The samples of a study, those that cannot stand among them, in its batches and one at a time."""
     case = load_case(CASE, {"motion.duration": duration})
     solver, shaking = SampleSolver(case, triangulate(case, case.mesh.size)), build_shaking(case.motion)
-    inputs = Variability(case, solver.points, solver.material)
+    inputs = solver.inputs
     normals, _ = extensible_normals("sobol", count, len(inputs.variables), seed=0)
-    drawn = inputs.properties(inputs.variables.transform(normals))
-    cohesion, tan_friction = drawn.cohesion[:, inputs.zones], drawn.tan_friction[:, inputs.zones]
+    soils = inputs.draw(normals).properties
 
     def seconds(samples: list[int]) -> float:
         start = time.process_time()
-        solver.solve(cohesion[samples], tan_friction[samples], shaking)
+        solver.solve(soils.rows(np.array(samples)), shaking)
         return time.process_time() - start
 
     batches = form_batches(case, normals, list(range(count)))
-    strongest = int(np.argmax(cohesion.min(axis=1) * tan_friction.min(axis=1)))
+    strongest = int(np.argmax(soils.strength.prod(axis=1)))
     for copies in (1, 2):  # compiles
         seconds([strongest] * copies)
     together = alone = 0.0

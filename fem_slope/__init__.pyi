@@ -15,10 +15,10 @@ from .analyses.sliding_block import SlidingBlock as SlidingBlock
 from .analyses.sliding_block import sliding_block as sliding_block
 from .analyses.strength_reduction import StrengthReduction as StrengthReduction
 from .analyses.strength_reduction import strength_reduction as strength_reduction
-from .analyses.time_history.job import TimeHistory as TimeHistory
 from .analyses.time_history.job import time_history as time_history
 from .analyses.time_history.recording import Step as Step
 from .analyses.time_history.response import Response as Response
+from .analyses.time_history.result import TimeHistory as TimeHistory
 from .analyses.verification import Verification as Verification
 from .analyses.verification import verify as verify
 from .case.loading import load_case as load_case

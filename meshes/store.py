@@ -7,13 +7,14 @@ import meshio
 import numpy as np
 
 from fem_slope import load_case
+from fem_slope.ground.stiffness import wave_speeds
 from fem_slope.mesh.sizes import element_size
 from fem_slope.mesh.triangulation import geometry_script, signature, triangulate
 from fem_slope.motion.shaking import build_shaking
 
 for path in map(Path, sys.argv[1:]):
     case = load_case(path)
-    size = element_size(case, build_shaking(case.motion, case.dynamics.time_step))
+    size = element_size(case, build_shaking(case.motion, case.dynamics.time_step), wave_speeds(case))
     points, triangles, material = triangulate(case, size)
     mesh = meshio.Mesh(
         np.pad(points, ((0, 0), (0, 1))),

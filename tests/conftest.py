@@ -162,7 +162,7 @@ def shake():
 
     from fem_slope import Shaking
     from fem_slope.fem.dynamics import Dynamics
-    from fem_slope.fem.model import mean_strength
+    from fem_slope.fem.laws.strength import mean_strength
     from fem_slope.mesh.triangulation import triangulate
 
     def run(case, dt, horizontal, vertical=None):

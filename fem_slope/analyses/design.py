@@ -9,11 +9,13 @@ import numpy as np
 
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.ground.variability import STRENGTHS, Variability
+from fem_slope.ground.properties import material_zones, mean_properties
+from fem_slope.ground.strength.line import own_lines
+from fem_slope.ground.variability import Variability, strength_variability
 from fem_slope.lem import layout
 from fem_slope.lem.choices import checked_search
 from fem_slope.lem.doubts import search_doubts
-from fem_slope.lem.face import SLICES, Face, mean_properties
+from fem_slope.lem.face import SLICES, Face
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.samples.limit_states import FIXED, sampling_search, survey
 from fem_slope.lem.samples.mechanisms import Way
@@ -107,7 +109,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
             f"target_beta = {target_beta}: must be above 0 and at most {MAX_BETA:g}; 3.2 is usual"
         )
     search = sampling_search(case, search)
-    inputs = Variability(case, keys=STRENGTHS, fields=False)
+    inputs = strength_variability(case)
     require_random(inputs.variables)
     balance = _Balancer(case, target_beta)
     (shape, weights, driving, separations, factors, _), limits, notes = _governing(case, search, balance)
@@ -278,7 +280,7 @@ def _check(case: Case, inputs: Variability, weights: Floats, demand: float, targ
     """Monte Carlo on Z = R + R0 - S, with the case's own distributions."""
 
     def margins(values: Floats) -> Floats:
-        drawn = inputs.properties(values)
+        drawn = own_lines(inputs.properties(values).properties, material_zones(case)[:-1])
         return drawn.cohesion @ weights[:, 0] + drawn.tan_friction @ weights[:, 1] - demand
 
     wanted = round(EXPECTED_FAILURES / normal_tail(target_beta), -6)

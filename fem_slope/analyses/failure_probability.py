@@ -8,10 +8,10 @@ import numpy as np
 
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability
 from fem_slope.lem import layout
 from fem_slope.lem.choices import METHODS, is_polyline
-from fem_slope.lem.face import mean_properties
 from fem_slope.lem.mechanism import Mechanism
 from fem_slope.lem.samples.limit_states import (
     FIXED,

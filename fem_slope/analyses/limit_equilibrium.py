@@ -9,6 +9,7 @@ import numpy as np
 
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
 from fem_slope.lem.choices import (
     GIVEN,
@@ -21,7 +22,7 @@ from fem_slope.lem.choices import (
     search_kind,
 )
 from fem_slope.lem.doubts import mechanism_doubts, trial_doubts
-from fem_slope.lem.face import SLICES, mean_properties
+from fem_slope.lem.face import SLICES
 from fem_slope.lem.mechanism import Mechanism
 from fem_slope.lem.search.faces import (
     CIRCULAR,

@@ -9,8 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
+from fem_slope.ground.scaling import strengthened
 from fem_slope.lem.choices import METHODS
-from fem_slope.lem.face import mean_properties
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.samples.limit_states import (
     FIXED,
@@ -111,7 +112,7 @@ def required_fs(
     @cache
     def point(fs: float) -> CurvePoint:
         factor = fs / state.at_mean.fs
-        stronger, shape = _strengthened(case, factor), deciding(factor)
+        stronger, shape = strengthened(case, factor), deciding(factor)
         whole = estimate = _sampled(sampler, stronger, [shape], search)
         if others := [each for each in contributing if not _same(each, shape)]:
             whole = _sampled(sampler, stronger, [shape, *others], search)
@@ -203,22 +204,6 @@ def _moments(case: Case, shapes: list[Shape]) -> Floats:
             if estimate.margin_mean is not None and (estimate.margin_std or 0) > 1e-9:
                 row[:] = 1 + estimate.margin_mean, estimate.margin_std
     return rows
-
-
-def _strengthened(case: Case, factor: float) -> Case:
-    materials = case.model_dump(exclude_none=True)["materials"]
-    for name, material in case.materials.items():
-        friction = "friction_angle" if material.friction_angle is not None else "friction_coefficient"
-        angle = min(math.degrees(math.atan(factor * material.tan_friction)), 89.0)
-        friction_mean = angle if friction == "friction_angle" else math.tan(math.radians(angle))
-        for key, mean in (("cohesion", factor * material.mean("cohesion")), (friction, friction_mean)):
-            materials[name][key] = mean
-            if (variable := material.random_variables.get(key)) is not None:
-                before, std = variable.moments
-                std *= mean / before if before else factor
-                materials[name][key] = {"mean": mean, "std": std, "distribution": variable.distribution}
-        materials[name]["dilation_angle"] = 0.0
-    return case.updated({"materials": materials})
 
 
 def power_law(curve: Sequence[CurvePoint]) -> tuple[float, float, float]:

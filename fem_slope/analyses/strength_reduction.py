@@ -11,8 +11,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
+from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Model, mean_strength
+from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
 from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity

@@ -10,6 +10,7 @@ from fem_slope.case.values import Keys, NonNegative, Number, Positive
 
 MAX_FRICTION_ANGLE = 89.0
 PROPERTIES = ("cohesion", "friction_angle", "friction_coefficient", "unit_weight", "ru")
+NOT_STRENGTHS = ("unit_weight", "ru")
 
 
 class RandomVariable(Keys):

@@ -12,10 +12,11 @@ from fem_slope.fem.free_field import FreeField, SideForce
 from fem_slope.fem.half_space import Anchor
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Model, for_both_axes, packed
+from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.safety.pieces import interpolation
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, Strength, add_internal_force
+from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.fem.statics import Statics
 from fem_slope.ground.stiffness import Elasticity

@@ -13,10 +13,10 @@ from scipy import sparse
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import absorbing, facet_material, facet_nodes
 from fem_slope.fem.laws.custom import MaterialLaw
-from fem_slope.fem.model import Model, for_both_axes, packed
+from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.safety.pieces import Locator, point_weights
 from fem_slope.fem.solver.elements import PointState, Strength, strain_slowly
-from fem_slope.fem.solver.lanes import zeros
+from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.support.arrays import Floats, Ints
 

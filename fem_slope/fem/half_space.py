@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import sparse
 
-from fem_slope.fem.model import packed
+from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.support.arrays import Floats
 

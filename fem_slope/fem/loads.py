@@ -8,9 +8,10 @@ from skfem.helpers import div, dot
 
 from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
-from fem_slope.case.pressures import hydrostatic_pressure, load_pressure, pore_pressure
 from fem_slope.fem.boundary import Boundary, facet_basis
 from fem_slope.fem.model import Model
+from fem_slope.ground.loads import load_pressure
+from fem_slope.ground.points import conditions_at, is_wet
 from fem_slope.support.arrays import Floats
 from fem_slope.support.units import G
 
@@ -31,11 +32,11 @@ def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, 
     """With ``kx`` of the soil's weight acting to the right, and ``kv`` of it added downward."""
     refuse_pond_as_soil(case.materials, case.water_line, case.section)
     force = np.outer(G * model.nodal_mass().sum(axis=1), [kx, -1 - kv]).ravel()
-    if case.water_line is not None or any(material.mean("ru") for material in case.materials.values()):
+    if is_wet(case):
         basis = skfem.Basis(model.grid, skfem.ElementVector(skfem.ElementTriP2()), intorder=6)
         x, y = _coordinates(model, basis)
         force += model.renumbered(
-            _pore_force.assemble(basis, pressure=pore_pressure(case, x, y, model.mesh.material[:, None]))
+            _pore_force.assemble(basis, pressure=conditions_at(case, x, y).pore_pressure)
         )
     if case.water_line is not None or case.all_loads:
         along = (np.arange(FACET_PARTS)[:, None] + 0.5 + np.array([-1, 1]) / np.sqrt(12)) / FACET_PARTS
@@ -49,7 +50,7 @@ def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, 
         )
         load = np.minimum(load_pressure(case, x - reach), load_pressure(case, x + reach))
         force += model.renumbered(
-            _surface_force.assemble(basis, pressure=load + hydrostatic_pressure(case, x, y))
+            _surface_force.assemble(basis, pressure=load + conditions_at(case, x, y).pond_pressure)
         )
     return force
 

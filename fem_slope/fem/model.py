@@ -8,12 +8,9 @@ import skfem
 from scipy import sparse
 from skfem.helpers import ddot, div, sym_grad
 
-from fem_slope.case.model import Case
-from fem_slope.case.pressures import material_means
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.solver.elements import Elements, Strength
+from fem_slope.fem.solver.elements import Elements
 from fem_slope.fem.solver.factor import elimination_order
-from fem_slope.fem.solver.lanes import zeros
 from fem_slope.ground.stiffness import Elasticity
 from fem_slope.support.arrays import Floats, Ints
 
@@ -112,30 +109,3 @@ class Model:
 
 def for_both_axes(matrix: sparse.csr_array) -> sparse.csr_array:
     return sparse.kron(matrix, sparse.eye_array(2), format="csr")
-
-
-def make_strength(cohesion: Floats, tan_friction: Floats, tan_dilation: Floats) -> Strength:
-    """From values at each point, of shape (points,) or (points, WIDTH). Dilation is held to the friction."""
-    friction, dilation = np.arctan(tan_friction), np.arctan(np.minimum(tan_dilation, tan_friction))
-    return Strength(*map(packed, (cohesion, np.sin(friction), np.cos(friction), np.sin(dilation))))
-
-
-def packed(values: Floats) -> Floats:
-    """A copy laid out for the kernels."""
-    copy = zeros(len(values), 1 if values.ndim == 1 else values.shape[1])
-    copy[...] = values
-    return copy
-
-
-def material_strengths(case: Case) -> tuple[Floats, Floats, Floats]:
-    """The mean c, tan φ and tan ψ of each material."""
-    tan_friction = np.array([material.tan_friction for material in case.materials.values()])
-    return (
-        material_means(case, "cohesion"),
-        tan_friction,
-        np.tan(np.radians(material_means(case, "dilation_angle"))),
-    )
-
-
-def mean_strength(case: Case, model: Model, reduction: float = 1.0) -> Strength:
-    return make_strength(*(values[model.point_material] / reduction for values in material_strengths(case)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.case.pressures import material_means
+from fem_slope.ground.properties import UNIT_WEIGHT, mean_properties
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.units import G
@@ -28,7 +28,8 @@ class Elasticity(NamedTuple):
             [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
         )
         shear = modulus / (2 + 2 * poisson)
-        return cls(2 * shear * poisson / (1 - 2 * poisson), shear, material_means(case, "unit_weight") / G)
+        density = mean_properties(case).uniform[:, UNIT_WEIGHT] / G
+        return cls(2 * shear * poisson / (1 - 2 * poisson), shear, density)
 
 
 def require_dynamic_properties(case: Case) -> None:

@@ -1,40 +1,41 @@
-"""The random variables of a case, and the material properties that a draw of them stands for."""
+"""The random variables of a case, and the properties that a draw of them stands for."""
 
 import math
-from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem_slope.case.materials import MAX_FRICTION_ANGLE, PROPERTIES, Material
+from fem_slope.case.materials import MAX_FRICTION_ANGLE, NOT_STRENGTHS, Material
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import (
+    Properties,
+    material_zones,
+    mean_properties,
+    uniform_columns,
+    zone_columns,
+)
 from fem_slope.reliability.fields import Field, GridField, field_at
 from fem_slope.reliability.variables import Variable, Variables
 from fem_slope.support.arrays import Floats, Ints
 
-STRENGTHS = ("cohesion", "friction_angle", "friction_coefficient")
 _CEILINGS = {
     "friction_angle": MAX_FRICTION_ANGLE,
     "friction_coefficient": math.tan(math.radians(MAX_FRICTION_ANGLE)),
     "ru": 1.0,
 }
-_DRAWS_AT_ONCE = 100_000
 
 
-class Properties(NamedTuple):
-    """One row a sample. The first zones are the materials; each random field adds one a site."""
-
-    cohesion: Floats  # (samples, zones)
-    tan_friction: Floats  # (samples, zones)
-    unit_weight: Floats  # (samples, materials)
-    ru: Floats  # (samples, materials)
-    clipped: np.ndarray  # (samples,): some value was drawn outside its physical range
+class Draws(NamedTuple):
+    properties: Properties
+    clipped: np.ndarray
+    """For each sample, whether some value was drawn outside its physical range."""
 
 
 class Grids(NamedTuple):
     """For each material, the cells of its field; a material with none is one cell, its own zone."""
 
     first_zone: Ints
+    stride: Ints  # from the zone of one cell to that of the next
     shape: Ints  # (materials, 2): columns, rows
     origin: Floats  # (materials, 2)
     cell: Floats  # (materials, 2): width, height
@@ -43,9 +44,9 @@ class Grids(NamedTuple):
 class Variability:
     """The variables of a case, named ``MATERIAL.KEY``. A random field applies to the strengths.
 
-    With `points` and the `material` of each, fields are drawn at those points and `zones` gives
-    the zone of each. Without, they are drawn on `grids`. Properties that are not
-    in `keys` stay at their means; with `fields` off, a field is one value a material.
+    With `points` and the `material` of each, fields are drawn at those points and `zones` gives the zone of
+    each. Without, they are drawn on `grids`. With `strength_only`, weights and pore pressure stay at their
+    means; with `fields` off, a field is one value a material.
     """
 
     def __init__(
@@ -54,65 +55,86 @@ class Variability:
         points: Floats | None = None,
         material: Ints | None = None,
         *,
-        keys: Collection[str] = PROPERTIES,
+        strength_only: bool = False,
         fields: bool = True,
     ) -> None:
-        self._materials = list(case.materials.values())
-        count = len(self._materials)
-        self.zones = np.zeros(0, np.int64) if material is None else np.array(material, np.int64)
-        self.grids = Grids(np.arange(count), np.ones((count, 2), np.int64), *np.ones((2, count, 2)))
+        self._materials, self._mean = list(case.materials.values()), mean_properties(case)
+        starts, count = material_zones(case), len(self._materials)
+        self.zones = np.zeros(0, np.int64) if material is None else starts[material]
+        self.grids = Grids(
+            starts[:-1].copy(), np.diff(starts), np.ones((count, 2), np.int64), *np.ones((2, count, 2))
+        )
         self.warnings: list[str] = []
-        self._zone_material = list(range(count))
-        self._targets: list[tuple[str, slice]] = []  # the key and the zones that each variable sets
+        self.keys: list[tuple[int, str]] = []
+        """The material and the key of each variable."""
+        self._runs = [slice(*ends) for ends in zip(starts[:-1], starts[1:], strict=True)]
+        self._width = int(starts[-1])
         members, correlations = [], {}
         for index, (name, soil) in enumerate(case.materials.items()):
             if index not in case.section.materials:
                 continue
-            varying = {key: value for key, value in _varying(soil).items() if key in keys}
-            strengths = [f"{name}.{key}" for key in varying if key in STRENGTHS]
-            self.warnings += _unhonoured(name, soil, keys, fields)
-            field, first = None, len(self._zone_material)
+            varying = {k: v for k, v in _varying(soil).items() if not (strength_only and k in NOT_STRENGTHS)}
+            strengths = [f"{name}.{key}" for key in varying if key not in NOT_STRENGTHS]
+            self.warnings += _unhonoured(name, soil, strength_only, fields)
+            field = None
             if fields and strengths and soil.random_field is not None:
-                field = self._add_field(case, name, index, points)
+                field = self._add_field(case, name, index, points, material)
             for key, (mean, std, distribution) in varying.items():
-                own = field if key in STRENGTHS else None
+                own = None if key in NOT_STRENGTHS else field
                 members.append(Variable(f"{name}.{key}", mean, std, distribution, own))
-                zones = slice(index, index + 1) if own is None else slice(first, first + own.size)
-                self._targets.append((key, zones))
+                self.keys.append((index, key))
             if len(strengths) == 2:
                 correlations[strengths[0], strengths[1]] = soil.correlation
         self.variables = Variables(members, correlations)
 
     @property
     def has_fields(self) -> bool:
-        return len(self._zone_material) > len(self._materials)
+        return self._width > len(self._mean.strength)
 
-    def properties(self, values: Floats) -> Properties:
+    @property
+    def harm(self) -> Floats:
+        """For each variable, 1 if more of it is likely to harm the slope, and -1 if less is."""
+        return np.array([1.0 if key in NOT_STRENGTHS else -1.0 for _, key in self.keys])
+
+    @property
+    def cuts_both_ways(self) -> np.ndarray:
+        """A lighter soil is the worse one under water, or where it holds down the toe."""
+        return np.array([key == "unit_weight" for _, key in self.keys])
+
+    def draw(self, normals: Floats) -> Draws:
+        """The properties of each row of independent standard normals."""
+        return self.properties(self.variables.transform(normals))
+
+    def properties(self, values: Floats) -> Draws:
         """The properties of each row of values, clipped to their physical range."""
+        clipped = np.zeros(len(values), bool)
+        drawn: dict[int, dict[str, Floats]] = {}
+        for name, (material, key) in zip(self.variables.names, self.keys, strict=True):
+            raw = values[:, self.variables.columns(name)]
+            drawn.setdefault(material, {})[key] = kept = np.clip(raw, 0, _CEILINGS.get(key, np.inf))
+            clipped |= (kept != raw).any(axis=1)
+        uniform = np.repeat(self._mean.uniform[None], len(values), axis=0)
+        strength = np.empty((len(values), self._width))
+        strength[:, : len(self._mean.strength)] = self._mean.strength
+        for material, own in drawn.items():
+            soil, run = self._materials[material], self._runs[material]
 
-        def at_mean(means: list[float], zones: slice | list[int] = slice(None)) -> Floats:
-            return np.tile(np.array(means, float)[zones], (len(values), 1))
+            def value(key: str, own: dict[str, Floats] = own, soil: Material = soil) -> Any:
+                return own[key] if key in own else soil.mean(key)
 
-        soils = self._materials
-        found = Properties(
-            cohesion=at_mean([soil.mean("cohesion") for soil in soils], self._zone_material),
-            tan_friction=at_mean([soil.tan_friction for soil in soils], self._zone_material),
-            unit_weight=at_mean([soil.mean("unit_weight") for soil in soils]),
-            ru=at_mean([soil.mean("ru") for soil in soils]),
-            clipped=np.zeros(len(values), bool),
-        )
-        for name, (key, zones) in zip(self.variables.names, self._targets, strict=True):
-            drawn = values[:, self.variables.columns(name)]
-            kept = np.clip(drawn, 0, _CEILINGS.get(key, np.inf))
-            found.clipped[:] |= (kept != drawn).any(axis=1)
-            target = found.tan_friction if key.startswith("friction") else getattr(found, key)
-            target[:, zones] = np.tan(np.radians(kept)) if key == "friction_angle" else kept
-        return found
+            for column, numbers in enumerate(uniform_columns(soil, value)):
+                if np.ndim(numbers):
+                    uniform[:, material, column] = numbers[:, 0]
+            for column, numbers in enumerate(zone_columns(soil, value)):
+                strength[:, run.start + column : run.stop : self.grids.stride[material]] = numbers
+        return Draws(self._mean._replace(uniform=uniform, strength=strength), clipped)
 
-    def _add_field(self, case: Case, name: str, index: int, points: Floats | None) -> Field | None:
+    def _add_field(
+        self, case: Case, name: str, index: int, points: Floats | None, material: Ints | None
+    ) -> Field | None:
         lengths = case.materials[name].random_field
         assert lengths is not None
-        first = len(self._zone_material)
+        first, stride = self._width, int(self.grids.stride[index])
         field: Field
         if points is None:
             corners = np.vstack([ring for owner, ring in case.section.regions if owner == index])
@@ -122,45 +144,28 @@ class Variability:
             self.grids.origin[index] = field.left, field.bottom
             self.grids.cell[index] = field.cell_width, field.cell_height
         else:
-            inside = np.flatnonzero(self.zones == index)
+            inside = np.flatnonzero(material == index)
             if not len(inside):
                 return None
             field, sites = field_at(points[inside], lengths.horizontal, lengths.vertical)
-            self.zones[inside] = first + sites
+            self.zones[inside] = first + stride * sites
         if isinstance(field, GridField) and field.cells_per_length < 2:
             self.warnings.append(
                 f"The correlation lengths of {name} are too short to resolve: its field is drawn on cells "
                 f"of {field.cell_width:.2g} by {field.cell_height:.2g} m, which overstates the scatter."
             )
-        self._zone_material += [index] * field.size
+        self._width += stride * field.size
+        self._runs[index] = slice(first, self._width)
         return field
 
 
-def sample_strengths(case: Case, count: int, seed: int) -> tuple[Floats, Floats, float]:
-    """Cohesion and tan φ, each (count, materials), and the share of samples that were clipped.
-
-    See `strength_warnings` for what this leaves out.
-    """
-    inputs = Variability(case, keys=STRENGTHS, fields=False)
-    generator = np.random.default_rng(seed)
-    cohesion, tan_friction = np.empty((2, count, len(case.materials)))
-    clipped = 0
-    for start in range(0, count, _DRAWS_AT_ONCE):
-        rows = slice(start, min(start + _DRAWS_AT_ONCE, count))
-        normals = generator.standard_normal((rows.stop - start, inputs.variables.size))
-        drawn = inputs.properties(inputs.variables.transform(normals))
-        cohesion[rows], tan_friction[rows] = drawn.cohesion, drawn.tan_friction
-        clipped += int(drawn.clipped.sum())
-    return cohesion, tan_friction, clipped / count
-
-
-def strength_warnings(case: Case) -> list[str]:
-    """What is random in the case, but not in `sample_strengths`."""
-    return Variability(case, keys=STRENGTHS, fields=False).warnings
+def strength_variability(case: Case) -> Variability:
+    """One strength throughout each material, and nothing else random."""
+    return Variability(case, strength_only=True, fields=False)
 
 
 def has_random_strength(case: Case) -> bool:
-    return len(Variability(case, keys=STRENGTHS, fields=False).variables) > 0
+    return len(strength_variability(case).variables) > 0
 
 
 def _varying(soil: Material) -> dict[str, tuple]:
@@ -168,14 +173,14 @@ def _varying(soil: Material) -> dict[str, tuple]:
     return {key: value for key, value in described.items() if value[1] > 0}
 
 
-def _unhonoured(name: str, soil: Material, keys: Collection[str], fields: bool) -> list[str]:
+def _unhonoured(name: str, soil: Material, strength_only: bool, fields: bool) -> list[str]:
     varying = _varying(soil)
-    strengths = [key for key in varying if key in STRENGTHS]
+    strengths = [key for key in varying if key not in NOT_STRENGTHS]
     notes = [
         f"materials.{name}.{key} is random, but this analysis holds it at its mean; "
         "the reliability command can vary it."
         for key in varying
-        if key not in keys
+        if strength_only and key in NOT_STRENGTHS
     ]
     if soil.correlation and len(strengths) < 2:
         notes.append(f"materials.{name}.correlation has no effect unless cohesion and friction both vary.")
@@ -191,6 +196,6 @@ def _unhonoured(name: str, soil: Material, keys: Collection[str], fields: bool) 
     notes += [
         f"materials.{name}.random_field applies to strength only; each sample has one {key} throughout."
         for key in varying
-        if key in keys and key not in STRENGTHS
+        if key in NOT_STRENGTHS and not strength_only
     ]
     return notes

@@ -3,8 +3,9 @@
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.plausibility import pond_remedy
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import SLICES, mean_properties
+from fem_slope.lem.face import SLICES
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.methods.solving import shortest_arm
 from fem_slope.lem.search.faces import (

@@ -4,33 +4,41 @@ import math
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Properties, Records
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.methods.solving import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
 from fem_slope.lem.search.faces import Search
 from fem_slope.lem.search.limits import limit_doubts
+from fem_slope.support.arrays import Structs
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
 SHARP_TURN = 75.0  # degrees; an active wedge meets a level seam at 45 + phi / 2
 
 
-def _sharpest_turn(slices: Records) -> float:
+def _sharpest_turn(slices: Structs) -> float:
     along, angle = np.cumsum(slices["length"]), np.degrees(np.arcsin(slices["sin"]))
     ahead = np.minimum(np.searchsorted(along, along + 0.1 * along[-1]), len(along) - 1)
     return float(np.abs(angle[ahead] - angle).max())
 
 
-def _depth(slices: Records) -> float:
+def _depth(slices: Structs) -> float:
     rise = 0.5 * slices["length"] * slices["sin"]
     return float((np.maximum(slices["top_left"] + rise, slices["top_right"] - rise) - slices["y"]).max())
 
 
-def _hangs_by_tension(slices: Records, ratio: float) -> bool:
+def _hangs_by_tension(slices: Structs, ratio: float) -> bool:
     """Some tension is usual. It governs if it outweighs the thrust, or has driven the shear to nothing."""
     tension, thrust = -slices["thrust"].min(), slices["thrust"].max()
     return bool(tension > max(thrust * (0.25 if ratio < 1e-3 else 1), 0.01 * slices["weight"].sum()))
+
+
+def _under_a_pond(shape: Shape, slices: Structs) -> np.ndarray:
+    strips = shape.face.problem.strips
+    strips = strips[np.searchsorted(strips["left"], slices["x"]) - 1]
+    table = strips["table"] + strips["table_slope"] * (slices["x"] - strips["left"])
+    return table > slices["top_left"] + slices["length"]
 
 
 def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
@@ -79,10 +87,7 @@ def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
                 f"Spencer's method gives {f'{spencer.fs:.3f}' if solved else 'no answer'} on this surface. "
                 "Zhu and Lee's smooth normal stress is a poor fit to a kinked one; compare ssrm."
             )
-    pond = slices["water_pressure"] > settings.water_weight * (
-        slices["top_left"] - slices["y"] + slices["length"]
-    )
-    if settings.method == layout.ORDINARY and (soil.tan_friction[slices["cell"]] > 0)[pond].any():
+    if settings.method == layout.ORDINARY and slices["friction"][_under_a_pond(shape, slices)].any():
         notes.append("The Ordinary method is known to give too low an Fs under deep water; use another.")
     if shape.arc.radius == 0 and (turn := _sharpest_turn(slices)) > SHARP_TURN:
         notes.append(

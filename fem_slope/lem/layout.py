@@ -7,11 +7,8 @@ least x, and a base that rises to the right has a positive inclination. Moments 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fem_slope.support.arrays import Floats
-
-Records = NDArray[Any]
+from fem_slope.support.arrays import Floats, Structs, struct
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
 NEED_A_CENTRE = (ORDINARY, BISHOP)
@@ -32,31 +29,14 @@ VERDICTS = {
     "cannot_turn": CANNOT_TURN,
 }
 
-# Options for kernels that allocate nothing: without reference counts on the arrays they run much faster.
-# Such a kernel must not return an array.
-LEAN = {"_nrt": False}
-# Kernels that only other kernels call compile much sooner without an entry from Python.
-INNER = LEAN | {"no_cpython_wrapper": True}
 # A bare number would make numba compile the kernel it is passed to once more, for that value.
 any_int: Any = np.int64
 
 
-def _record(floats: str, integers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
-# Within a strip everything is a straight line, given by its value at the left edge and its slope.
-# The strip's layers are first..stop, from the top down.
-STRIP = _record(
-    "left right ground ground_slope base base_slope table table_slope load load_slope wall_load",
-    "first stop",
-)
-LAYER = _record("bottom slope", "material")
-STATION = _record("distance x y")
-# A material's strengths are cells first..first + columns * rows; a uniform material has one cell.
-GRID = _record("x y per_x per_y", "first columns rows")
-SLICE = _record(
+STATION = struct("distance x y")
+# The cells of a material's random field, whose zones are `stride` apart; a uniform material has one cell.
+GRID = struct("x y per_x per_y", "first stride columns rows")
+SLICE = struct(
     # Shape; (x, y) is the middle of the base, and the lift is the weight times its height above that.
     "x y width length sin cos top_left top_right weight lift"
     # Water and loads. `push` acts toward the toe, and `couple` is about the middle of the base.
@@ -65,7 +45,7 @@ SLICE = _record(
     " vertical horizontal moment pore_force cohesion friction"
     # The solution: effective normal force, and the interslice function and thrust on the right side.
     " normal shape thrust",
-    "material cell",
+    "material zone",
 )
 
 
@@ -79,7 +59,6 @@ class Settings(NamedTuple):
     """How many interslice inclinations Spencer and Morgenstern-Price may start from."""
     kh: float
     kv: float
-    water_weight: float
     still_level: float
     crack_depth: float
     crack_water: float
@@ -94,22 +73,13 @@ class Settings(NamedTuple):
 class Problem(NamedTuple):
     """One face of a section, with the scratch space of one thread."""
 
-    strips: Records
-    layers: Records
-    ground: Records
-    grids: Records
-    slices: Records
+    strips: Structs
+    layers: Structs
+    ground: Structs
+    grids: Structs
+    slices: Structs
     nodes: Floats
     settings: Settings
-
-
-class Properties(NamedTuple):
-    """Unit weight and ru by material, and strengths by cell. A batch has one row a sample."""
-
-    unit_weight: Floats
-    ru: Floats
-    cohesion: Floats
-    tan_friction: Floats
 
 
 class Arc(NamedTuple):

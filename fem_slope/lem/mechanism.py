@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import Properties, mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import Face, mean_properties
-from fem_slope.lem.layout import Arc, Properties, Records, Solution
+from fem_slope.lem.face import Face
+from fem_slope.lem.layout import Arc, Solution
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import arc_of, lay_arc
 from fem_slope.lem.search.polylines import lay_polyline
 from fem_slope.slip.surface import SlipSurface
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Structs
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
 
@@ -77,7 +78,7 @@ class Shape:
             return lay_arc(problem.nodes, problem.settings.slices, self.arc, toe, head)
         return lay_polyline(problem.nodes, problem.settings.slices, np.array(self.vertices, order="C"))
 
-    def solve(self, soil: Properties) -> tuple[Solution, Records]:
+    def solve(self, soil: Properties) -> tuple[Solution, Structs]:
         solution = assess(self.face.problem, soil, self.lay(), self.arc)
         return solution, self.face.problem.slices[: solution.size].copy()
 
@@ -118,7 +119,7 @@ class Shape:
         return math.nan
 
 
-def _slice_table(face: Face, slices: Records, solution: Solution) -> dict[str, np.ndarray]:
+def _slice_table(face: Face, slices: Structs, solution: Solution) -> dict[str, np.ndarray]:
     settings = face.problem.settings
     middle = face.frame.world(np.column_stack([slices["x"], slices["y"]]))
     strength = slices["cohesion"] + slices["normal"] * slices["friction"]

@@ -8,21 +8,13 @@ and pressures are exact for the chords, however thin a seam is.
 import math
 from typing import Any
 
-from fem_slope.lem.layout import INNER, Arc, Problem, Records, Settings
-from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import kernel
-
-
-@kernel(**INNER)
-def strip_at(strips: Records, x: float) -> int:
-    low, high = 0, len(strips) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if strips[middle].right <= x:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+from fem_slope.ground.properties import Properties
+from fem_slope.ground.strips import strip_at
+from fem_slope.ground.water import hydrostatic_pressure, table_level, wall_thrust
+from fem_slope.ground.weight import overburden
+from fem_slope.lem.layout import Arc, Problem, Settings
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, kernel
 
 
 @kernel(**INNER)
@@ -53,60 +45,39 @@ def _first_crossing(
 
 
 @kernel(**INNER)
-def _wall(level: float, low: float, high: float, about: float) -> tuple[float, float]:
-    """Thrust of water of unit weight on a wall from `low` to `high`, and its moment about a level."""
-    deep, shallow = max(level - low, 0.0), max(level - max(high, low), 0.0)
-    thrust = 0.5 * (deep**2 - shallow**2)
-    return thrust, thrust * (level - about) - (deep**3 - shallow**3) / 3.0
-
-
-@kernel(**INNER)
 def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
-    table = strip.table + strip.table_slope * along
-    piece.water_pressure = settings.water_weight * max(table - piece.y, 0.0)
-    pressure = strip.load + strip.load_slope * along + settings.water_weight * max(table - top, 0.0)
+    pressure = strip.load + strip.load_slope * along + hydrostatic_pressure(strip, along, top)
     piece.down = pressure * piece.width
     piece.push = -piece.down * strip.ground_slope
     piece.couple = piece.push * (top - piece.y)
     piece.still_left = piece.still_right = 0.0
     if settings.still_level > -math.inf:
+        table, still = table_level(strip, along), settings.still_level
         rise, swell = 0.5 * piece.length * piece.sin, 0.5 * piece.width * strip.table_slope
-        left = _wall(min(settings.still_level, table - swell), piece.y - rise, piece.top_left, 0.0)
-        right = _wall(min(settings.still_level, table + swell), piece.y + rise, piece.top_right, 0.0)
-        piece.still_left = settings.water_weight * left[0]
-        piece.still_right = settings.water_weight * right[0]
+        left = wall_thrust(strip, min(still, table - swell), piece.y - rise, piece.top_left, 0.0)
+        right = wall_thrust(strip, min(still, table + swell), piece.y + rise, piece.top_right, 0.0)
+        piece.still_left, piece.still_right = left[0], right[0]
 
 
 @kernel(**INNER)
-def _add_soil(piece: Any, strip: Any, problem: Problem, unit_weight: Floats, level: float) -> None:
+def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level: float) -> None:
     """Weigh the column, and find the material at `level`: on a boundary, the one above."""
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
-    stress = lift = 0.0
-    material = 0
-    for index in range(strip.first, strip.stop):
-        layer = problem.layers[index]
-        bottom = layer.bottom + layer.slope * along
-        material = layer.material
-        low = max(bottom, piece.y)
-        if top > low:
-            share = unit_weight[material] * (top - low)
-            stress += share
-            lift += share * (0.5 * (top + low) - piece.y)
-        if bottom <= level + problem.settings.snap:
-            break
-        top = bottom
-    piece.weight, piece.lift, piece.material = stress * piece.width, lift * piece.width, material
-    grid = problem.grids[material]
+    above = overburden(strip, problem.layers, soil, along, top, piece.y, level + problem.settings.snap)
+    piece.weight, piece.lift = above.stress * piece.width, above.lift * piece.width
+    piece.material = problem.layers[above.layer].material
+    piece.water_pressure = hydrostatic_pressure(strip, along, piece.y)
+    grid = problem.grids[piece.material]
     column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
     row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)
-    piece.cell = grid.first + column * grid.rows + row
+    piece.zone = grid.first + grid.stride * (column * grid.rows + row)
 
 
 @kernel(**INNER)
-def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float) -> int:
+def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) -> int:
     """Slice above the first `nodes` of `problem.nodes` up to x = `end`, into `problem.slices`.
 
     Returns the number of slices, or -1 if the surface leaves the soil.
@@ -132,7 +103,7 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
                 level = layer.bottom + layer.slope * along
                 right = _first_crossing(arc, line, level, layer.slope, start, right)
             if strip.table > -math.inf:
-                level = strip.table + strip.table_slope * along
+                level = table_level(strip, along)
                 right = _first_crossing(arc, line, level, strip.table_slope, start, right)
             if count == len(problem.slices):
                 return -1
@@ -152,7 +123,7 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
                 return -1
             piece.y, piece.length = 0.5 * (low + high), math.sqrt(piece.width**2 + (high - low) ** 2)
             piece.sin, piece.cos = (high - low) / piece.length, piece.width / piece.length
-            _add_soil(piece, strip, problem, unit_weight, level)
+            _add_soil(piece, strip, problem, soil, level)
             _add_water_and_loads(piece, strip, problem.settings)
             count += 1
             left, reached = right, high
@@ -160,14 +131,7 @@ def cut(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc, end: float)
 
 
 @kernel(**INNER)
-def _press(piece: Any, sign: float, weight: float, level: float, low: float, high: float) -> None:
-    thrust, moment = _wall(level, low, high, piece.y)
-    piece.push += sign * weight * thrust
-    piece.couple += sign * weight * moment
-
-
-@kernel(**INNER)
-def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
+def _load_walls(problem: Problem, slices: Structs, cracked: bool) -> None:
     """Press on the vertical faces of the mass: steps in the ground, its two ends, and a crack."""
     count, settings = len(slices), problem.settings
     for side in range(count + 1):
@@ -188,7 +152,7 @@ def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
         if not settings.snap < x < problem.strips[-1].right - settings.snap:
             continue  # A side of the section carries no force.
         strip = problem.strips[strip_at(problem.strips, x + settings.tolerance)]
-        level = strip.table + strip.table_slope * (x - strip.left)
+        level = table_level(strip, x - strip.left)
         piece, sign = (before, 1.0) if left > right else (after, -1.0)
         low, high = min(left, right), max(left, right)
         if side == count and cracked:
@@ -198,11 +162,13 @@ def _load_walls(problem: Problem, slices: Records, cracked: bool) -> None:
             piece.push += sign * strip.wall_load * (high - low)
             piece.couple += sign * strip.wall_load * (high - low) * (0.5 * (low + high) - piece.y)
         if level > low:
-            _press(piece, sign, settings.water_weight, level, low, high)
+            thrust, moment = wall_thrust(strip, level, low, high, piece.y)
+            piece.push += sign * thrust
+            piece.couple += sign * moment
 
 
 @kernel(**INNER)
-def _crack_position(slices: Records, depth: float) -> float:
+def _crack_position(slices: Structs, depth: float) -> float:
     """The x nearest the head at which the surface is `depth` down; infinite if it never is."""
     for index in range(len(slices) - 1, -1, -1):
         piece = slices[index]
@@ -216,11 +182,11 @@ def _crack_position(slices: Records, depth: float) -> float:
 
 
 @kernel(**INNER)
-def slice_mass(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc) -> int:
+def slice_mass(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> int:
     """Slice a whole sliding mass, ending it at the tension crack. Returns the count, or -1."""
     end, count = math.inf, -1
     for attempt in range(2):
-        count = cut(problem, unit_weight, nodes, arc, end)
+        count = cut(problem, soil, nodes, arc, end)
         if count <= 0:
             return -1
         if attempt == 1 or problem.settings.crack_depth == 0.0:
@@ -231,7 +197,7 @@ def slice_mass(problem: Problem, unit_weight: Floats, nodes: int, arc: Arc) -> i
 
 
 @kernel(**INNER)
-def greatest_depth(slices: Records) -> float:
+def greatest_depth(slices: Structs) -> float:
     depth = 0.0
     for piece in slices:
         rise = 0.5 * piece.length * piece.sin

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem.choices import GIVEN, checked_search, given_shape
-from fem_slope.lem.face import SLICES, mean_properties
+from fem_slope.lem.face import SLICES
 from fem_slope.lem.mechanism import MAX_KH, Shape
 from fem_slope.lem.search.faces import (
     YIELD_MARGIN,

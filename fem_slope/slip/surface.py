@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
-from fem_slope.case.pressures import load_pressure, overburden
 from fem_slope.case.section import Section
 from fem_slope.case.settings import Circle, Direction
+from fem_slope.ground.loads import load_pressure
+from fem_slope.ground.points import conditions_at
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -154,18 +156,10 @@ def _drive(case: Case, points: Floats) -> float:
     share = np.linspace(0, 1, 9)[:, None, None]
     fine = points[:-1] + 0.5 * (share[1:] + share[:-1]) * np.diff(points, axis=0)
     x, y = fine[..., 0].ravel(), fine[..., 1].ravel()
-    stress = (overburden(case, x, y) + load_pressure(case, x)).reshape(8, -1).mean(axis=0)
+    stress = (conditions_at(case, x, y).overburden + load_pressure(case, x)).reshape(8, -1).mean(axis=0)
     run, rise = np.diff(points, axis=0).T
     terms = stress * run * rise / np.hypot(run, rise)
     return float(terms.sum()) if abs(terms.sum()) > 1e-9 * np.abs(terms).sum() else 0.0
-
-
-def ends_along(line: Floats, x: Floats) -> Floats:
-    """The heights of a line at both ends of each interval of `x`, which must include its vertices."""
-    segment = np.clip(np.searchsorted(line[:, 0], 0.5 * (x[:-1] + x[1:])) - 1, 0, len(line) - 2)
-    start, step = line[segment], line[segment + 1] - line[segment]
-    slope = np.divide(step[:, 1], step[:, 0], out=np.zeros(len(step)), where=step[:, 0] > 0)
-    return start[:, 1:] + slope[:, None] * (np.column_stack([x[:-1], x[1:]]) - start[:, :1])
 
 
 def _heights(shape: Circle | Floats, x: Floats) -> Floats:
@@ -173,21 +167,6 @@ def _heights(shape: Circle | Floats, x: Floats) -> Floats:
         y = shape.y - np.sqrt(np.maximum(shape.radius**2 - (x - shape.x) ** 2, 0))
         return np.column_stack([y[:-1], y[1:]])
     return ends_along(shape, x)
-
-
-def crossings(shape: Circle | Floats, line: Floats, x: Floats) -> Floats:
-    """Where a circle or a polyline meets a line, between values of `x` that include their vertices."""
-    ends, width = ends_along(line, x), np.diff(x)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        if isinstance(shape, Circle):
-            slope = (ends[:, 1] - ends[:, 0]) / width
-            level = ends[:, 0] + slope * (shape.x - x[:-1]) - shape.y
-            root = np.sqrt((1 + slope**2) * shape.radius**2 - level**2)
-            found = shape.x + (np.array([-root, root]) - level * slope) / (1 + slope**2)
-        else:
-            gap = ends_along(shape, x) - ends
-            found = x[:-1] + width * gap[:, 0] / (gap[:, 0] - gap[:, 1])
-    return found[(found > x[:-1]) & (found < x[1:])]
 
 
 def pieces_in_soil(section: Section, shape: Circle | Floats, nodes: Floats | None = None) -> list[Floats]:

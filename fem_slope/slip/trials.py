@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.case.pressures import load_pressure
+from fem_slope.ground.loads import load_pressure
 from fem_slope.slip.families import ARC, WEDGE, Terrain
 from fem_slope.support.arrays import Floats
 

@@ -17,6 +17,12 @@ from fem_slope.support.progress import setting_up, task
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Options for kernels that allocate nothing: without reference counts on the arrays they run much faster.
+# Such a kernel must not return an array.
+LEAN = {"_nrt": False}
+# Kernels that only other kernels call compile much sooner without an entry from Python.
+INNER = LEAN | {"no_cpython_wrapper": True}
+
 
 @overload
 def kernel(function: Function, /) -> Function: ...
@@ -46,7 +52,9 @@ def _fingerprint(path: str) -> str:
     files = [Path(path)]
     for file in files:
         files += [other for other in _source(file)[1] if other not in files]
-    return hashlib.sha256(b"".join(_source(file)[0] for file in files)).hexdigest()[:16]
+    # Machine code names its modules, so a file that has moved must not find what it compiled before.
+    named = (f"{file.parent.name}/{file.name}".encode() + _source(file)[0] for file in files)
+    return hashlib.sha256(b"".join(named)).hexdigest()[:16]
 
 
 @cache

@@ -1,9 +1,6 @@
 import pickle
 
-import numpy as np
 import pytest
-
-from fem_slope.case.pressures import overburden
 
 BOX = [[0, 0], [40, 0], [40, 5], [0, 5]]
 
@@ -97,13 +94,3 @@ def test_a_vertex_typed_to_the_millimetre_joins_the_edge_that_it_misses(slope):
         }
     )
     assert case.section.area == pytest.approx(600 + 183.3, abs=0.1)
-
-
-def test_overburden_adds_up_the_layers(slope):
-    polygons = {"rock": BOX, "soil": [[12, 5], [40, 5], [40, 13], [26, 13]]}
-    rock = {"unit_weight": 25, "cohesion": 90, "friction_angle": 35}
-    case = slope(
-        {"materials.rock": rock, "regions": [{"material": m, "polygon": p} for m, p in polygons.items()]}
-    )
-    x, y = np.array([[5.0, 1], [19, 7], [19, 3], [30, 0], [5, 9]]).T
-    assert overburden(case, x, y) == pytest.approx([100, 40, 130, 285, 0])

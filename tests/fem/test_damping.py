@@ -95,10 +95,8 @@ def test_with_every_boundary_the_energy_closes_and_a_batch_moves_as_one_run_does
     assert alone.energy.imbalance < 1e-3
     assert alone.energy.plastic[-1] > 0
     solver = SampleSolver(case, triangulate(case, 3))
-    cohesion = np.outer([9, 12, 15], np.ones(len(solver.points)))
-    weak, mean, strong = solver.solve(
-        cohesion, 0 * cohesion + np.tan(np.radians(25)), build_shaking(case.motion)
-    )
+    soils = solver.inputs.properties(np.array([[9.0], [12], [15]])).properties
+    weak, mean, strong = solver.solve(soils, build_shaking(case.motion))
     crest = alone.monitors["crest"].ux
     assert mean.monitors[:, 0, 0] == pytest.approx(crest, abs=2e-3 * np.abs(crest).max())
     assert weak.largest > mean.largest > strong.largest

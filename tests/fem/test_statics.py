@@ -4,11 +4,12 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from fem_slope.fem.boundary import Boundary, facet_nodes, supports
+from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Model, for_both_axes, mean_strength, packed
+from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import compacted, factorise, solve
-from fem_slope.fem.solver.lanes import WIDTH
+from fem_slope.fem.solver.lanes import WIDTH, packed
 from fem_slope.fem.statics import Statics
 from fem_slope.ground.stiffness import Elasticity
 from fem_slope.mesh.triangulation import triangulate

@@ -79,3 +79,10 @@ def test_a_full_disk_is_passed_by(start, tmp_path):
     limited = start(BOTH, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4_000, 4_000)))
     assert printed(limited) == "2 2.5 0"
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+def test_a_kernel_that_has_moved_is_compiled_again(start, tmp_path):
+    assert printed(start(BOTH)) == "2 2.5 0"
+    (tmp_path / "inner").mkdir()
+    (tmp_path / "kernels.py").rename(tmp_path / "inner" / "kernels.py")
+    assert printed(start(BOTH.replace("from kernels", "from inner.kernels"))) == "2 2.5 0"

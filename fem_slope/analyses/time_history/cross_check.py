@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from fem_slope.case.model import Case
-from fem_slope.ground.variability import STRENGTHS, has_random_strength
+from fem_slope.ground.properties import mean_properties
+from fem_slope.ground.variability import has_random_strength
 from fem_slope.lem import layout
 from fem_slope.lem.choices import given_shape, require_suited
-from fem_slope.lem.face import mean_properties
 from fem_slope.lem.samples.mechanisms import Mechanisms, find_mechanisms
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, Search
 from fem_slope.slip.surface import SlipSurface, given_surface
@@ -58,7 +58,7 @@ def mechanisms_at_rest(case: Case, check: CrossCheck) -> Mechanisms | None:
     general = None if check.governing.kind == CIRCULAR else check.governing
     if not (general or check.circles).minima():
         return None
-    return find_mechanisms(check.circles, general, STRENGTHS)
+    return find_mechanisms(check.circles, general, strength_only=True)
 
 
 def _on_given(case: Case, method: str) -> float | None:

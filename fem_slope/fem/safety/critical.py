@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.fem.model import Model, material_strengths
+from fem_slope.fem.model import Model
 from fem_slope.fem.safety.pieces import Locator, Pieces, cut
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.safety.surface_forces import Resultants, by_element, resultants, scan
+from fem_slope.ground.properties import material_zones, mean_properties
+from fem_slope.ground.strength.line import own_lines
 from fem_slope.slip.families import Traces, make_terrain, trace
 from fem_slope.slip.surface import SlipSurface, faces, given_surface, min_depth
 from fem_slope.slip.trials import refine, spread_shapes
@@ -36,7 +38,7 @@ class Pool:
     def __init__(self, case: Case, model: Model, offered: Sequence[SlipSurface]) -> None:
         self._locator, self._lift = Locator.of(model), case.section.tolerance
         self._material = model.mesh.material
-        self.cohesion, self.tan_friction, _ = material_strengths(case)
+        self.cohesion, self.tan_friction = own_lines(mean_properties(case), material_zones(case)[:-1])
         self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)

@@ -35,6 +35,13 @@ def zeros(count: int, width: int) -> Floats:
     return memory[start : start + count * width].reshape(count, width)
 
 
+def packed(values: Floats) -> Floats:
+    """A copy laid out for the kernels."""
+    copy = zeros(len(values), 1 if values.ndim == 1 else values.shape[1])
+    copy[...] = values
+    return copy
+
+
 class Vector(types.Type):
     def __init__(self, item: Any, width: int) -> None:
         self.item, self.width = item, width

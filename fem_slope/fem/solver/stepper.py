@@ -9,11 +9,11 @@ from scipy.sparse.linalg import cg
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.damping import Damping
 from fem_slope.fem.laws.custom import MaterialLaw
-from fem_slope.fem.model import Model, for_both_axes, packed
+from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, Strength, Viscosity, add_internal_force
 from fem_slope.fem.solver.factor import compacted, factorise
-from fem_slope.fem.solver.lanes import zeros
+from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError

@@ -8,8 +8,8 @@ coefficients and in 1 / Fs, so their determinant is a cubic in 1 / Fs.
 import math
 from typing import Any
 
-from fem_slope.lem.layout import INNER, Records
-from fem_slope.support.compiled import kernel
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, kernel
 
 # Horizontal force, vertical force and moment.
 Resultant = tuple[float, float, float]
@@ -80,7 +80,7 @@ def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
 
 
 @kernel(**INNER)
-def zhu_lee(slices: Records) -> float:
+def zhu_lee(slices: Structs) -> float:
     """Fs, or NaN if the cubic has no positive root. Of several, the one with the least tension."""
     toe = slices[0].x - 0.5 * slices[0].width
     span = slices[-1].x + 0.5 * slices[-1].width - toe

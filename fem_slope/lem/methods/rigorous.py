@@ -7,8 +7,8 @@ That makes a submerged slope the same problem as a dry one at buoyant weight, at
 import math
 from typing import NamedTuple
 
-from fem_slope.lem.layout import INNER, Records
-from fem_slope.support.compiled import kernel
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, kernel
 
 TOLERANCE = 1e-9
 LEAST_RATIO, GREATEST_RATIO = -2.0, 12.0
@@ -31,7 +31,7 @@ class Imbalance(NamedTuple):
 
 
 @kernel(**INNER)
-def _march(slices: Records, mobilised: float, ratio: float) -> Imbalance:
+def _march(slices: Structs, mobilised: float, ratio: float) -> Imbalance:
     """Carry the thrust from the toe to the head; the force is NaN past a pole of any slice.
 
     With t = tan(phi) / Fs, m = cos + t sin and a = sin - t cos, the equilibrium of a slice is
@@ -72,7 +72,7 @@ def _march(slices: Records, mobilised: float, ratio: float) -> Imbalance:
 
 
 @kernel(**INNER)
-def _newton(slices: Records, mobilised: float, ratio: float, planar: bool) -> tuple[float, float]:
+def _newton(slices: Structs, mobilised: float, ratio: float, planar: bool) -> tuple[float, float]:
     """Solve for 1 / Fs and lambda from one start. On a plane, force equilibrium alone decides Fs."""
     scale = span = 0.0
     for piece in slices:
@@ -104,7 +104,7 @@ def _newton(slices: Records, mobilised: float, ratio: float, planar: bool) -> tu
 
 
 @kernel(**INNER)
-def backward_shear(slices: Records, fs: float, ratio: float) -> float:
+def backward_shear(slices: Structs, fs: float, ratio: float) -> float:
     """The work of interslice shear that helps the slices slip past each other, over that on their bases.
 
     Where the surface turns, each slice moves against its neighbour, and shear should resist that. The
@@ -128,7 +128,7 @@ def backward_shear(slices: Records, fs: float, ratio: float) -> float:
 
 
 @kernel(**INNER)
-def rigorous(slices: Records, half_sine: bool, guess: float, starts: int) -> tuple[float, float]:
+def rigorous(slices: Structs, half_sine: bool, guess: float, starts: int) -> tuple[float, float]:
     """Fs and lambda, or NaNs. Up to `starts` inclinations are tried, the likeliest first."""
     first, last = slices[0], slices[-1]
     toe = first.x - 0.5 * first.width

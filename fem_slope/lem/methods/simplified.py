@@ -2,15 +2,16 @@
 
 import math
 
-from fem_slope.lem.layout import INNER, Arc, Records
-from fem_slope.support.compiled import kernel
+from fem_slope.lem.layout import Arc
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, kernel
 
 # A driving force below this share of its gross terms is rounding, and Fs is unbounded.
 NO_DRIVE = 1e-7
 
 
 @kernel(**INNER)
-def ordinary(slices: Records, arc: Arc) -> float:
+def ordinary(slices: Structs, arc: Arc) -> float:
     """Moments about the centre with N' = W cos(alpha) - u l, and each slice's true arms."""
     resisting = driving = gross = 0.0
     for piece in slices:
@@ -26,7 +27,7 @@ def ordinary(slices: Records, arc: Arc) -> float:
 
 
 @kernel(**INNER)
-def without_shear(slices: Records, arc: Arc) -> float:
+def without_shear(slices: Structs, arc: Arc) -> float:
     """Bishop's Fs about the centre of `arc`, or Janbu's uncorrected one if it has no radius.
 
     Each slice is in vertical equilibrium and leaves a horizontal force over. Janbu sums those forces
@@ -67,7 +68,7 @@ def without_shear(slices: Records, arc: Arc) -> float:
 
 
 @kernel(**INNER)
-def store_normals(slices: Records, fs: float) -> None:
+def store_normals(slices: Structs, fs: float) -> None:
     """Normal forces from the vertical equilibrium of each slice."""
     mobilised = 1.0 / fs if fs > 0.0 else 0.0
     for piece in slices:
@@ -76,7 +77,7 @@ def store_normals(slices: Records, fs: float) -> None:
 
 
 @kernel(**INNER)
-def janbu_correction(slices: Records) -> float:
+def janbu_correction(slices: Structs) -> float:
     """The factor f0 = 1 + b (d/L - 1.4 (d/L)^2), held at its peak for deeper surfaces."""
     first, last = slices[0], slices[-1]
     x, y = first.x - 0.5 * first.width, first.y - 0.5 * first.length * first.sin

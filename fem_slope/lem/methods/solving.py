@@ -2,13 +2,17 @@
 
 import math
 
+from fem_slope.ground.properties import Properties
+from fem_slope.ground.strength.line import own_line
+from fem_slope.ground.water import pore_pressure
 from fem_slope.lem import layout
-from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, Records, Settings, Solution
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution
 from fem_slope.lem.methods.explicit import zhu_lee
 from fem_slope.lem.methods.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_normals, without_shear
 from fem_slope.lem.slicer import greatest_depth, slice_mass
-from fem_slope.support.compiled import kernel
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, LEAN, kernel
 
 # Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
 LEAST_M_ALPHA = 0.2
@@ -20,23 +24,23 @@ LEAST_ARM = 0.5
 
 
 @kernel(**INNER)
-def apply_soil(slices: Records, soil: Properties, settings: Settings) -> None:
+def apply_soil(slices: Structs, soil: Properties, settings: Settings) -> None:
     """Gather the known forces on each slice and the strength of its base."""
     for piece in slices:
-        pore_pressure = piece.water_pressure + soil.ru[piece.material] * piece.weight / piece.width
-        piece.pore_force = pore_pressure * piece.length
+        pressure = pore_pressure(soil, piece.material, piece.water_pressure, piece.weight / piece.width)
+        piece.pore_force = pressure * piece.length
         piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
         piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
         piece.moment = piece.lift * settings.kh + piece.couple
-        piece.cohesion = soil.cohesion[piece.cell] * piece.length
-        piece.friction = soil.tan_friction[piece.cell]
+        line = own_line(soil, piece.zone)
+        piece.cohesion, piece.friction = line.cohesion * piece.length, line.tan_friction
         # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
         if piece.cohesion * piece.cos + piece.vertical * piece.friction < 0.0:
             piece.cohesion = piece.friction = 0.0
 
 
 @kernel(**INNER)
-def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
+def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
     mobilised = 1.0 / fs
     strength = lost = 0.0
     for piece in slices:
@@ -57,7 +61,7 @@ def _judge(slices: Records, method: int, fs: float, ratio: float) -> int:
 
 
 @kernel(**INNER)
-def _turns_freely(slices: Records, arc: Arc) -> bool:
+def _turns_freely(slices: Structs, arc: Arc) -> bool:
     """With no friction and every normal force through the centre, moments alone decide Fs."""
     free = arc.radius > 0.0
     for piece in slices:
@@ -67,7 +71,7 @@ def _turns_freely(slices: Records, arc: Arc) -> bool:
 
 
 @kernel(**LEAN)
-def shortest_arm(slices: Records, arc: Arc) -> float:
+def shortest_arm(slices: Structs, arc: Arc) -> float:
     """The least arm of the shear on a slice about the centre, as a share of the radius."""
     least = arc.radius
     for piece in slices:
@@ -76,7 +80,7 @@ def shortest_arm(slices: Records, arc: Arc) -> float:
 
 
 @kernel(**INNER)
-def solve(slices: Records, soil: Properties, settings: Settings, arc: Arc) -> Solution:
+def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
     apply_soil(slices, soil, settings)
     method, ratio = settings.method, math.nan
@@ -115,7 +119,7 @@ def solve(slices: Records, soil: Properties, settings: Settings, arc: Arc) -> So
 @kernel(**LEAN)
 def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution:
     """Slice and solve the surface whose nodes are in `problem.nodes`."""
-    count = slice_mass(problem, soil.unit_weight, nodes, arc)
+    count = slice_mass(problem, soil, nodes, arc)
     if count < 0:
         return Solution(math.nan, layout.OUTSIDE, 0.0, 0, math.nan)
     if greatest_depth(problem.slices[:count]) < problem.settings.min_depth:

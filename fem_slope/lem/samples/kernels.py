@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties, sample_of
+from fem_slope.ground.weight import weighs_the_same
 from fem_slope.lem import layout
-from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, any_int
+from fem_slope.lem.layout import Arc, Problem, any_int
 from fem_slope.lem.methods.solving import rank, solve
 from fem_slope.lem.search.circles import assess_circle, polish_circle
 from fem_slope.lem.search.polylines import assess_polyline, copy_rows, merit, refine_polyline, thin_out
 from fem_slope.lem.search.slip_field import SlipField, settle, trace
 from fem_slope.lem.slicer import slice_mass
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import kernel
+from fem_slope.support.compiled import INNER, LEAN, kernel
 
 # A sample descends from this many unlike circles of the pool, if they are within this ratio of the best.
 DESCENTS, WORTH_DESCENT = 3, 1.07
@@ -47,27 +49,18 @@ class Seeds(NamedTuple):
     ratio: float
 
 
-@kernel(inline="always")
-def _row(batch: Properties, sample: int) -> Properties:
-    return Properties(
-        batch.unit_weight[sample], batch.ru[sample], batch.cohesion[sample], batch.tan_friction[sample]
-    )
-
-
 @kernel(**LEAN)
 def on_fixed_surface(
-    problem: Problem, batch: Properties, nodes: int, arc: Arc, cells: Ints, fs: Floats, verdicts: Ints
+    problem: Problem, batch: Properties, nodes: int, arc: Arc, zones: Ints, fs: Floats, verdicts: Ints
 ) -> None:
-    """Solve one surface, whose slices take their strengths from `cells`."""
-    slices = problem.slices[: len(cells)]
+    """Solve one surface, whose slices take their strengths from `zones`."""
+    slices = problem.slices[: len(zones)]
     for sample in range(len(fs)):
-        soil, reweigh = _row(batch, sample), sample == 0
-        for material in range(len(soil.unit_weight)):
-            reweigh |= soil.unit_weight[material] != batch.unit_weight[sample - 1, material]
-        if reweigh:
-            slice_mass(problem, soil.unit_weight, nodes, arc)
-            for index in range(len(cells)):
-                slices[index].cell = cells[index]
+        soil = sample_of(batch, sample)
+        if sample == 0 or not weighs_the_same(soil, sample_of(batch, sample - 1)):
+            slice_mass(problem, soil, nodes, arc)
+            for index in range(len(zones)):
+                slices[index].zone = zones[index]
         solution = solve(slices, soil, problem.settings, arc)
         fs[sample], verdicts[sample] = solution.fs, solution.verdict
 
@@ -99,7 +92,7 @@ def on_own_circles(rough: Problem, fine: Problem, batch: Properties, pool: Float
     values, trial, edges = np.empty(len(pool)), np.empty(3), np.zeros((3, 3))
     edges[0, 0] = edges[1, 1] = edges[2, 2] = 0.04
     for sample in range(len(found.fs)):
-        soil, verdict = _row(batch, sample), layout.ADMISSIBLE
+        soil, verdict = sample_of(batch, sample), layout.ADMISSIBLE
         for index in range(len(pool)):
             solution = assess_circle(rough, soil, pool[index])
             if solution.verdict == layout.NOT_CONVERGED and solution.estimate <= 1.0:
@@ -135,7 +128,7 @@ def on_own_polylines(rough: Problem, fine: Problem, batch: Properties, seeds: Se
     """Lower the outcomes by each sample's own slip field and the best of the pool, both refined."""
     trial = np.empty((len(seeds.field.points) + seeds.polylines.shape[1], 3))
     for sample in range(len(found.fs)):
-        soil = _row(batch, sample)
+        soil = sample_of(batch, sample)
         for source in range(2):
             count = 0
             if source == 0:

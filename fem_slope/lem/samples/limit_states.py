@@ -9,20 +9,19 @@ import numpy as np
 
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import Properties, mean_properties
 from fem_slope.ground.variability import Grids, Variability
 from fem_slope.lem import layout
 from fem_slope.lem.choices import METHODS, checked_search, given_shape, is_polyline, require_suited
 from fem_slope.lem.doubts import mechanism_doubts, search_doubts, trial_doubts
-from fem_slope.lem.face import Face, mean_properties
-from fem_slope.lem.layout import Properties, Records
+from fem_slope.lem.face import Face
 from fem_slope.lem.mechanism import Mechanism, Shape
 from fem_slope.lem.samples.mechanisms import Mechanisms, find_mechanisms, solve_samples
 from fem_slope.lem.samples.solvers import SampleSearch, solve_fixed
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, GOVERNING, Search
 from fem_slope.lem.search.limits import limit_doubts, search_limits
 from fem_slope.reliability.estimate import LimitState, require_random
-from fem_slope.reliability.variables import Variables
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Structs
 from fem_slope.support.errors import InputError
 from fem_slope.support.progress import task
 
@@ -85,7 +84,7 @@ class SlopeLimitState:
         self.evaluations = self._doubtful = 0
 
     def __call__(self, values: Floats) -> Floats:
-        soils, clipped = self._soils(values)
+        soils, clipped = self.inputs.properties(values)
         self.clipped.append(clipped)
         self.evaluations += len(values)
         return self._fs(soils) - 1
@@ -97,10 +96,6 @@ class SlopeLimitState:
                 f"{self._doubtful:,} of {self.evaluations:,} samples have a small m-alpha, much base "
                 "tension or backward interslice shear. Their Fs is used as it is."
             )
-
-    def _soils(self, values: Floats) -> tuple[Properties, np.ndarray]:
-        drawn = self.inputs.properties(values)
-        return Properties(drawn.unit_weight, drawn.ru, drawn.cohesion, drawn.tan_friction), drawn.clipped
 
     def _fs(self, soils: Properties) -> Floats:
         raise NotImplementedError
@@ -153,7 +148,7 @@ class SeveralSurfaces(SlopeLimitState):
             for shape, each in zip(shapes, slices, strict=True)
         ]
         inputs = Variability(case, np.vstack(points), np.concatenate([each["material"] for each in slices]))
-        self._cells = np.split(inputs.zones, np.cumsum([len(each) for each in slices])[:-1])
+        self._zones = np.split(inputs.zones, np.cumsum([len(each) for each in slices])[:-1])
         self._by_janbu = 0
         super().__init__(inputs, at_mean.mechanism(soil), notes + mechanism_doubts(at_mean, soil))
 
@@ -171,11 +166,11 @@ class SeveralSurfaces(SlopeLimitState):
             )
 
     def _margins(self, index: int, values: Floats) -> Floats:
-        return solve_samples(self.shapes[index], self._cells[index], self._soils(values)[0])[0] - 1
+        return solve_samples(self.shapes[index], self._zones[index], self.inputs.properties(values)[0])[0] - 1
 
     def _fs(self, soils: Properties) -> Floats:
         solved = [
-            solve_samples(shape, cells, soils) for shape, cells in zip(self.shapes, self._cells, strict=True)
+            solve_samples(shape, zones, soils) for shape, zones in zip(self.shapes, self._zones, strict=True)
         ]
         fs, verdicts = (np.array(values) for values in zip(*solved, strict=True))
         governs = np.nan_to_num(fs, nan=math.inf).argmin(axis=0), np.arange(fs.shape[1])
@@ -197,8 +192,8 @@ class OwnSurfaces(SlopeLimitState):
             found = _driven_search(case, method, search)
             notes, self.limits = search_doubts(found), search_limits(found)
             super().__init__(inputs, found.minima()[0].shape.mechanism(mean_properties(case)), notes)
-            normals = _pilots(inputs.variables, inputs.has_fields)
-            pilots, _ = self._soils(inputs.variables.transform(normals))
+            normals = _pilots(inputs)
+            pilots, _ = inputs.draw(normals)
             self._faces = [
                 SampleSearch(each, _local_grids(each.face, inputs.grids), pilots, general)
                 for each in found.faces
@@ -215,7 +210,7 @@ class OwnSurfaces(SlopeLimitState):
         """The points of the critical surface of each row of values."""
         if not len(values):
             return ()
-        outcomes = [face.solve(self._soils(values)[0]) for face in self._faces]
+        outcomes = [face.solve(self.inputs.properties(values)[0]) for face in self._faces]
         worst = np.argmin([outcome.fs for outcome in outcomes], axis=0)
         return tuple(self._faces[face].points(outcomes[face], sample) for sample, face in enumerate(worst))
 
@@ -229,10 +224,10 @@ def _driven_search(case: Case, method: str, kind: str) -> Search:
     return search
 
 
-def _pilots(variables: Variables, has_fields: bool) -> Floats:
+def _pilots(inputs: Variability) -> Floats:
     """Standard normals that reach well beyond the usual samples. They do not depend on the seed."""
-    generator = np.random.default_rng(0)
-    if has_fields:
+    generator, variables = np.random.default_rng(0), inputs.variables
+    if inputs.has_fields:
         return 1.2 * generator.standard_normal((FIELD_PILOTS, variables.size))
     axes = PILOT_REACH * np.eye(variables.size)
     # Each material in turn is the weak one, in a slope that is otherwise strong.
@@ -241,9 +236,10 @@ def _pilots(variables: Variables, has_fields: bool) -> Floats:
     return np.vstack([axes, -axes, weak, 1.6 * generator.standard_normal((SCATTERED_PILOTS, variables.size))])
 
 
-def _local_grids(face: Face, grids: Grids) -> Records:
+def _local_grids(face: Face, grids: Grids) -> Structs:
     local = np.zeros(len(grids.first_zone), layout.GRID)
     local["first"], (local["columns"], local["rows"]) = grids.first_zone, grids.shape.T
+    local["stride"] = grids.stride
     local["x"], local["y"] = face.frame.local(grids.origin).T
     local["per_x"], local["per_y"] = ([face.frame.sign, 1] / grids.cell).T
     return local

@@ -5,19 +5,18 @@ is made weak, and the slope is searched again. Each surface found is then moved 
 design point. Samples about those points show which surfaces fail where the others do not.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.case.materials import PROPERTIES
-from fem_slope.ground.variability import STRENGTHS, Variability
+from fem_slope.ground.properties import Properties, mean_properties
+from fem_slope.ground.variability import Variability
 from fem_slope.lem import layout
-from fem_slope.lem.face import Face, mean_properties
-from fem_slope.lem.layout import Properties
+from fem_slope.lem.face import Face
 from fem_slope.lem.mechanism import Shape
-from fem_slope.lem.samples.solvers import rows_of, solve_fixed
+from fem_slope.lem.samples.solvers import solve_fixed
 from fem_slope.lem.search.bowls import is_bowl
 from fem_slope.lem.search.circle_search import Minimum, descend, distinct, rough_minima
 from fem_slope.lem.search.faces import GENERAL, FaceSearch, Search
@@ -64,11 +63,9 @@ class Mechanisms:
     """Of the surface that governs at mean values, alone."""
 
 
-def find_mechanisms(
-    circles: Search, general: Search | None, keys: Collection[str] = PROPERTIES
-) -> Mechanisms:
+def find_mechanisms(circles: Search, general: Search | None, strength_only: bool = False) -> Mechanisms:
     """From the searches at mean values. Without a `general` one, only circles count."""
-    finder = _Finder(circles, general, keys)
+    finder = _Finder(circles, general, strength_only)
     ways = finder.at_mean()
     governing = ways[0]
     ways += finder.in_weak_soils(min(way.beta for way in ways))
@@ -105,35 +102,34 @@ def _leading(ways: list[Way]) -> list[Way]:
     return kept
 
 
-def solve_samples(shape: Shape, cells: np.ndarray, soils: Properties) -> tuple[Floats, np.ndarray]:
+def solve_samples(shape: Shape, zones: np.ndarray, soils: Properties) -> tuple[Floats, np.ndarray]:
     """Fs and verdicts on a searched surface. Where a polyline has no admissible root, Fs is Janbu's."""
-    fs, verdicts = solve_fixed(shape, cells, soils)
+    fs, verdicts = solve_fixed(shape, zones, soils)
     unsolved = np.flatnonzero(np.isin(verdicts, (layout.NOT_CONVERGED, *layout.DOUBTFUL)))
     if shape.arc.radius == 0 and len(unsolved) and shape.face.problem.settings.method != layout.JANBU:
-        fs[unsolved] = solve_fixed(shape.using(method=layout.JANBU), cells, rows_of(soils, unsolved))[0]
+        fs[unsolved] = solve_fixed(shape.using(method=layout.JANBU), zones, soils.rows(unsolved))[0]
         verdicts[unsolved] = layout.NOT_CONVERGED
     return fs, verdicts
 
 
 class _Finder:
-    def __init__(self, circles: Search, general: Search | None, keys: Collection[str]) -> None:
+    def __init__(self, circles: Search, general: Search | None, strength_only: bool) -> None:
         self.circles, self.general, self.case = circles, general, circles.faces[0].face.case
-        self.inputs = Variability(self.case, keys=keys, fields=False)
+        self.inputs = Variability(self.case, strength_only=strength_only, fields=False)
         self.origin = np.zeros(self.inputs.variables.size)
         self.grids = {each.face.slides_toward: each.useful_grid() for each in circles.faces}
 
     def soils(self, normals: Floats) -> Properties:
-        drawn = self.inputs.properties(self.inputs.variables.transform(np.atleast_2d(normals)))
-        return Properties(drawn.unit_weight, drawn.ru, drawn.cohesion, drawn.tan_friction)
+        return self.inputs.draw(np.atleast_2d(normals)).properties
 
     def way(self, face: Face, trial: Floats, start: Floats | None = None) -> Way:
         shape = _shape(face, trial)
-        cells = np.ascontiguousarray(shape.solve(mean_properties(self.case))[1]["cell"])
-        if not len(cells):  # on finer slices it leaves the soil
+        zones = np.ascontiguousarray(shape.solve(mean_properties(self.case))[1]["zone"])
+        if not len(zones):  # on finer slices it leaves the soil
             return Way(face, trial, FARTHEST, self.origin)
 
         def margins(normals: Floats) -> Floats:
-            return solve_samples(shape, cells, self.soils(normals))[0] - 1
+            return solve_samples(shape, zones, self.soils(normals))[0] - 1
 
         return Way(face, trial, *nearest_failure(margins, self.origin if start is None else start))
 
@@ -169,13 +165,11 @@ class _Finder:
 
     def _pilots(self, reach: float) -> tuple[Floats, Floats]:
         """Normals that weaken each material as a whole, and then each variable alone."""
-        owners, _, keys = np.array([name.rpartition(".") for name in self.inputs.variables.names]).T
-        harm = np.where(np.isin(keys, STRENGTHS), -1.0, 1.0)
+        owners, harm = np.array([material for material, _ in self.inputs.keys]), self.inputs.harm
         own = np.array([owners == owner for owner in dict.fromkeys(owners)])
         materials = np.where(own, harm / np.sqrt(own.sum(axis=1, keepdims=True)), -0.1 * harm)
         alone = np.diag(harm)[own.sum(axis=1) @ own > 1]
-        # A lighter soil is the worse one under water, or where it holds down the toe.
-        alone = np.vstack([alone, -np.diag(harm)[keys == "unit_weight"]])
+        alone = np.vstack([alone, -np.diag(harm)[self.inputs.cuts_both_ways]])
         nearer = [0.5 * reach * materials] if reach > 3.5 and len(own) > 1 else []
         # In uniform soil the surface at mean values, moved to its design point, stands for the material.
         whole = [reach * materials] if len(self.case.section.materials) > 1 else [materials[:0]]
@@ -186,7 +180,7 @@ class _Finder:
 
     def at_its_design_point(self, way: Way) -> Way:
         for _ in range(3):
-            soil = rows_of(self.soils(way.point), 0)
+            soil = self.soils(way.point).rows(0)
             if way.is_circle:
                 trial = descend(way.face.problem, soil, way.trial, 1e-4).trial
             else:
@@ -212,7 +206,7 @@ class _Finder:
         always = any_shape or not governing.is_circle
         for way in (way for way in _leading(ways) if not way.is_circle):
             search = next(e for e in self.circles.faces if e.face.slides_toward == way.face.slides_toward)
-            soil = rows_of(self.soils(way.point), 0)
+            soil = self.soils(way.point).rows(0)
             circles = self._circles(search, soil)
             if circles:
                 kept.append(self.way(search.face, circles[0].trial, way.point))
@@ -232,8 +226,8 @@ class _Finder:
         soils, mean = self.soils(normals), mean_properties(self.case)
         failed = np.zeros((len(near), len(weights)), dtype=bool)
         for row, way in zip(failed, near, strict=True):
-            cells = np.ascontiguousarray(way.shape.solve(mean)[1]["cell"])
-            row[:] = solve_samples(way.shape, cells, soils)[0] <= 1
+            zones = np.ascontiguousarray(way.shape.solve(mean)[1]["zone"])
+            row[:] = solve_samples(way.shape, zones, soils)[0] <= 1
         sure = np.array([way.is_circle or any(way is each for each in (*own, governing)) for way in near])
         if weights @ failed.any(axis=0) < MATERIAL_RISE * weights @ failed[sure].any(axis=0):
             failed[~sure] = False
@@ -245,4 +239,4 @@ class _Finder:
 
 
 def _each(soils: Properties) -> Iterator[Properties]:
-    return (rows_of(soils, row) for row in range(len(soils.ru)))
+    return (soils.rows(row) for row in range(soils.samples))

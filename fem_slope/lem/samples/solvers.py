@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_slope.lem.face import mean_properties
-from fem_slope.lem.layout import Properties, Records
+from fem_slope.ground.properties import Properties, mean_properties
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.samples.kernels import Outcomes, Seeds, on_fixed_surface, on_own_circles, on_own_polylines
 from fem_slope.lem.search.circle_search import Minimum, distinct, rough_minima
@@ -23,7 +22,7 @@ from fem_slope.lem.search.general_search import (
     window,
 )
 from fem_slope.lem.search.slip_field import build_field
-from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.machine import cores
 
 FIELD_LINES = 22
@@ -42,18 +41,14 @@ def _in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None
         list(pool.map(work, map(slice, edges[:-1], edges[1:])))
 
 
-def rows_of(batch: Properties, rows: slice | int | Ints) -> Properties:
-    return Properties(*(np.ascontiguousarray(values[rows]) for values in batch))
-
-
-def solve_fixed(shape: Shape, cells: Ints, batch: Properties) -> tuple[Floats, Ints]:
-    """Fs and verdict of each sample on one surface, whose slices take their strengths from `cells`."""
-    fs, verdicts = np.empty(len(batch.ru)), np.empty(len(batch.ru), dtype=np.int64)
+def solve_fixed(shape: Shape, zones: Ints, batch: Properties) -> tuple[Floats, Ints]:
+    """Fs and verdict of each sample on one surface, whose slices take their strengths from `zones`."""
+    fs, verdicts = np.empty(batch.samples), np.empty(batch.samples, dtype=np.int64)
 
     def work(rows: slice) -> None:
         own = shape.using()
         on_fixed_surface(
-            own.face.problem, rows_of(batch, rows), own.lay(), own.arc, cells, fs[rows], verdicts[rows]
+            own.face.problem, batch.rows(rows), own.lay(), own.arc, zones, fs[rows], verdicts[rows]
         )
 
     _in_parts(work, len(fs), least=200)
@@ -67,14 +62,14 @@ class SampleSearch:
     widely scattered pilot soils, and their minima form a pool from which every sample descends.
     """
 
-    def __init__(self, at_mean: FaceSearch, grids: Records, pilots: Properties, general: bool) -> None:
+    def __init__(self, at_mean: FaceSearch, grids: Structs, pilots: Properties, general: bool) -> None:
         self.face = face = replace(at_mean.face, problem=at_mean.face.problem._replace(grids=grids))
         grid = at_mean.useful_grid()
-        minima: list[list[Minimum]] = [[] for _ in pilots.ru]
+        minima: list[list[Minimum]] = [[] for _ in range(pilots.samples)]
 
         def work(rows: slice) -> None:
             for pilot in range(rows.start, rows.stop):
-                minima[pilot] = rough_minima(face, grid, rows_of(pilots, pilot))
+                minima[pilot] = rough_minima(face, grid, pilots.rows(pilot))
 
         _in_parts(work, len(minima))
         others = distinct([minimum for found in minima for minimum in found], 0.035)
@@ -87,18 +82,18 @@ class SampleSearch:
         leaders = distinct([circles[0] for circles in minima if circles])[:GENERAL_PILOTS]
         for pilot, circles in enumerate(minima):
             if circles and any(circles[0] is leader for leader in leaders):
-                found += general_minima(self.face, rows_of(pilots, pilot), circles, thorough=False)[0][:2]
+                found += general_minima(self.face, pilots.rows(pilot), circles, thorough=False)[0][:2]
         trials = [thinned(trial, POOL_VERTICES) for _, trial in distinct_polylines(found, 0.015)]
         polylines = np.zeros((len(trials), MAX_VERTICES, 3))
         for row, trial in zip(polylines, trials, strict=True):
             row[: len(trial)] = trial
         rough = shaping(self.face).for_trials().problem
-        field = build_field(rough, soil.unit_weight, *window(rough, list(self.pool), 0.1), FIELD_LINES)
+        field = build_field(rough, soil, *window(rough, list(self.pool), 0.1), FIELD_LINES)
         ratio = inclination(at_mean.face.problem, soil, at_mean.circles)
         return Seeds(polylines, np.array([len(trial) for trial in trials], dtype=np.int64), field, ratio)
 
     def solve(self, batch: Properties) -> Outcomes:
-        count = len(batch.ru)
+        count = batch.samples
         found = Outcomes(
             fs=np.full(count, math.inf),
             verdicts=np.zeros(count, dtype=np.int64),
@@ -108,7 +103,7 @@ class SampleSearch:
         )
 
         def work(rows: slice) -> None:
-            soils, part = rows_of(batch, rows), Outcomes._make(values[rows] for values in found)
+            soils, part = batch.rows(rows), Outcomes._make(values[rows] for values in found)
             fine = self.face.using().problem
             on_own_circles(self.face.for_trials().problem, fine, soils, self.pool, part)
             if self.seeds is not None:

@@ -7,9 +7,10 @@ without friction, where the circle is a true mechanism and within a few per cent
 
 import numpy as np
 
-from fem_slope.lem.layout import Problem, Properties, Records
+from fem_slope.ground.properties import Properties
+from fem_slope.lem.layout import Problem
 from fem_slope.lem.mechanism import Shape
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Structs
 
 FRICTIONAL = 0.15  # the share of the strength that friction gives, or of the length that has friction
 LEAST_FRICTION = 0.27  # tan 15°
@@ -37,7 +38,7 @@ def is_bowl(polyline: Shape, circle: Shape | None, soil: Properties) -> bool:
     return not _is_guided(polyline.face.problem, bent)
 
 
-def _is_guided(problem: Problem, slices: Records) -> bool:
+def _is_guided(problem: Problem, slices: Structs) -> bool:
     length, guided = slices["length"].sum(), 0.0
     strips = problem.strips[np.searchsorted(problem.strips["left"], slices["x"]) - 1]
     for piece, strip in zip(slices, strips, strict=True):
@@ -54,7 +55,7 @@ def _is_guided(problem: Problem, slices: Records) -> bool:
     return bool(guided >= GUIDED * length)
 
 
-def _is_frictional(slices: Records) -> bool:
+def _is_frictional(slices: Structs) -> bool:
     friction = np.maximum(slices["normal"], 0) @ slices["friction"]
     through_fill = (
         slices["length"] @ (slices["friction"] > LEAST_FRICTION) >= FRICTIONAL * slices["length"].sum()
@@ -62,5 +63,5 @@ def _is_frictional(slices: Records) -> bool:
     return bool(through_fill or friction >= FRICTIONAL * (friction + slices["cohesion"].sum()))
 
 
-def _mean_cohesion(slices: Records) -> float:
+def _mean_cohesion(slices: Structs) -> float:
     return float(slices["cohesion"].sum() / slices["length"].sum())

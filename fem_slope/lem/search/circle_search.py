@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.face import Face
-from fem_slope.lem.layout import Problem, Properties
+from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.circles import assess_circles, polish_circle
 from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints

@@ -9,17 +9,18 @@ import math
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, Records, Solution, any_int
+from fem_slope.lem.layout import Arc, Problem, Solution, any_int
 from fem_slope.lem.methods.solving import assess, rank
-from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import kernel
+from fem_slope.support.arrays import Floats, Ints, Structs
+from fem_slope.support.compiled import INNER, LEAN, kernel
 
 LEAST_BULGE = 1e-3
 
 
 @kernel(**INNER)
-def ground_point(ground: Records, distance: float) -> tuple[float, float]:
+def ground_point(ground: Structs, distance: float) -> tuple[float, float]:
     low, high = 0, len(ground) - 1
     while high - low > 1:
         middle = (low + high) // 2
@@ -33,7 +34,7 @@ def ground_point(ground: Records, distance: float) -> tuple[float, float]:
 
 
 @kernel(**LEAN)
-def arc_of(ground: Records, trial: Floats) -> tuple[Arc, float, float]:
+def arc_of(ground: Structs, trial: Floats) -> tuple[Arc, float, float]:
     """The circle of a trial and the x of its ends; the radius is NaN if there is no such circle."""
     toe_x, toe_y = ground_point(ground, trial[0])
     head_x, head_y = ground_point(ground, trial[1])

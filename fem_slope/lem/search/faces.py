@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import SLICES, Face, mean_properties
+from fem_slope.lem.face import SLICES, Face
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.search.bowls import is_bowl
 from fem_slope.lem.search.circle_search import (

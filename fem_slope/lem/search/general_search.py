@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.face import Face
-from fem_slope.lem.layout import Problem, Properties
+from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.bowls import is_notch
 from fem_slope.lem.search.circle_search import Minimum
 from fem_slope.lem.search.circles import arc_of, assess_circle, lay_arc
@@ -158,7 +159,7 @@ def general_minima(
     whole = (0.0, float(problem.strips["right"][-1]))
     windows = [window(problem, [trial], 0.4) for _, trial in circles[:2]]
     for left, right in [whole, *(ends for ends in windows if ends[1] - ends[0] < 0.8 * whole[1])]:
-        field = build_field(rough, soil.unit_weight, left, right, LINES)
+        field = build_field(rough, soil, left, right, LINES)
         for surface in field_surfaces(rough, soil, field, fs, ratio):
             # Fewer vertices refine better, but may cut the corners of a thin seam.
             seeds += [thinned(surface, SEED_VERTICES), thinned(surface, 2 * SEED_VERTICES)]

@@ -3,8 +3,8 @@
 import math
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import mean_properties
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, Search
 from fem_slope.slip.surface import case_limits, follows_base, without_limits

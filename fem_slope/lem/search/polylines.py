@@ -8,14 +8,15 @@ import math
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties
+from fem_slope.ground.strips import strip_at
 from fem_slope.lem import layout
-from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, Solution
+from fem_slope.lem.layout import Arc, Problem, Solution
 from fem_slope.lem.methods.rigorous import backward_shear
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import ground_point
-from fem_slope.lem.slicer import strip_at
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import kernel
+from fem_slope.support.compiled import INNER, LEAN, kernel
 
 # A searched surface rises toward the toe at 60 degrees at most, and toward the head at 85.
 LEAST_SLOPE, GREATEST_SLOPE = -math.tan(math.radians(60)), math.tan(math.radians(85))

@@ -8,13 +8,14 @@ import math
 import numpy as np
 import shapely
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem.face import Face
-from fem_slope.lem.layout import LEAN, Problem, Properties
+from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.circle_search import Minimum, ground_stations
 from fem_slope.lem.search.polylines import copy_rows, merit
 from fem_slope.slip.floors import floors_of
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 STATIONS, MAX_CORNERS = 16, 18
 # Slopes of the legs: about those of passive and active wedges in clay and in sand.

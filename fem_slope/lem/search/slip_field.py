@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import INNER, LEAN, Arc, Problem, Properties, Records, any_int
+from fem_slope.lem.layout import Arc, Problem, any_int
 from fem_slope.lem.methods.solving import LEAST_M_ALPHA, apply_soil
 from fem_slope.lem.slicer import cut, greatest_depth
-from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import kernel
+from fem_slope.support.arrays import Floats, Ints, Structs
+from fem_slope.support.compiled import INNER, LEAN, kernel
 
 LEAST_SLOPE, GREATEST_SLOPE = -1.2, 3.2
 POINTS_PER_WIDTH = 4
@@ -34,7 +35,7 @@ class SlipField(NamedTuple):
 
     points: Floats
     legs: Ints
-    slices: Records
+    slices: Structs
     state: Floats
     behind: Ints
 
@@ -42,7 +43,7 @@ class SlipField(NamedTuple):
         return self._replace(slices=self.slices.copy(), state=self.state.copy(), behind=self.behind.copy())
 
 
-def build_field(problem: Problem, unit_weight: Floats, left: float, right: float, lines: int) -> SlipField:
+def build_field(problem: Problem, soil: Properties, left: float, right: float, lines: int) -> SlipField:
     """A field of about `lines` lines between two values of x."""
     strips, ground = problem.strips, problem.ground
     left, right = max(left, 0.0), min(right, float(strips["right"][-1]))
@@ -66,7 +67,7 @@ def build_field(problem: Problem, unit_weight: Floats, left: float, right: float
     points = np.vstack(columns)
     legs = np.ascontiguousarray(np.pad(np.vstack(pairs), ((0, 0), (0, 2))))
     slices = np.zeros(2 * len(legs) + 1, layout.SLICE)
-    while (needed := _cut_legs(problem, unit_weight, points, legs, slices)) > len(slices):
+    while (needed := _cut_legs(problem, soil, points, legs, slices)) > len(slices):
         slices = np.zeros(needed, layout.SLICE)
     state, behind = np.zeros((len(points), 2)), np.zeros(len(points), dtype=np.int64)
     return SlipField(points, legs[legs[:, 3] > legs[:, 2]], slices[:needed], state, behind)
@@ -92,13 +93,13 @@ def _line(problem: Problem, x: float, floor: float, spacing: float) -> Floats:
 
 
 @kernel(**LEAN)
-def _cut_legs(problem: Problem, unit_weight: Floats, points: Floats, legs: Ints, slices: Records) -> int:
+def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, slices: Structs) -> int:
     """Slice every leg that lies in the soil, and return the number of slices that this takes."""
     total = 0
     for leg in legs:
         for end in range(2):
             problem.nodes[end, 0], problem.nodes[end, 1] = points[leg[end], 0], points[leg[end], 1]
-        count = max(cut(problem, unit_weight, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
+        count = max(cut(problem, soil, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
         leg[2], leg[3] = total, total + count

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_slope.analyses.time_history.job import TimeHistory
+from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section
 from fem_slope.report.figures.style import BLUE, GREY, SERIES, VERMILION

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_slope.analyses.time_history.job import TimeHistory
+from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.report.figures.history import fs_ceiling, plastic_response
 from fem_slope.report.figures.style import SOILS
 from fem_slope.support.arrays import Floats

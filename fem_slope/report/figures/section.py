@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.case.pressures import load_pressure
+from fem_slope.ground.loads import load_pressure
 from fem_slope.report.figures.style import BLUE, GREY, SKY, SOILS, WIDTH
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_slope.analyses.time_history.job import TimeHistory
 from fem_slope.analyses.time_history.response import Frames
+from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.case.section import Triangulation
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fem_slope.analyses.time_history.job import TimeHistory
+from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.case.materials import Material, RandomVariable
 from fem_slope.case.model import Case
 from fem_slope.fem.damping import constant_band

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from fem_slope.analyses.time_history.doubts import AT_YIELD
-from fem_slope.analyses.time_history.job import TimeHistory
 from fem_slope.analyses.time_history.response import Response
+from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.fem.energy import TERMS
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.report.content import Chapter, Picture, Player, Report, Table, coverage, number

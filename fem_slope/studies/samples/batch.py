@@ -7,7 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.ground.variability import STRENGTHS, Variability
+from fem_slope.ground.properties import UNIT_WEIGHT, Properties, material_zones
+from fem_slope.ground.strength.line import own_lines
+from fem_slope.ground.variability import Variability, strength_variability
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Outcome, fault
 from fem_slope.studies.samples.solver import SampleHistory, SampleSolver
@@ -29,10 +31,10 @@ def form_batches(case: Case, normals: Floats, numbers: list[int]) -> list[list[i
 
     A batch iterates until its weakest sample has converged, and one that cannot stand leaves its place empty.
     """
-    inputs = Variability(case, keys=STRENGTHS, fields=False)
-    drawn = inputs.properties(inputs.variables.transform(normals[numbers]))
-    typical_stress = drawn.unit_weight * case.section.relief / 4
-    strength = (drawn.cohesion + typical_stress * drawn.tan_friction)[:, case.section.materials].min(axis=1)
+    drawn = strength_variability(case).draw(normals[numbers]).properties
+    lines = own_lines(drawn, material_zones(case)[:-1])
+    typical_stress = drawn.uniform[..., UNIT_WEIGHT] * case.section.relief / 4
+    strength = (lines.cohesion + typical_stress * lines.tan_friction)[:, case.section.materials].min(axis=1)
     ranked = np.array(numbers)[np.argsort(-strength, kind="stable")].tolist()
     batches = [
         ranked[start : start + SampleSolver.width] for start in range(0, len(ranked), SampleSolver.width)
@@ -44,13 +46,12 @@ def solve_batch(slope: bytes, shaking: Shaking, numbers: Sequence[int], leading:
     """`slope` is the pickled case and mesh; `leading` has a normal for each sample and variable."""
     if getattr(_kept, "slope", None) != slope:
         case, mesh = pickle.loads(slope)
-        solver = SampleSolver(case, mesh)
-        inputs = Variability(case, solver.points, solver.material, keys=STRENGTHS)
-        _kept.slope, _kept.parts = slope, (solver, inputs, case.reliability.seed)
-    solver, inputs, seed = _kept.parts
+        _kept.slope, _kept.parts = slope, (SampleSolver(case, mesh), case.reliability.seed)
+    solver, seed = _kept.parts
+    inputs = solver.inputs
     values = np.vstack([_draw(inputs, seed, *sample) for sample in zip(numbers, leading, strict=True)])
     drawn = inputs.properties(values)
-    outcomes = _solve(solver, drawn.cohesion[:, inputs.zones], drawn.tan_friction[:, inputs.zones], shaking)
+    outcomes = _solve(solver, drawn.properties, shaking)
     variables = inputs.variables
     return [
         outcome
@@ -67,14 +68,14 @@ def _draw(inputs: Variability, seed: int, number: int, leading: Floats) -> Float
     return inputs.variables.transform(np.r_[leading, detail][None])
 
 
-def _solve(solver: SampleSolver, cohesion: Floats, tan_friction: Floats, shaking: Shaking) -> list[Outcome]:
+def _solve(solver: SampleSolver, soils: Properties, shaking: Shaking) -> list[Outcome]:
     try:
-        return [_outcome(each, shaking) for each in solver.solve(cohesion, tan_friction, shaking)]
+        return [_outcome(each, shaking) for each in solver.solve(soils, shaking)]
     except Exception as error:
-        if len(cohesion) == 1:
+        if soils.samples == 1:
             return [fault(error)]
     # One sample must not take its batch with it.
-    return [_solve(solver, cohesion[[row]], tan_friction[[row]], shaking)[0] for row in range(len(cohesion))]
+    return [_solve(solver, soils.rows(slice(row, row + 1)), shaking)[0] for row in range(soils.samples)]
 
 
 def _outcome(history: SampleHistory, shaking: Shaking) -> Outcome:

@@ -13,7 +13,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.study import Study
 from fem_slope.ground.stiffness import require_dynamic_properties, wave_speeds
-from fem_slope.ground.variability import STRENGTHS, Variability, strength_warnings
+from fem_slope.ground.variability import strength_variability
 from fem_slope.mesh.sizes import coarse_mesh_warnings, element_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
@@ -56,9 +56,7 @@ class _Earthquake(NamedTuple):
 def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
     """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
     base = _monitored(case, study).updated({"study": None})
-    count = study.samples or (
-        SAMPLES if len(Variability(base, keys=STRENGTHS, fields=False).variables) else 1
-    )
+    count = study.samples or (SAMPLES if len(strength_variability(base).variables) else 1)
     if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
         raise InputError(
             f"the study has {runs:,} runs, past the limit of {MAX_SAMPLE_RUNS:,}, and at a second each would "
@@ -71,14 +69,12 @@ def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]
 def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     base, count, quakes = plan_samples(case, study)
     traced = study.monitor or next(iter(base.monitors))
-    random = Variability(base, keys=STRENGTHS, fields=False).variables
+    random = strength_variability(base).variables
     sampling = study.sampling or "sobol"
     normals, replicate = extensible_normals(sampling, count, len(random), base.reliability.seed)
     # Building a solver here finds bad input before any work is sent, and spares the workers meshing.
     mesh = triangulate(base, min(element_size(base, quake.shaking, wave_speeds(base)) for quake in quakes))
-    solver = SampleSolver(base, mesh)
-    notes = [*solver.warnings, *Variability(base, solver.points, solver.material, keys=STRENGTHS).warnings]
-    del solver
+    notes = SampleSolver(base, mesh).warnings
     store.claim(
         {"the kind of study": "samples", "study.sampling": sampling, **case_digests(base)}
         | {"the mesh": digest(mesh)}
@@ -271,7 +267,7 @@ def _run_doubts(
 ) -> list[str]:
     """The warnings of `time_history` under each earthquake, and those of the samples' own runs."""
     # A run says that it cannot draw random fields, but the samples do draw them.
-    known = set(map(kind_of, [*said, *strength_warnings(quakes[0].case)]))
+    known = set(map(kind_of, [*said, *strength_variability(quakes[0].case).warnings]))
     labelled = []
     for quake in quakes:
         mean_run = store[mean_runs[quake.key]] if quake.key in mean_runs else {}

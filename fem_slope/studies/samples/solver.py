@@ -9,10 +9,12 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.model import make_strength, material_strengths, packed
+from fem_slope.fem.laws.strength import point_strength
 from fem_slope.fem.solver.elements import PointState, Strength
-from fem_slope.fem.solver.lanes import WIDTH
+from fem_slope.fem.solver.lanes import WIDTH, packed
+from fem_slope.ground.properties import Properties
 from fem_slope.ground.stiffness import require_dynamic_properties
+from fem_slope.ground.variability import Variability
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -39,23 +41,23 @@ class SampleSolver:
 
     def __init__(self, case: Case, mesh: Triangulation) -> None:
         require_dynamic_properties(case)
-        self._dynamics = Dynamics(case, mesh)
-        self.points, self.material = self._dynamics.model.points, self._dynamics.model.point_material
-        self._tan_dilation = material_strengths(case)[2][self.material]
-        self.warnings = list(boundary_warnings(case))
+        self._case, self._dynamics = case, Dynamics(case, mesh)
+        model = self._dynamics.model
+        self.inputs = Variability(case, model.points, model.point_material, strength_only=True)
+        self.warnings = [*boundary_warnings(case), *self.inputs.warnings]
 
-    def solve(self, cohesion: Floats, tan_friction: Floats, shaking: Shaking) -> list[SampleHistory]:
-        """Strengths are (samples, points). To rounding, a sample's answer does not depend on the others."""
+    def solve(self, soils: Properties, shaking: Shaking) -> list[SampleHistory]:
+        """`soils` are draws of `inputs`. To rounding, a sample's answer does not depend on the others."""
         histories: dict[int, SampleHistory] = {}
         standing: dict[int, Sample] = {}
-        for number, values in enumerate(zip(cohesion, tan_friction, strict=True)):
-            strength = make_strength(*values, self._tan_dilation)
+        for number in range(soils.samples):
+            strength = point_strength(self._case, self._dynamics.model, soils.rows(number), self.inputs.zones)
             try:
                 standing[number] = strength, self._dynamics.gravity(strength)
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         numbers = list(standing)
-        for start in range(0, len(numbers) if len(cohesion) > 1 else 0, WIDTH):
+        for start in range(0, len(numbers) if soils.samples > 1 else 0, WIDTH):
             batch = numbers[start : start + WIDTH]
             histories |= {
                 batch[lane]: history
@@ -67,7 +69,7 @@ class SampleSolver:
                 histories[number] = SampleHistory("solved", monitors, float(largest), "", float(drag[0]))
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
-        return [histories[number] for number in range(len(cohesion))]
+        return [histories[number] for number in range(soils.samples)]
 
     def _together(self, samples: list[Sample], shaking: Shaking) -> dict[int, SampleHistory]:
         """By place in the batch. Samples that needed a step cut are left out."""

@@ -196,16 +196,14 @@ def test_the_observer_example_sees_every_step(root):
 
 @pytest.mark.parametrize("changes", [{}, {"dynamics.base": "compliant", "dynamics.sides": "free-field"}])
 def test_a_sample_in_a_batch_is_the_sample_alone(slope, shaken, changes):
-    case = slope(changes)
+    case = slope(changes | {"materials.soil.random_field": {"horizontal": 5, "vertical": 1}})
     solver = SampleSolver(case, shaken.mesh)
-    cohesion = np.array([12, 0.1, 6, 30, 9.0])[:, None] * np.random.default_rng(0).uniform(
-        0.5, 1.5, (5, len(solver.points))
-    )
-    friction = np.full_like(cohesion, np.tan(np.radians(25)))
-    batch = solver.solve(cohesion, friction, shaken.shaking)
+    scatter = np.random.default_rng(0).uniform(0.5, 1.5, (5, solver.inputs.variables.size))
+    soils = solver.inputs.properties(np.array([12, 0.1, 6, 30, 9.0])[:, None] * scatter).properties
+    batch = solver.solve(soils, shaken.shaking)
     assert [each.status for each in batch] == ["solved", "collapsed", "solved", "solved", "solved"]
     for row in (0, 2, 3):
-        (alone,) = solver.solve(cohesion[[row]], friction[[row]], shaken.shaking)
+        (alone,) = solver.solve(soils.rows([row]), shaken.shaking)
         assert batch[row].monitors == pytest.approx(alone.monitors, abs=1e-7)
         assert batch[row].largest == pytest.approx(alone.largest, abs=1e-7)
 
@@ -213,10 +211,12 @@ def test_a_sample_in_a_batch_is_the_sample_alone(slope, shaken, changes):
 def test_a_sample_that_needs_a_step_cut_leaves_its_batch(slope, shaken):
     case = slope({"dynamics.damping_ratio": 0.02, "dynamics.damped_strain": "elastic"})
     solver, record = SampleSolver(case, shaken.mesh), 0.6 * np.sin(np.linspace(0, 2 * np.pi, 11))
-    cohesion = np.array([[12.0], [900]]).repeat(len(solver.points), axis=1)
-    friction, shaking = np.full_like(cohesion, np.tan(np.radians(25))), Shaking(0.2, record, 0 * record)
+    soils, shaking = (
+        solver.inputs.properties(np.array([[12.0], [900]])).properties,
+        Shaking(0.2, record, 0 * record),
+    )
     crest = time_history(case, shaking=shaking).responses["mohr-coulomb"].monitors["crest"]
-    assert solver.solve(cohesion, friction, shaking)[0].monitors[:, 0, 0] == pytest.approx(crest.ux, abs=1e-7)
+    assert solver.solve(soils, shaking)[0].monitors[:, 0, 0] == pytest.approx(crest.ux, abs=1e-7)
 
 
 def test_the_sliding_block_follows_a_weak_seam(slope):

@@ -7,8 +7,9 @@ import shapely.ops
 
 from fem_slope import Case, InputError, limit_equilibrium
 from fem_slope.analyses.time_history.cross_check import cross_check
+from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
-from fem_slope.lem.face import Face, mean_properties
+from fem_slope.lem.face import Face
 from fem_slope.lem.search.circle_search import scan
 
 SLOPE = [[0, 0], [60, 0], [60, 20], [35, 20], [15, 10], [0, 10]]

@@ -119,10 +119,10 @@ def test_workers_need_none_of_the_clients_files(bank, tmp_path, monkeypatch):
 def test_a_solver_fault_is_counted_apart_and_spares_its_batch(bank, sampled, monkeypatch):
     solve, unlucky = SampleSolver.solve, sampled.strengths["soil.cohesion"][:8].max()
 
-    def fragile(solver, cohesion, *others):
-        if (cohesion == unlucky).any():
+    def fragile(solver, soils, *others):
+        if (soils.strength == unlucky).any():
             raise FloatingPointError("overflow")
-        return solve(solver, cohesion, *others)
+        return solve(solver, soils, *others)
 
     monkeypatch.setattr(SampleSolver, "solve", fragile)
     result = resolved(bank, samples=8)

@@ -1,0 +1,22 @@
+"""A case whose mean strengths are all scaled together."""
+
+import math
+
+from fem_slope.case.model import Case
+
+
+def strengthened(case: Case, factor: float) -> Case:
+    """c and tan φ are scaled, and each variable keeps its coefficient of variation."""
+    materials = case.model_dump(exclude_none=True)["materials"]
+    for name, material in case.materials.items():
+        friction = "friction_angle" if material.friction_angle is not None else "friction_coefficient"
+        angle = min(math.degrees(math.atan(factor * material.tan_friction)), 89.0)
+        friction_mean = angle if friction == "friction_angle" else math.tan(math.radians(angle))
+        for key, mean in (("cohesion", factor * material.mean("cohesion")), (friction, friction_mean)):
+            materials[name][key] = mean
+            if (variable := material.random_variables.get(key)) is not None:
+                before, std = variable.moments
+                std *= mean / before if before else factor
+                materials[name][key] = {"mean": mean, "std": std, "distribution": variable.distribution}
+        materials[name]["dilation_angle"] = 0.0
+    return case.updated({"materials": materials})

@@ -1,0 +1,44 @@
+"""The weight of the soil above a point."""
+
+from typing import Any, NamedTuple
+
+from fem_slope.ground.properties import UNIT_WEIGHT, Properties
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, kernel
+
+
+class Overburden(NamedTuple):
+    stress: float
+    lift: float
+    """The stress times the height of its centre above the point."""
+    layer: int
+    """The layer that holds the point."""
+
+
+@kernel(inline="always", **INNER)
+def overburden(
+    strip: Any, layers: Structs, soil: Properties, along: float, top: float, y: float, level: float
+) -> Overburden:
+    """Weigh the soil from `top` down to `y`. The layer is the one at `level`, or on a boundary that above."""
+    stress = lift = 0.0
+    index = strip.first
+    for index in range(strip.first, strip.stop):
+        layer = layers[index]
+        bottom = layer.bottom + layer.slope * along
+        low = max(bottom, y)
+        if top > low:
+            share = soil.uniform[layer.material, UNIT_WEIGHT] * (top - low)
+            stress += share
+            lift += share * (0.5 * (top + low) - y)
+        if bottom <= level:
+            break
+        top = bottom
+    return Overburden(stress, lift, index)
+
+
+@kernel(**INNER)
+def weighs_the_same(first: Properties, second: Properties) -> bool:
+    same = True
+    for material in range(len(first.uniform)):
+        same &= first.uniform[material, UNIT_WEIGHT] == second.uniform[material, UNIT_WEIGHT]
+    return same
