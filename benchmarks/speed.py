@@ -202,7 +202,7 @@ def limit(_):
         scheme.factor,
         scheme.factor,
         structure.elements,
-        stepper.strength,
+        stepper.strength.now,
         stepper.state,
         stepper.state,
         scratch,
@@ -239,7 +239,7 @@ def limit(_):
     parts = {
         "solves": solves * fastest(lambda: (vector.fill(1), solve(scheme.factor, vector))),
         "stress updates": solves
-        * fastest(lambda: update_stress(structure.elements, stepper.strength, None, *arguments)),
+        * fastest(lambda: update_stress(structure.elements, stepper.strength.now, None, *arguments)),
         "commit": fastest(
             lambda: newmark.commit(structure, 0.01, forcing, stepper.motion, stepper.state.stress, scratch)
         ),

@@ -1,27 +1,26 @@
 """Partial factors on strength, and the retaining load that brings a surface to a target index."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.ground.properties import material_zones, mean_properties
-from fem_slope.ground.strength.line import own_lines
+from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability, strength_variability
 from fem_slope.lem import layout
 from fem_slope.lem.choices import checked_search
 from fem_slope.lem.doubts import search_doubts
 from fem_slope.lem.face import SLICES, Face
 from fem_slope.lem.mechanism import Shape
+from fem_slope.lem.resistance import Resistance, Resolver
 from fem_slope.lem.samples.limit_states import FIXED, sampling_search, survey
 from fem_slope.lem.samples.mechanisms import Way
 from fem_slope.lem.search.faces import CIRCULAR
 from fem_slope.lem.search.limits import search_limits
-from fem_slope.reliability.estimate import Estimate, require_random
+from fem_slope.reliability.estimate import Estimate, LimitState, require_random
 from fem_slope.reliability.intervals import normal_tail, reliability_index
 from fem_slope.reliability.partial_factors import partial_factors, separation
 from fem_slope.reliability.samplers import MonteCarlo
@@ -111,21 +110,24 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
     search = sampling_search(case, search)
     inputs = strength_variability(case)
     require_random(inputs.variables)
-    balance = _Balancer(case, target_beta)
-    (shape, weights, driving, separations, factors, _), limits, notes = _governing(case, search, balance)
+    resolve = Resolver(case, inputs)
+    (found, separations, covs, factors), limits, notes = _governing(
+        case, search, lambda shape: _balance(resolve(shape), target_beta)
+    )
     if not separations.any():
         raise InputError(
             "nothing is random along the surface, so it has no reliability index; give a deviation to the "
             "strength of a material that it passes through"
         )
-    _require_reachable(target_beta, (separations * balance.covs)[weights * balance.deviations > 0])
-    at_mean, factored = (weights * balance.means).sum(axis=0), (weights * balance.means * factors).sum(axis=0)
+    _require_reachable(target_beta, (separations * covs)[found.deviations > 0])
+    shape, driving = found.shape, found.driving
+    at_mean, factored = found.means.sum(axis=0), (found.means * factors).sum(axis=0)
     load = max(0.0, driving - float(factored.sum()))
-    estimate = _check(case, inputs, weights, driving - load, target_beta)
-    surface = shape.face.surface(shape.solve(balance.soil)[1], shape.arc)
+    estimate = _check(case, inputs, resolve.margins(found, driving - load), target_beta)
+    surface = shape.face.surface(shape.solve(mean_properties(case))[1], shape.arc)
     warnings = [*case.warnings(), *inputs.warnings, *notes]
     gamma_c, gamma_f = np.divide(factored, at_mean, out=np.ones(2), where=at_mean > 0).tolist()
-    parts = np.hstack([weights, separations, factors]).tolist()
+    parts = np.hstack([found.extent, separations, factors]).tolist()
     assert estimate.interval is not None
     return Design(
         case=case,
@@ -150,51 +152,33 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
 
 
 class _Balance(NamedTuple):
-    """The forces along one surface. Arrays have a row for each material, and columns for c and tan φ."""
+    """The factors on one surface. Arrays have a row for each material, and columns for c and tan φ."""
 
-    shape: Shape
-    weights: Floats
-    """What each strength is multiplied by: the length, and the normal force."""
-    driving: float
+    found: Resistance
     separations: Floats
+    covs: Floats
     factors: Floats
-    factored: Floats
 
     @property
     def urgency(self) -> float:
         """The load that is lacking; where none is, how near the drive comes to the resistance, below zero."""
-        resistance = float(self.factored.sum())
-        return self.driving - resistance if self.driving >= resistance else self.driving / resistance - 1
+        driving, resistance = self.found.driving, float((self.found.means * self.factors).sum())
+        return driving - resistance if driving >= resistance else driving / resistance - 1
 
 
-class _Balancer:
-    """Factors the strengths along any surface for one target index."""
+_Balancer = Callable[[Shape], _Balance | None]
 
-    def __init__(self, case: Case, target_beta: float) -> None:
-        self.soil, self.target_beta = mean_properties(case), target_beta
-        self.materials = list(case.materials.values())
-        moments = np.array([_strength_moments(soil) for soil in self.materials])
-        self.means, self.deviations = moments.transpose(2, 0, 1)
-        self.covs = np.divide(
-            self.deviations, self.means, out=np.zeros_like(self.means), where=self.means > 0
-        )
 
-    def __call__(self, shape: Shape) -> _Balance | None:
-        """None if the surface is not one that can slide."""
-        solution, slices = shape.using(method=layout.ORDINARY).solve(self.soil)
-        if solution.verdict > layout.NOT_CONVERGED:
-            return None
-        normal = np.maximum(slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0)
-        driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
-        weights: Floats = np.column_stack(
-            [
-                np.bincount(slices["material"], each, len(self.materials))
-                for each in (slices["length"], normal)
-            ]
-        )
-        separations = _separations(self.materials, weights * self.deviations)
-        factors = partial_factors(separations, self.covs, self.target_beta)
-        return _Balance(shape, weights, driving, separations, factors, weights * self.means * factors)
+def _balance(found: Resistance | None, target_beta: float) -> _Balance | None:
+    if found is None:
+        return None
+    scatter = found.deviations
+    covs = np.divide(scatter, found.means, out=np.zeros_like(scatter), where=found.means > 0)
+    separations, scale = np.zeros_like(scatter), np.outer(scatter, scatter)
+    if found.covariance.sum() > 1e-12 * (scatter**2).sum():
+        correlation = np.divide(found.covariance, scale, out=np.zeros_like(scale), where=scale > 0)
+        separations = separation(scatter.ravel(), correlation).reshape(-1, 2)
+    return _Balance(found, separations, covs, partial_factors(separations, covs, target_beta))
 
 
 def _governing(case: Case, search: str, balance: _Balancer) -> tuple[_Balance, tuple[str, ...], list[str]]:
@@ -246,26 +230,6 @@ def _most_urgent(ways: list[Way], balance: _Balancer) -> _Balance:
     return max(filter(None, map(balance, shapes)), key=lambda forces: forces.urgency)
 
 
-def _strength_moments(soil: Material) -> list[tuple[float, float]]:
-    """Mean and deviation of c and of tan φ. The scatter of an angle carries over to first order."""
-    deviation = {key: variable.moments[1] for key, variable in soil.random_variables.items()}
-    of_angle = math.radians(deviation.get("friction_angle", 0.0)) * (1 + soil.tan_friction**2)
-    return [
-        (soil.mean("cohesion"), deviation.get("cohesion", 0.0)),
-        (soil.tan_friction, deviation.get("friction_coefficient", of_angle)),
-    ]
-
-
-def _separations(soils: list[Material], scatter: Floats) -> Floats:
-    correlation = np.eye(scatter.size)
-    for index, soil in enumerate(soils):
-        if scatter[index].all():
-            correlation[2 * index, 2 * index + 1] = correlation[2 * index + 1, 2 * index] = soil.correlation
-    if not scatter.ravel() @ correlation @ scatter.ravel() > 1e-12 * (scatter**2).sum():
-        return np.zeros_like(scatter)
-    return separation(scatter.ravel(), correlation).reshape(-1, 2)
-
-
 def _require_reachable(target_beta: float, loss_per_beta: Floats) -> None:
     """Once every random strength is factored down to nothing, a higher index changes nothing."""
     if loss_per_beta.min() > 0 and target_beta * loss_per_beta.min() > 1:
@@ -276,13 +240,8 @@ def _require_reachable(target_beta: float, loss_per_beta: Floats) -> None:
         )
 
 
-def _check(case: Case, inputs: Variability, weights: Floats, demand: float, target_beta: float) -> Estimate:
-    """Monte Carlo on Z = R + R0 - S, with the case's own distributions."""
-
-    def margins(values: Floats) -> Floats:
-        drawn = own_lines(inputs.properties(values).properties, material_zones(case)[:-1])
-        return drawn.cohesion @ weights[:, 0] + drawn.tan_friction @ weights[:, 1] - demand
-
+def _check(case: Case, inputs: Variability, margins: LimitState, target_beta: float) -> Estimate:
+    """Monte Carlo on Z = R + R0 - S."""
     wanted = round(EXPECTED_FAILURES / normal_tail(target_beta), -6)
     samples = case.reliability.samples or int(min(max(wanted, LEAST_SAMPLES), MOST_SAMPLES))
     return MonteCarlo(samples, case.reliability.seed)(inputs.variables, margins)

@@ -12,7 +12,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fem_slope.case.laboratory import fuzzy_statistics
-from fem_slope.case.materials import PROPERTIES
 from fem_slope.case.readers.laboratory_file import Column, read_tests
 from fem_slope.case.readers.laboratory_headings import stress_basis
 from fem_slope.support.arrays import Floats
@@ -21,6 +20,7 @@ from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
 
 LEAST_TESTS = 3
+MAY_BE_RANDOM = ("cohesion", "friction_angle", "friction_coefficient", "unit_weight", "ru")
 _STRESS = {"": 1.0, "kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "mn/m2": 1e3, "gpa": 1e6}
 _ANGLE = dict.fromkeys(["", "°", "度", "deg", "degree", "degrees"], 1.0) | {"rad": 180 / math.pi}
 # For each key, the factor from the unit of a heading to that of a case.
@@ -182,7 +182,7 @@ def _materials_block(name: str, used: dict[str, Column], statistics: dict[str, C
     for column in used.values():
         factor, found = _factor(column) or 1.0, statistics[column.name]
         mean, std = factor * found.fuzzy_mean, factor * found.fuzzy_std
-        random = column.key in PROPERTIES and std > 1e-9 * mean
+        random = column.key in MAY_BE_RANDOM and std > 1e-9 * mean
         lines.append(
             f"{column.key} = " + (f"{{ mean = {mean:.6g}, std = {std:.5g} }}" if random else f"{mean:.6g}")
         )

@@ -99,7 +99,7 @@ class LimitEquilibrium(Result):
     @property
     def follows_base(self) -> bool:
         """Whether the surface is a circle that runs along the base for a stretch."""
-        return self.surface is not None and follows_base(self.surface, self.case.section)
+        return self.surface is not None and follows_base(self.surface, self.case)
 
     @property
     def fs(self) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.ground.properties import mean_properties
-from fem_slope.ground.scaling import strengthened
+from fem_slope.ground.scaling import can_be_strengthened, strengthened
 from fem_slope.lem.choices import METHODS
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.samples.limit_states import (
@@ -112,10 +112,10 @@ def required_fs(
     @cache
     def point(fs: float) -> CurvePoint:
         factor = fs / state.at_mean.fs
-        stronger, shape = strengthened(case, factor), deciding(factor)
-        whole = estimate = _sampled(sampler, stronger, [shape], search)
+        shape = deciding(factor)
+        whole = estimate = _sampled(sampler, case, factor, [shape], search)
         if others := [each for each in contributing if not _same(each, shape)]:
-            whole = _sampled(sampler, stronger, [shape, *others], search)
+            whole = _sampled(sampler, case, factor, [shape, *others], search)
         unsolved.append(whole.unresolved)
         if estimate.margin_mean is None or not estimate.margin_std or estimate.margin_std < 1e-9:
             raise InputError("Fs does not vary: nothing random acts on the surface, so it has no index")
@@ -187,11 +187,14 @@ def _same(first: Shape, second: Shape) -> bool:
     )
 
 
-def _sampled(sampler: MonteCarlo, case: Case, shapes: list[Shape], search: str) -> Estimate:
+def _sampled(sampler: MonteCarlo, case: Case, factor: float, shapes: list[Shape], search: str) -> Estimate:
+    """A strength model has no c and φ to scale, but scaling all of a sample's strength scales its Fs."""
+    if can_be_strengthened(case):
+        case, factor = strengthened(case, factor), 1.0
     state = (
         FixedSurface(case, shapes[0], []) if search == FIXED else SeveralSurfaces(case, shapes, shapes[0], [])
     )
-    return sampler(state.inputs.variables, state)
+    return sampler(state.inputs.variables, lambda values: factor * state(values) + (factor - 1))
 
 
 def _moments(case: Case, shapes: list[Shape]) -> Floats:

@@ -16,12 +16,12 @@ from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
-from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON, Elasticity
+from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON
 from fem_slope.lem import layout
 from fem_slope.lem.search.faces import Search
 from fem_slope.mesh.sizes import crowded_mesh_warnings, geometric_size
 from fem_slope.mesh.triangulation import triangulate
-from fem_slope.slip.surface import faces
+from fem_slope.slip.ends import faces
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError
 from fem_slope.support.progress import task
@@ -74,7 +74,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
     with task("Strength reduction"), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
         by_slices = beside.submit(_by_slices, case)
         size = case.mesh.size or geometric_size(case.section)
-        model = Model(triangulate(case, size), Elasticity.of(case))
+        model = Model.of(case, triangulate(case, size))
         boundary = Boundary.of(model, case.section)
         statics = Statics(model, boundary)
         pushes = (

@@ -1,61 +1,28 @@
-"""Soils and rocks, and the random variables that describe them."""
+"""Soils and rocks."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, Strict, model_validator
 
-from fem_slope.case.laboratory import fuzzy_statistics
+from fem_slope.case.quantities import Described, Meaning, Quantity
+from fem_slope.case.settings import Polyline
+from fem_slope.case.strengths import (
+    MAX_FRICTION_ANGLE,
+    Anisotropy,
+    CohesionGradient,
+    Envelope,
+    HoekBrown,
+    PowerCurve,
+    Residual,
+)
 from fem_slope.case.values import Keys, NonNegative, Number, Positive
 
-MAX_FRICTION_ANGLE = 89.0
-PROPERTIES = ("cohesion", "friction_angle", "friction_coefficient", "unit_weight", "ru")
-NOT_STRENGTHS = ("unit_weight", "ru")
-
-
-class RandomVariable(Keys):
-    """A mean with a deviation or a coefficient of variation, or the test results that give them."""
-
-    mean: NonNegative | None = None
-    std: NonNegative | None = None
-    """Standard deviation."""
-    cov: NonNegative | None = None
-    """Coefficient of variation: std / mean."""
-    tests: tuple[NonNegative, ...] | None = None
-    """Test results, whose fuzzy mean and deviation are used."""
-    distribution: Literal["normal", "lognormal"] = "normal"
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.tests is not None:
-            if (self.mean, self.std, self.cov) != (None, None, None):
-                raise ValueError("tests give the mean and deviation; remove mean, std and cov, or the tests")
-            if len(self.tests) < 3:
-                raise ValueError(f"{len(self.tests)} tests are too few; give at least three, or mean and std")
-        elif self.std is not None and self.cov is not None:
-            raise ValueError("has both std and cov; keep one")
-        elif self.mean is None or (self.std is None and self.cov is None):
-            raise ValueError("needs mean with std or cov, or tests; write a plain number for a fixed value")
-        if self.distribution == "lognormal" and self.moments[0] <= 0:
-            raise ValueError("a lognormal variable needs a mean above 0")
-        return self
-
-    @property
-    def moments(self) -> tuple[float, float]:
-        """The mean and the standard deviation, however they were given."""
-        if self.tests is not None:
-            return fuzzy_statistics(self.tests)
-        mean = self.mean or 0.0
-        return mean, self.std if self.std is not None else mean * (self.cov or 0.0)
-
-
-def _form(value: Any) -> str:
-    return "<table>" if isinstance(value, dict | RandomVariable) else "<number>"
-
-
-Quantity = Annotated[
-    Annotated[NonNegative, Tag("<number>")] | Annotated[RandomVariable, Tag("<table>")], Discriminator(_form)
-]
+CURVES = ("envelope", "power_curve", "hoek_brown")
+"""The keys that give the whole strength, against the normal stress."""
+FRICTION = ("friction_angle", "friction_coefficient")
+STRAIGHT = ("cohesion", *FRICTION, "cohesion_gradient", "undrained_ratio")
+_STEEPEST = math.tan(math.radians(MAX_FRICTION_ANGLE))
 
 
 class RandomField(Keys):
@@ -65,36 +32,76 @@ class RandomField(Keys):
     vertical: Positive
 
 
-class Material(Keys):
-    """A Mohr-Coulomb soil or rock."""
+class Material(Described):
+    """A soil or rock. Its strength is Mohr-Coulomb's, unless it has a curve or is impenetrable."""
 
-    unit_weight: Quantity
-    """kN/m³, saturated below the water table."""
-    cohesion: Quantity
+    unit_weight: Annotated[Quantity, Meaning("Unit weight", "kN/m³", more="either", strength=False)]
+    """kN/m³. It holds below the water table too, unless saturated_unit_weight is given."""
+    saturated_unit_weight: Annotated[
+        Quantity | None, Meaning("Saturated unit weight", "kN/m³", more="either", strength=False)
+    ] = None
+    """kN/m³, below the water table."""
+    cohesion: Annotated[Quantity | None, Meaning("Cohesion", "kPa")] = None
     """kPa."""
-    friction_angle: Quantity | None = None
+    friction_angle: Annotated[Quantity | None, Meaning("Friction angle", "°", high=MAX_FRICTION_ANGLE)] = None
     """Degrees."""
-    friction_coefficient: Quantity | None = None
+    friction_coefficient: Annotated[Quantity | None, Meaning("tan φ", high=_STEEPEST)] = None
     """tan φ, in place of friction_angle."""
-    dilation_angle: NonNegative = 0.0
+    cohesion_gradient: CohesionGradient | None = None
+    undrained_ratio: Annotated[Quantity | None, Meaning("Undrained strength ratio")] = None
+    """The strength is this share of the vertical effective stress, and at least the cohesion."""
+    envelope: Annotated[Envelope | None, Meaning("Envelope", "kPa")] = None
+    """[effective normal stress, shear strength] pairs in kPa, in place of cohesion and friction."""
+    power_curve: PowerCurve | None = None
+    hoek_brown: HoekBrown | None = None
+    anisotropy: Anisotropy | None = None
+    impenetrable: Annotated[bool, Strict(), Meaning("Impenetrable")] = False
+    """It never fails, and slip surfaces follow its top."""
+    tensile_strength: Annotated[NonNegative | None, Meaning("Tensile strength", "kPa")] = None
+    """kPa; finite elements only. Default: no cut-off."""
+    residual: Residual | None = None
+    dilation_angle: Annotated[NonNegative, Meaning("Dilation angle", "°")] = 0.0
     """Degrees, at most the friction angle."""
-    youngs_modulus: Positive | None = None
+    youngs_modulus: Annotated[Positive | None, Meaning("Young's modulus", "kPa")] = None
     """kPa; needed for dynamics."""
-    poissons_ratio: NonNegative | None = None
+    poissons_ratio: Annotated[NonNegative | None, Meaning("Poisson's ratio")] = None
     """Below 0.5; needed for dynamics."""
-    damping_ratio: Annotated[NonNegative, Field(lt=1)] | None = None
+    damping_ratio: Annotated[Annotated[NonNegative, Field(lt=1)] | None, Meaning("Damping ratio")] = None
     """In place of dynamics.damping_ratio, for this material."""
-    ru: Quantity = 0.0
+    drainage: Annotated[Literal["drained", "undrained"], Meaning("Drainage")] = "drained"
+    """The strength of an undrained material is in total stress: pore pressure does not enter it."""
+    water_table: Polyline | None = None
+    """In place of water.table, within this material."""
+    ru: Annotated[Quantity, Meaning("ru", high=1, more="harms", strength=False)] = 0.0
     """Pore pressure as a share of the overburden."""
-    correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.0
+    correlation: Annotated[Number, Field(ge=-1, le=1), Meaning("c-φ correlation")] = 0.0
     """Of cohesion with friction, between the underlying normal variables."""
     random_field: RandomField | None = None
 
     @model_validator(mode="after")
-    def _physical(self) -> Self:
-        if (self.friction_angle is None) == (self.friction_coefficient is None):
+    def _one_strength(self) -> Self:
+        wholes = [key for key in (*CURVES, "impenetrable") if getattr(self, key)]
+        if wholes:
+            barred = [*wholes[1:], *STRAIGHT]
+            barred += ["anisotropy", "tensile_strength", "residual"] * self.impenetrable
+            if surplus := [key for key in barred if getattr(self, key) is not None]:
+                raise ValueError(
+                    f"{wholes[0]} gives the whole strength; remove it, or {' and '.join(surplus)}"
+                )
+            return self
+        frictions = sum(getattr(self, key) is not None for key in FRICTION)
+        if self.undrained_ratio is not None:
+            if self.tan_friction or frictions > 1:
+                raise ValueError("undrained_ratio is a strength without friction; set friction_angle = 0")
+        elif self.cohesion is None:
+            raise ValueError(f"cohesion is missing; add it, or give one of {', '.join(CURVES)}")
+        elif frictions != 1:
             raise ValueError("give one of friction_angle and friction_coefficient; 0 suits undrained clay")
-        angle = math.degrees(math.atan(self.tan_friction))
+        return self
+
+    @model_validator(mode="after")
+    def _physical(self) -> Self:
+        angle = MAX_FRICTION_ANGLE if self.curve else math.degrees(math.atan(self.tan_friction))
         if self.friction_angle is not None and self.mean("friction_angle") > MAX_FRICTION_ANGLE:
             raise ValueError(f"friction_angle = {self.mean('friction_angle'):g} must be at most 89 degrees")
         if angle > MAX_FRICTION_ANGLE + 1e-9:
@@ -111,19 +118,19 @@ class Material(Keys):
             raise ValueError(f"ru = {self.mean('ru'):g} must be below 1; it is a share, such as 0.2")
         return self
 
-    def mean(self, key: str) -> float:
-        """The value of a property, or its mean if it is random."""
-        value = getattr(self, key)
-        return value.moments[0] if isinstance(value, RandomVariable) else value
+    @property
+    def curve(self) -> str | None:
+        """The key of its curved envelope, if it has one."""
+        return next((key for key in CURVES if getattr(self, key)), None)
 
     @property
     def tan_friction(self) -> float:
-        """tan φ at mean strength."""
+        """tan φ at mean strength; zero if the material states none."""
         if self.friction_coefficient is not None:
             return self.mean("friction_coefficient")
-        return math.tan(math.radians(self.mean("friction_angle")))
+        return math.tan(math.radians(self.mean("friction_angle") or 0.0))
 
     @property
-    def random_variables(self) -> dict[str, RandomVariable]:
-        """The properties given as random variables, by key."""
-        return {key: value for key in PROPERTIES if isinstance(value := getattr(self, key), RandomVariable)}
+    def varying(self) -> list[str]:
+        """The keys of the random variables that have some scatter."""
+        return [key for key, variable in self.random_variables.items() if variable.moments[1] > 0]

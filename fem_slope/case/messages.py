@@ -1,5 +1,6 @@
 """Turn pydantic's findings into one message that gives the key, the value and the remedy."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any, get_args
@@ -52,6 +53,8 @@ def _sentence(problem: Any, root: type[BaseModel]) -> str:
     rule = rule.replace(" after validation", "").replace("1000000000000", "1e12")
     if not key:
         return rule
+    if re.match(r"\w+ is missing", rule):
+        return f"{key}.{rule}"
     shown = "" if isinstance(value, dict | BaseModel) else f" = {value!r}"
     return f"{key}{shown if len(shown) < 70 else ''}: {rule}"
 

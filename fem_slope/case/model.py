@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
+from fem_slope.case.correlations import Correlation, check_correlations, idle_correlations
 from fem_slope.case.materials import Material
 from fem_slope.case.messages import explain, suggestion
 from fem_slope.case.motion import Motion
@@ -42,6 +43,7 @@ class Case(Keys):
     survey_tolerance: NonNegative | None = None
     """m within which lines are simplified; 0 keeps every vertex. Default: only past 500 vertices."""
     materials: Annotated[dict[str, Material], Field(min_length=1), AfterValidator(read_only)]
+    correlations: tuple[Correlation, ...] = ()
     regions: tuple[Region, ...] = ()
     drawing: Drawing | None = None
     water: Water | None = None
@@ -82,10 +84,11 @@ class Case(Keys):
         typed, drawn = self.water and self.water.table, self.drawing and self.drawing.water
         if typed and drawn:
             raise ValueError("water.table and drawing.water both give the water table; keep one")
-        if self.water and not (typed or drawn):
+        if self.water and not (typed or drawn or any(each.water_table for each in self.materials.values())):
             raise ValueError("water.table is missing; add it")
         if self.survey_tolerance and self.mesh.file is not None:
             raise ValueError("a mesh from a file is used as it is; remove survey_tolerance")
+        check_correlations(self.materials, self.correlations)
         if self.regions:  # files wait until they are needed, so that a stored result opens without them
             self.section  # noqa: B018
         return self
@@ -114,6 +117,16 @@ class Case(Keys):
                     f"monitors.{name} = {list(point)} is outside the section; move it onto or into the ground"
                 )
         left, right = section.ground[[0, -1], 0]
+        for key, ends in (("entry", self.surface.entry), ("exit", self.surface.exit)):
+            if ends and (ends[0] > right or ends[1] < left):
+                raise InputError(
+                    f"surface.{key} = {list(ends)} is outside the section; "
+                    f"give a range of x between {left:.10g} and {right:.10g}"
+                )
+        if all(list(self.materials.values())[number].impenetrable for number in section.materials):
+            raise InputError(
+                "every material of the section is impenetrable, so nothing can slide; add the soil"
+            )
         for key, load in self._loads_by_key(section):
             if min(load.x) < left - section.tolerance or max(load.x) > right + section.tolerance:
                 raise InputError(
@@ -162,7 +175,11 @@ class Case(Keys):
 
     def warnings(self) -> list[str]:
         """Inputs that are legal but probably not what was meant."""
-        return [*self.section.warnings, *doubts(self.materials, self.water_line, self.section)]
+        return [
+            *self.section.warnings,
+            *doubts(self.materials, self.water_line, self.section),
+            *idle_correlations(self.materials, self.correlations),
+        ]
 
 
 @lru_cache(maxsize=4)  # each change to a case checks it again, and a survey takes a while

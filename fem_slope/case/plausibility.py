@@ -1,17 +1,25 @@
 """Spot likely slips in a valid case."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fem_slope.case.materials import Material
+from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.section import Section
 from fem_slope.case.water import WaterLine
+from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
 # The usual range of each property when it is not zero, and its unit.
 USUAL = {
     "unit_weight": (4.0, 35.0, "kN/m³"),
+    "saturated_unit_weight": (9.0, 35.0, "kN/m³"),
+    "undrained_ratio": (0.02, 2.0, "those of a share, such as 0.25"),
+    "hoek_brown.ucs": (250.0, 5e5, "kPa (30 MPa is 30_000)"),
+    "residual.strain": (0.0, 0.999, "those of a fraction (10 % is 0.1)"),
+    "anisotropy.friction_angle": (1.6, 65.0, "degrees"),
+    "residual.friction_angle": (1.6, 65.0, "degrees"),
     "youngs_modulus": (500.0, 2e8, "kPa (60 MPa is 60_000)"),
     "cohesion": (0.0, 9_000.0, "kPa"),
     "friction_angle": (1.6, 65.0, "degrees"),
@@ -32,8 +40,8 @@ def doubts(materials: Mapping[str, Material], water: WaterLine | None, section: 
         for key, variable in material.random_variables.items():
             if (variable.cov or 0) > 1.5:
                 yield f"materials.{name}.{key}.cov = {variable.cov:g} is unusual; write 30 % as 0.3."
-        if water is not None and material.mean("ru") > 0:
-            yield f"materials.{name} has ru as well as the water table; their pore pressures are added."
+        yield from _water_doubts(f"materials.{name}", material, water, section)
+        yield from _strength_doubts(f"materials.{name}", material)
     for name in _without_strength(materials, section):
         yield f"materials.{name} has no strength, so nothing holds it up. {POND}."
     if np.ptp(section.ground[:, 0]) > 20_000:
@@ -43,16 +51,54 @@ def doubts(materials: Mapping[str, Material], water: WaterLine | None, section: 
     yield from water.warnings
     if not 9 <= water.unit_weight <= 13:
         yield f"water.unit_weight = {water.unit_weight:g} is unusual; check that its units are kN/m³."
+    yield from _span_doubts("water.table", water.points[[0, -1], 0], section)
+
+
+def _span_doubts(key: str, ends: Floats, section: Section) -> Iterator[str]:
     left, right = section.ground[[0, -1], 0]
-    if water.points[0][0] >= right or water.points[-1][0] <= left:
-        yield "water.table lies wholly beside the section; check that both use the same coordinates."
-    elif water.points[0][0] > left + section.tolerance or water.points[-1][0] < right - section.tolerance:
-        yield "water.table does not span the section; it is taken as level beyond its ends."
+    if ends[0] >= right or ends[1] <= left:
+        yield f"{key} lies wholly beside the section; check that both use the same coordinates."
+    elif key == "water.table" and (ends[0] > left + section.tolerance or ends[1] < right - section.tolerance):
+        yield f"{key} does not span the section; it is taken as level beyond its ends."
+
+
+def _water_doubts(key: str, material: Material, water: WaterLine | None, section: Section) -> Iterator[str]:
+    has_table = water is not None or material.water_table is not None
+    if material.water_table:
+        yield from _span_doubts(f"{key}.water_table", np.array(material.water_table)[[0, -1], 0], section)
+    if material.drainage == "undrained" and material.undrained_ratio is None and material.mean("ru") > 0:
+        yield f"{key}.ru has no effect, since pore pressure does not enter an undrained strength; remove it."
+    elif has_table and material.mean("ru") > 0:
+        yield f"{key} has ru as well as the water table; their pore pressures are added."
+    if material.saturated_unit_weight is None:
+        return
+    if not has_table:
+        yield f"{key}.saturated_unit_weight has no effect without a water table; add one under [water]."
+    if material.mean("saturated_unit_weight") < material.mean("unit_weight"):
+        yield f"{key}.saturated_unit_weight is below unit_weight; give the total weight, not the buoyant one."
+
+
+def _strength_doubts(key: str, material: Material) -> Iterator[str]:
+    if not (material.curve or material.cohesion_gradient or material.undrained_ratio is not None):
+        for table, consequence in (
+            ("residual", "never softens"),
+            ("anisotropy", "is strongest along its bedding"),
+        ):
+            if getattr(material, table) is None:
+                continue
+            friction = math.tan(math.radians(material.mean(f"{table}.friction_angle")))
+            gains = (
+                material.mean(f"{table}.cohesion") - material.mean("cohesion"),
+                friction - material.tan_friction,
+            )
+            if min(gains) > -1e-9 and max(gains) > 1e-9:
+                yield f"{key}.{table} is stronger than the material, which so {consequence}; check both."
 
 
 def _without_strength(materials: Mapping[str, Material], section: Section) -> list[str]:
     present = [list(materials.items())[number] for number in section.materials]
-    return [name for name, each in present if not (each.mean("cohesion") or each.tan_friction)]
+    sources = ("cohesion", *FRICTION, "cohesion_gradient.rate", "undrained_ratio", "impenetrable")
+    return [name for name, each in present if not (each.curve or any(map(each.mean, sources)))]
 
 
 def pond_remedy(materials: Mapping[str, Material], section: Section) -> str | None:

@@ -107,7 +107,12 @@ class Section:
 def describe(regions: tuple[tuple[int, Floats], ...]) -> Section:
     """The section of anticlockwise polygons that are known to conform."""
     strips = _cut_into_strips(regions)
-    return Section(regions, strips, _trace(strips, strips.start[1:] - 1), _trace(strips, strips.start[:-1]))
+    return Section(
+        regions,
+        strips,
+        along_boundaries(strips, strips.start[1:] - 1),
+        along_boundaries(strips, strips.start[:-1]),
+    )
 
 
 def _cut_into_strips(regions: tuple[tuple[int, Floats], ...]) -> Strips:
@@ -136,7 +141,7 @@ def _cut_into_strips(regions: tuple[tuple[int, Floats], ...]) -> Strips:
     return Strips(x, np.array(start, dtype=np.int64), left, right, material.astype(np.int64))
 
 
-def _trace(strips: Strips, boundaries: Ints) -> Floats:
+def along_boundaries(strips: Strips, boundaries: Ints) -> Floats:
     """The line along one boundary of each strip, without repeated points or those in line."""
     heights = np.column_stack([strips.left[boundaries], strips.right[boundaries]]).ravel()
     line = shapely.LineString(np.column_stack([np.repeat(strips.x, 2)[1:-1], heights]))

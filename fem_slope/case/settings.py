@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, field_validator, model_validator
 
 from fem_slope.case.values import Count, FilePath, Keys, NonNegative, Number, Point, Positive
 from fem_slope.support.frozen import read_only
@@ -20,6 +20,14 @@ def _left_to_right(points: tuple[Point, ...]) -> tuple[Point, ...]:
     if points[0][0] == points[-1][0] or any(b[0] < a[0] for a, b in pairwise(points)):
         raise ValueError("x must run one way along the line; put the points in order")
     return points
+
+
+def _low_to_high(ends: tuple[float, float]) -> tuple[float, float]:
+    return min(ends), max(ends)
+
+
+Polyline = Annotated[tuple[Point, ...], Field(min_length=2), AfterValidator(_left_to_right)]
+Range = Annotated[tuple[Number, Number], AfterValidator(_low_to_high)]
 
 
 class Region(Keys):
@@ -56,14 +64,11 @@ class Drawing(Keys):
 class Water(Keys):
     """Hydrostatic below the line; water above the ground presses on it."""
 
-    table: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
-    """Needed, unless drawing.water gives it."""
+    table: Polyline | None = None
+    """Needed, unless drawing.water gives it or materials have their own."""
     unit_weight: Positive = WATER_WEIGHT
-
-    @field_validator("table")
-    @classmethod
-    def _ordered(cls, points: tuple[Point, ...] | None) -> tuple[Point, ...] | None:
-        return points and _left_to_right(points)
+    phreatic: Annotated[bool, Strict()] = False
+    """Whether the water seeps along its table: pore pressure is then multiplied by cos² of its slope."""
 
 
 class Load(Keys):
@@ -133,7 +138,11 @@ class SurfaceSettings(Keys):
     """With neither circle nor polyline, the critical surface is searched for."""
 
     circle: Circle | None = None
-    polyline: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    polyline: Polyline | None = None
+    entry: Range | None = None
+    """The range of x in which a searched surface has its head."""
+    exit: Range | None = None
+    """The range of x in which it has its toe."""
     slides_toward: Direction | None = None
     """Default: every face is searched, and the worst is reported."""
     min_depth: Positive | None = None
@@ -142,11 +151,6 @@ class SurfaceSettings(Keys):
     """Whether a circle that reaches the base runs along it. With false, only true circles are searched."""
     search_density: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
     """Multiplies the number of surfaces that the time-history search tries."""
-
-    @field_validator("polyline")
-    @classmethod
-    def _ordered(cls, points: tuple[Point, ...] | None) -> tuple[Point, ...] | None:
-        return points and _left_to_right(points)
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:

@@ -88,6 +88,8 @@ def absorbing(model: Model, facets: Ints, material: int | None = None, reach: fl
         return Ties(*[sparse.csr_array((model.dofs, model.dofs))] * 2)
     beyond = facet_material(model, facets) if material is None else np.full(len(facets), material)
     lame, shear, density = (values[beyond, None] for values in model.elasticity)
+    if material is None:
+        density = model.density[model.grid.f2t[0, facets], None]
     basis = facet_basis(model, facets, intorder=4)
     dashpots = _tie.assemble(
         basis, along=np.sqrt(density * shear), across=np.sqrt(density * (lame + 2 * shear))

@@ -11,15 +11,15 @@ from fem_slope.fem.damping import Damping
 from fem_slope.fem.free_field import FreeField, SideForce
 from fem_slope.fem.half_space import Anchor
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.safety.pieces import interpolation
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import PointState, Strength, add_internal_force
+from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.fem.statics import Statics
-from fem_slope.ground.stiffness import Elasticity
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -34,7 +34,7 @@ class Dynamics:
 
     def __init__(self, case: Case, mesh: Triangulation) -> None:
         settings = case.dynamics
-        self.model = model = Model(mesh, Elasticity.of(case))
+        self.model = model = Model.of(case, mesh)
         boundary = Boundary.of(model, case.section)
         self._statics, self._force = Statics(model, boundary), static_force(case, model, boundary)
         free_field = settings.sides == "free-field"
@@ -83,7 +83,7 @@ class Dynamics:
             model, supports(model, fixed, none if rollers is None else rollers), self._damping, ties
         )
 
-    def gravity(self, strength: Strength, law: MaterialLaw | None = None) -> PointState:
+    def gravity(self, strength: PointStrength, law: MaterialLaw | None = None) -> PointState:
         equilibrium = self._statics.settle(self._force, strength, law)
         if not equilibrium.stands:
             x, y = self.model.coordinates[np.argmax(np.abs(equilibrium.last_movement)) // 2]
@@ -94,7 +94,7 @@ class Dynamics:
         return equilibrium.state
 
     def steps(
-        self, strength: Strength, gravity: PointState, shaking: Shaking, law: MaterialLaw | None = None
+        self, strength: PointStrength, gravity: PointState, shaking: Shaking, law: MaterialLaw | None = None
     ) -> Iterator[Stepper]:
         """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep."""
         record = zip((G * shaking.horizontal).tolist(), (G * shaking.vertical).tolist(), strict=True)

@@ -13,9 +13,10 @@ from scipy import sparse
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import absorbing, facet_material, facet_nodes
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.safety.pieces import Locator, point_weights
-from fem_slope.fem.solver.elements import PointState, Strength, strain_slowly
+from fem_slope.fem.solver.elements import PointState, strain_slowly
 from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.support.arrays import Floats, Ints
@@ -33,7 +34,9 @@ class FreeField:
         corners = np.column_stack([np.tile([0.0, 1.0], len(levels)), np.repeat(levels, 2)])
         triangles = 2 * np.arange(len(facets))[:, None, None] + np.array([[0, 1, 2], [1, 2, 3]])
         mesh = Triangulation(corners, triangles.reshape(-1, 3), np.repeat(facet_material(model, facets), 2))
-        column = Model(mesh, model.elasticity, column=True)
+        column = Model(
+            mesh, model.elasticity, np.repeat(model.density[model.grid.f2t[0, facets]], 2), column=True
+        )
         self.system = make_system(column, np.flatnonzero((column.grid.facets < 2).all(axis=0)))
 
         # Each point of the column takes its state from the element beside it, at its own height.
@@ -53,19 +56,23 @@ class FreeField:
         self.traction = outward * spread @ _horizontal_traction(column)
 
     def start(
-        self, strength: Strength, gravity: PointState, ground: tuple[float, float], law: MaterialLaw | None
+        self,
+        strength: PointStrength,
+        gravity: PointState,
+        ground: tuple[float, float],
+        law: MaterialLaw | None,
     ) -> Stepper:
         model, lanes = self.system.model, gravity.stress.shape[1:]
         stress = gravity.stress.reshape(-1, 4, *lanes)[self._neighbours]
         stress = np.einsum("pk,pk...->p...", self._weights, stress).reshape(-1, *lanes)
-        own = Strength(*(packed(values[self._nearest]) for values in strength))
+        own = strength.at(self._nearest)
         raw = PointState(
             packed(stress), packed(gravity.plastic_strain[self._nearest]), gravity.memory[self._nearest]
         )
         # An extrapolated stress may lie outside the yield surface, and would then move the column unshaken.
         admissible = PointState(*map(np.copy, raw))
         still = zeros(model.dofs, stress[0].size)
-        strain_slowly(model.elements, own, law and law.compiled, still, raw, admissible)
+        strain_slowly(model.elements, own.now, law and law.compiled, still, raw, admissible)
         return Stepper(self.system, own, admissible, ground, law)
 
 

@@ -8,10 +8,11 @@ import skfem
 from scipy import sparse
 from skfem.helpers import ddot, div, sym_grad
 
+from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.solver.elements import Elements
 from fem_slope.fem.solver.factor import elimination_order
-from fem_slope.ground.stiffness import Elasticity
+from fem_slope.ground.stiffness import Elasticity, element_density
 from fem_slope.support.arrays import Floats, Ints
 
 
@@ -31,8 +32,11 @@ class Model:
     With ``column``, nodes at one height are tied into one, so that the mesh moves as a level layer does.
     """
 
-    def __init__(self, mesh: Triangulation, elasticity: Elasticity, column: bool = False) -> None:
-        self.elasticity = elasticity
+    def __init__(
+        self, mesh: Triangulation, elasticity: Elasticity, density: Floats, column: bool = False
+    ) -> None:
+        self.elasticity, self.density = elasticity, density
+        """The density is by element."""
         self.origin = mesh.points.min(axis=0)  # survey coordinates would cost digits in every gradient
         self.grid = skfem.MeshTri((mesh.points - self.origin).T.copy(), mesh.triangles.T.copy())
         self.mesh = Triangulation(mesh.points, self.grid.t.T.astype(np.int64), mesh.material.astype(np.int64))
@@ -61,6 +65,10 @@ class Model:
         self.points: Floats = np.asarray(self.basis.global_coordinates()).reshape(2, -1).T + self.origin
         self.point_material = np.repeat(material, 3)
 
+    @classmethod
+    def of(cls, case: Case, mesh: Triangulation) -> "Model":
+        return cls(mesh, Elasticity.of(case), element_density(case, mesh))
+
     @cached_property
     def mass_basis(self) -> Any:
         return skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=4)
@@ -76,7 +84,9 @@ class Model:
 
     def nodal_mass(self, scale: Floats | float = 1.0) -> sparse.csr_array:
         """The consistent mass between nodes, the same for x and y, with each material's part scaled."""
-        density = (self.elasticity.density * scale)[self.mesh.material[:, None]]
+        density = (self.density * (scale[self.mesh.material] if isinstance(scale, np.ndarray) else scale))[
+            :, None
+        ]
         return (
             self._gather @ sparse.csr_array(_mass.assemble(self.mass_basis, density=density)) @ self._gather.T
         )

@@ -8,14 +8,16 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from fem_slope.fem.boundary import Boundary, supports
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
-from fem_slope.fem.solver.elements import PointState, Strength, add_internal_force, strain_slowly
+from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import factorise, solve
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 
 TOLERANCE = 1e-5  # of the out-of-balance force, as a share of the load
 RUNAWAY = 20.0  # displacement, over the elastic one, past which a slope that is still speeding up has failed
+STEADY = 4  # iterations in balance, after which a strength that follows the stress has caught up
 MAX_ITERATIONS = 50_000  # reaching this is an error, never a verdict
 
 
@@ -44,12 +46,13 @@ class Statics:
         solve(self.factor, displacement)
         return displacement
 
-    def settle(self, force: Floats, strength: Strength, law: MaterialLaw | None = None) -> Equilibrium:
+    def settle(self, force: Floats, strength: PointStrength, law: MaterialLaw | None = None) -> Equilibrium:
         """Let the slope move until it comes to rest or runs away.
 
         This is dynamic relaxation with the elastic stiffness as the mass: each iteration is a small step
         of its own, and momentum builds for as long as the out-of-balance force pushes the same way.
         Iterating on one large step instead often never converges when flow is not associated.
+        A `strength` that changes is left as it is at the end.
         """
         model, elements = self.model, self.model.elements
         state, spare = (
@@ -60,14 +63,15 @@ class Statics:
         unbalanced = force * self.free
         allowed = TOLERANCE * np.linalg.norm(unbalanced)
         far = RUNAWAY * np.abs(self.elastic_displacement(force)).max()
-        run, speed = 0, 0.0
+        run, speed, balanced = 0, 0.0, 0
         for iteration in range(MAX_ITERATIONS):
             correction = self.elastic_displacement(unbalanced)
             run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
             movement = correction + run / (run + 3) * (movement + correction - previous)
             previous = correction
-            strain_slowly(elements, strength, pointer, movement, state, spare)
+            strain_slowly(elements, strength.now, pointer, movement, state, spare)
             state, spare = spare, state
+            strength.follow(state)
             displacement = displacement + movement
             unbalanced = force.copy()
             add_internal_force(elements, state.stress, -1.0, unbalanced)
@@ -76,8 +80,10 @@ class Statics:
             if not np.isfinite(error):
                 break
             speed, earlier_speed = np.abs(movement).max(), speed
-            if error <= allowed or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
-                return Equilibrium(bool(error <= allowed), state, displacement, movement, iteration + 1)
+            balanced = balanced + 1 if error <= allowed else 0
+            stands = balanced >= (STEADY if strength.changing else 1)
+            if stands or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
+                return Equilibrium(stands, state, displacement, movement, iteration + 1)
         raise ConvergenceError(
             f"the static analysis neither came to rest nor failed in {iteration + 1:,} iterations; "
             "try another mesh.size, and check the moduli"

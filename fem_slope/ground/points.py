@@ -6,11 +6,12 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.ground.frame import Frame
-from fem_slope.ground.properties import Properties, mean_properties
+from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, Properties, material_zones, mean_properties
+from fem_slope.ground.strength.asking import SITE
 from fem_slope.ground.strips import lay_strips, strip_at
-from fem_slope.ground.water import hydrostatic_pressure, pore_pressure
+from fem_slope.ground.water import acting_pore_pressure, pore_pressure, surface_pressure, table_pressure
 from fem_slope.ground.weight import overburden
-from fem_slope.support.arrays import Floats, Structs
+from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import LEAN, kernel
 
 
@@ -19,8 +20,15 @@ class Conditions(NamedTuple):
 
     overburden: Floats
     pore_pressure: Floats
+    """As it acts: none in an undrained material."""
     pond_pressure: Floats
     """Of open water, for a point on the ground."""
+    vertical_stress: Floats
+    """Effective."""
+    below_top: Floats
+    """The depth below the top of the layer, in m."""
+    unit_weight: Floats
+    """In kN/m³."""
 
 
 def conditions_at(case: Case, x: Floats, y: Floats) -> Conditions:
@@ -32,8 +40,22 @@ def conditions_at(case: Case, x: Floats, y: Floats) -> Conditions:
     return Conditions(*(values.reshape(x.shape) for values in found))
 
 
+def sites_at(case: Case, points: Floats, material: Ints) -> Structs:
+    """Points as the strength models see them: unstrained, on a level plane, and in no random field."""
+    sites = np.zeros(len(points), SITE)
+    sites["material"], sites["zone"], sites["y"] = material, material_zones(case)[material], points[:, 1]
+    kinds = mean_properties(case).kinds
+    if kinds["models"].any() or np.isfinite(kinds["tensile_strength"]).any():
+        found = conditions_at(case, *points.T)
+        sites["below_top"], sites["vertical_stress"] = found.below_top, found.vertical_stress
+        sites["normal"] = np.maximum(found.vertical_stress, 0)
+    return sites
+
+
 def is_wet(case: Case) -> bool:
-    return case.water_line is not None or any(material.mean("ru") for material in case.materials.values())
+    return case.water_line is not None or any(
+        each.water_table or each.mean("ru") for each in case.materials.values()
+    )
 
 
 @kernel(**LEAN)
@@ -42,7 +64,15 @@ def _fill(strips: Structs, layers: Structs, soil: Properties, points: Floats, fo
         x, y = points[point, 0], points[point, 1]
         strip = strips[strip_at(strips, x)]
         along = x - strip.left
-        above = overburden(strip, layers, soil, along, strip.ground + strip.ground_slope * along, y, y)
-        water = hydrostatic_pressure(strip, along, y)
-        found.overburden[point], found.pond_pressure[point] = above.stress, water
-        found.pore_pressure[point] = pore_pressure(soil, layers[above.layer].material, water, above.stress)
+        ground = strip.ground + strip.ground_slope * along
+        above = overburden(strip, layers, soil, along, ground, y, y)
+        layer = layers[above.layer]
+        material, water = layer.material, table_pressure(layer, along, y)
+        total = above.stress + surface_pressure(strip, along, ground)
+        found.overburden[point], found.below_top[point] = above.stress, above.layer_top - y
+        found.pond_pressure[point] = table_pressure(strip, along, y)
+        found.pore_pressure[point] = acting_pore_pressure(soil, material, water, above.stress)
+        found.vertical_stress[point] = total - pore_pressure(soil, material, water, above.stress)
+        found.unit_weight[point] = soil.uniform[material, UNIT_WEIGHT] + soil.uniform[material, WET_GAIN] * (
+            water > 0
+        )

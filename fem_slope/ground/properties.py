@@ -1,6 +1,6 @@
 """The numbers that describe the materials, at their means or in a sample, as compiled code reads them."""
 
-from collections.abc import Callable
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -8,13 +8,16 @@ import numpy as np
 
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.support.arrays import Floats, Ints
+from fem_slope.ground.strength.line import Lookup, StrengthModel
+from fem_slope.ground.strength.models import MODELS
+from fem_slope.support.arrays import Floats, Ints, Structs, struct
 from fem_slope.support.compiled import kernel
 
-UNIT_WEIGHT, RU = range(2)  # the columns of Properties.uniform
-
-Lookup = Callable[[str], Any]
-"""The value of a material's dotted key: its mean, or an array of draws."""
+# The columns of Properties.uniform. WET_GAIN is what the unit weight gains below the water table.
+UNIT_WEIGHT, WET_GAIN, RU = range(3)
+# `drained` is 1 or 0, to multiply the pore pressure by; `models` is how many the material has.
+KIND = struct("drained tensile_strength", "models curved bedded softens")
+UNBREAKABLE = 1e7  # kPa, the cohesion of an impenetrable material
 
 
 class Properties(NamedTuple):
@@ -23,8 +26,11 @@ class Properties(NamedTuple):
     uniform: Floats
     """(materials, columns): what has one value throughout a material."""
     strength: Floats
-    """One run of numbers for each zone: c and tan φ. A zone goes by where its run starts. The first zones are
-    the materials, and a random field adds one for each of its sites."""
+    """One run of numbers for each zone, which goes by where its run starts. The first zones are the
+    materials, and a random field adds one for each of its sites. A run is c and tan φ, and then for each of
+    the material's models: its place in `MODELS`, the count of its parameters, and those."""
+    kinds: Structs
+    """What is never random, for each material."""
 
     @property
     def samples(self) -> int:
@@ -43,17 +49,30 @@ class Properties(NamedTuple):
 
 @kernel(inline="always")
 def sample_of(batch: Properties, sample: int) -> Properties:
-    return Properties(batch.uniform[sample], batch.strength[sample])
+    return Properties(batch.uniform[sample], batch.strength[sample], batch.kinds)
+
+
+def models_of(material: Material) -> list[StrengthModel]:
+    return [model for model in MODELS if getattr(material, model.key) is not None]
 
 
 def uniform_columns(material: Material, value: Lookup) -> list[Any]:
-    return [value("unit_weight"), value("ru")]
+    saturated = value("unit_weight" if material.saturated_unit_weight is None else "saturated_unit_weight")
+    return [value("unit_weight"), saturated - value("unit_weight"), value("ru")]
 
 
 def zone_columns(material: Material, value: Lookup) -> list[Any]:
-    by_angle = material.friction_coefficient is None
-    tan_friction = np.tan(np.radians(value("friction_angle"))) if by_angle else value("friction_coefficient")
-    return [value("cohesion"), tan_friction]
+    columns = [UNBREAKABLE if material.impenetrable else 0.0, 0.0]
+    if material.cohesion is not None:
+        columns[0] = value("cohesion")
+    if material.friction_angle is not None:
+        columns[1] = np.tan(np.radians(value("friction_angle")))
+    if material.friction_coefficient is not None:
+        columns[1] = value("friction_coefficient")
+    for model in models_of(material):
+        parameters = model.parameters(value)
+        columns += [MODELS.index(model), len(parameters), *parameters]
+    return columns
 
 
 def mean_properties(case: Case) -> Properties:
@@ -69,4 +88,11 @@ def material_zones(case: Case) -> Ints:
 def _at_means(materials: tuple[Material, ...]) -> tuple[Properties, Ints]:
     uniform = np.array([uniform_columns(each, each.mean) for each in materials], dtype=float)
     runs = [zone_columns(each, each.mean) for each in materials]
-    return Properties(uniform, np.concatenate(runs, dtype=float)), np.cumsum([0, *map(len, runs)])
+    kinds = np.array([_kind(each) for each in materials], dtype=KIND)
+    return Properties(uniform, np.concatenate(runs, dtype=float), kinds), np.cumsum([0, *map(len, runs)])
+
+
+def _kind(material: Material) -> tuple[float, ...]:
+    tensile = math.inf if material.tensile_strength is None else material.tensile_strength
+    has = (each is not None for each in (material.curve, material.anisotropy, material.residual))
+    return material.drainage == "drained", tensile, len(models_of(material)), *has

@@ -3,12 +3,20 @@
 import math
 
 from fem_slope.case.model import Case
+from fem_slope.ground.properties import models_of
+
+
+def can_be_strengthened(case: Case) -> bool:
+    """Whether c and tan φ are the whole strength of every material in limit equilibrium."""
+    return all(model.key == "residual" for each in case.materials.values() for model in models_of(each))
 
 
 def strengthened(case: Case, factor: float) -> Case:
     """c and tan φ are scaled, and each variable keeps its coefficient of variation."""
     materials = case.model_dump(exclude_none=True)["materials"]
     for name, material in case.materials.items():
+        if material.impenetrable:
+            continue
         friction = "friction_angle" if material.friction_angle is not None else "friction_coefficient"
         angle = min(math.degrees(math.atan(factor * material.tan_friction)), 89.0)
         friction_mean = angle if friction == "friction_angle" else math.tan(math.radians(angle))

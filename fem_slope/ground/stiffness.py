@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.ground.properties import UNIT_WEIGHT, mean_properties
+from fem_slope.case.section import Triangulation
+from fem_slope.ground.points import conditions_at
+from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, mean_properties
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.units import G
@@ -14,7 +16,7 @@ FALLBACK_MODULUS, FALLBACK_POISSON = 100_000.0, 0.3
 
 
 class Elasticity(NamedTuple):
-    """One value for each material. Density is in t/m³."""
+    """One value for each material. Density is in t/m³, and saturated if the material has a water table."""
 
     lame_modulus: Floats
     shear_modulus: Floats
@@ -28,8 +30,26 @@ class Elasticity(NamedTuple):
             [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
         )
         shear = modulus / (2 + 2 * poisson)
-        density = mean_properties(case).uniform[:, UNIT_WEIGHT] / G
+        uniform = mean_properties(case).uniform
+        wet = np.array([case.water_line is not None or bool(each.water_table) for each in materials])
+        density = (uniform[:, UNIT_WEIGHT] + wet * uniform[:, WET_GAIN]) / G
         return cls(2 * shear * poisson / (1 - 2 * poisson), shear, density)
+
+    def wave_speed(self, materials: list[int]) -> Floats:
+        return np.sqrt(self.shear_modulus[materials] / self.density[materials])
+
+
+def element_density(case: Case, mesh: Triangulation) -> Floats:
+    """In t/m³. A triangle that the water table crosses has the mean of its two parts."""
+    uniform = mean_properties(case).uniform
+    if not uniform[:, WET_GAIN].any():
+        return uniform[mesh.material, UNIT_WEIGHT] / G
+    # The centres of the 64 equal triangles that each one divides into.
+    across, up = np.indices((8, 8)).reshape(2, -1) + 1 / 3
+    folded = across + up > 8
+    across, up = (np.where(folded, 8 - each, each) / 8 for each in (across, up))
+    x, y = np.einsum("ck,tcd->dtk", [1 - across - up, across, up], mesh.points[mesh.triangles])
+    return conditions_at(case, x, y).unit_weight.mean(axis=1) / G
 
 
 def require_dynamic_properties(case: Case) -> None:
@@ -49,5 +69,4 @@ def require_dynamic_properties(case: Case) -> None:
 def wave_speeds(case: Case) -> Floats:
     """Of shear waves in each material that is present, in m/s."""
     require_dynamic_properties(case)
-    _, shear, density = (values[case.section.materials] for values in Elasticity.of(case))
-    return np.sqrt(shear / density)
+    return Elasticity.of(case).wave_speed(case.section.materials)

@@ -10,6 +10,7 @@ from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
 from fem_slope.ground.frame import DECIMALS, Frame
 from fem_slope.ground.loads import load_pressure
+from fem_slope.ground.properties import models_of
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
 from fem_slope.support.compiled import INNER, kernel
 from fem_slope.support.units import WATER_WEIGHT
@@ -19,7 +20,9 @@ STRIP = struct(
     "left right ground ground_slope base base_slope table table_slope water_weight load load_slope wall_load",
     "first stop",
 )
-LAYER = struct("bottom slope", "material")
+# A strip's table is that of open water, and its base is the top of any bedrock. A layer has the table of its
+# own material, and its water_weight is the pore pressure for each metre below that.
+LAYER = struct("bottom slope table table_slope water_weight", "material own_table impenetrable")
 
 
 class Stack(NamedTuple):
@@ -55,25 +58,33 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
 
     for load in case.all_loads:
         x = with_cuts(frame.local(np.array(load.ends))[:, 0])
-    if case.water_line is not None:
-        table = _water_table(frame, width)
+    soils = list(case.materials.values())
+    shared = None if case.water_line is None else _run_on(frame, case.water_line.points, width)
+    own = {
+        number: _run_on(frame, np.array(soils[number].water_table), width)
+        for number in case.section.materials
+        if soils[number].water_table
+    }
+    for table in [*own.values(), *([] if shared is None else [shared])]:
         x = with_cuts(table[:, 0])
-        x = with_cuts(crossings(table, frame.line(case.section.ground), x))
-    strips = np.zeros(len(x) - 1, STRIP)
-    layers: list[tuple[float, float, int]] = []
+    if shared is not None:
+        x = with_cuts(crossings(shared, frame.line(case.section.ground), x))
+    strips, rock = np.zeros(len(x) - 1, STRIP), np.array([soil.impenetrable for soil in soils])
+    rows: list[tuple[float, float, int]] = []
     owners = np.searchsorted([stack.right for stack in stacks], 0.5 * (x[:-1] + x[1:]))
     for strip, (left, right), owner in zip(strips, pairwise(x), owners, strict=True):
         stack = stacks[owner]
         heights, slopes = _heights_at(stack, left), np.diff(stack.heights)[:, 0] / (stack.right - stack.left)
-        strip["left"], strip["right"], strip["first"] = left, right, len(layers)
+        strip["left"], strip["right"], strip["first"] = left, right, len(rows)
         strip["ground"], strip["ground_slope"] = heights[-1], slopes[-1]
-        strip["base"], strip["base_slope"] = heights[0], slopes[0]
-        layers += list(zip(heights[:-1], slopes[:-1], stack.materials, strict=True))[::-1]
-        strip["stop"] = len(layers)
-    strips["table"], strips["water_weight"] = -math.inf, water_weight(case)
-    if case.water_line is not None:
-        ends = ends_along(table, x)
-        strips["table"], strips["table_slope"] = ends[:, 0], np.diff(ends)[:, 0] / np.diff(x)
+        bedrock = rock[stack.materials].cumprod().sum()
+        strip["base"], strip["base_slope"] = heights[bedrock], slopes[bedrock]
+        rows += list(zip(heights[:-1], slopes[:-1], stack.materials, strict=True))[::-1]
+        strip["stop"] = len(rows)
+    layers = np.zeros(len(rows), LAYER)
+    layers["bottom"], layers["slope"], layers["material"] = zip(*rows, strict=True)
+    layers["impenetrable"] = rock[layers["material"]]
+    _add_water(case, strips, layers, shared, own)
     # Loads jump at the edges, so they are read a quarter of the way in from each.
     near, far = (
         load_pressure(case, frame.origin[0] + frame.sign * (x[:-1] + share * np.diff(x)))
@@ -81,14 +92,38 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
     )
     strips["load"], strips["load_slope"] = 1.5 * near - 0.5 * far, 2 * (far - near) / np.diff(x)
     strips["wall_load"][1:] = np.minimum(strips["load"][1:], (1.5 * far - 0.5 * near)[:-1])
-    return strips, np.array(layers, dtype=LAYER)
+    return strips, layers
+
+
+def _add_water(
+    case: Case, strips: Structs, layers: Structs, shared: Floats | None, own: dict[int, Floats]
+) -> None:
+    x = np.append(strips["left"], strips["right"][-1])
+
+    def by_strip(table: Floats) -> tuple[Floats, Floats]:
+        ends = ends_along(table, x)
+        return ends[:, 0], np.diff(ends)[:, 0] / np.diff(x)
+
+    strips["table"], strips["table_slope"] = (-math.inf, 0.0) if shared is None else by_strip(shared)
+    strips["water_weight"] = layers["water_weight"] = case.water.unit_weight if case.water else WATER_WEIGHT
+    strip = np.repeat(np.arange(len(strips)), strips["stop"] - strips["first"])
+    layers["table"], layers["table_slope"] = strips["table"][strip], strips["table_slope"][strip]
+    for material, table in own.items():
+        rows = layers["material"] == material
+        layers["table"][rows], layers["table_slope"][rows] = (
+            values[strip[rows]] for values in by_strip(table)
+        )
+        layers["own_table"][rows] = 1
+    if case.water and case.water.phreatic:
+        layers["water_weight"] /= 1 + layers["table_slope"] ** 2
 
 
 def _stacks(frame: Frame) -> list[Stack]:
     """The section's strips, without the boundaries and cuts that only part a material from itself."""
     strips, soils = frame.case.section.strips, list(frame.case.materials.values())
-    # Two names for one soil are one material, unless their properties are drawn separately.
-    twins = [index if soil.random_variables else soils.index(soil) for index, soil in enumerate(soils)]
+    # Two names for one soil are one material, unless each has its own draws or its own top.
+    apart = [bool(soil.random_variables or models_of(soil)) for soil in soils]
+    twins = [index if apart[index] else soils.index(soil) for index, soil in enumerate(soils)]
     strips = strips._replace(material=np.array([*twins, -1])[strips.material])
     stacks: list[Stack] = []
     for index in range(len(strips.x) - 1)[:: frame.sign]:
@@ -117,13 +152,8 @@ def _heights_at(stack: Stack, x: float) -> Floats:
     return stack.heights[:, 0] + share * (stack.heights[:, 1] - stack.heights[:, 0])
 
 
-def _water_table(frame: Frame, width: float) -> Floats:
-    """The table, run on level beyond both sides."""
-    assert frame.case.water_line is not None
-    table = frame.line(frame.case.water_line.points)
+def _run_on(frame: Frame, points: Floats, width: float) -> Floats:
+    """A water table, run on level beyond both sides."""
+    table = frame.line(points)
     reach = width + np.abs(table[:, 0]).max()
     return np.vstack([[-reach, table[0, 1]], table, [reach + width, table[-1, 1]]])
-
-
-def water_weight(case: Case) -> float:
-    return case.water.unit_weight if case.water else WATER_WEIGHT

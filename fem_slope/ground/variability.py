@@ -1,12 +1,14 @@
 """The random variables of a case, and the properties that a draw of them stands for."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem_slope.case.materials import MAX_FRICTION_ANGLE, NOT_STRENGTHS, Material
+from fem_slope.case.correlations import Pairs, correlated_pairs
+from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.model import Case
+from fem_slope.case.quantities import Meaning
+from fem_slope.ground.layering import independent_layers
 from fem_slope.ground.properties import (
     Properties,
     material_zones,
@@ -17,12 +19,6 @@ from fem_slope.ground.properties import (
 from fem_slope.reliability.fields import Field, GridField, field_at
 from fem_slope.reliability.variables import Variable, Variables
 from fem_slope.support.arrays import Floats, Ints
-
-_CEILINGS = {
-    "friction_angle": MAX_FRICTION_ANGLE,
-    "friction_coefficient": math.tan(math.radians(MAX_FRICTION_ANGLE)),
-    "ru": 1.0,
-}
 
 
 class Draws(NamedTuple):
@@ -46,7 +42,7 @@ class Variability:
 
     With `points` and the `material` of each, fields are drawn at those points and `zones` gives the zone of
     each. Without, they are drawn on `grids`. With `strength_only`, weights and pore pressure stay at their
-    means; with `fields` off, a field is one value a material.
+    means; with `fields` off, a field is one value a material. Only with `softening` is a residual drawn.
     """
 
     def __init__(
@@ -57,6 +53,7 @@ class Variability:
         *,
         strength_only: bool = False,
         fields: bool = True,
+        softening: bool = False,
     ) -> None:
         self._materials, self._mean = list(case.materials.values()), mean_properties(case)
         starts, count = material_zones(case), len(self._materials)
@@ -69,23 +66,40 @@ class Variability:
         """The material and the key of each variable."""
         self._runs = [slice(*ends) for ends in zip(starts[:-1], starts[1:], strict=True)]
         self._width = int(starts[-1])
-        members, correlations = [], {}
-        for index, (name, soil) in enumerate(case.materials.items()):
-            if index not in case.section.materials:
-                continue
-            varying = {k: v for k, v in _varying(soil).items() if not (strength_only and k in NOT_STRENGTHS)}
-            strengths = [f"{name}.{key}" for key in varying if key not in NOT_STRENGTHS]
-            self.warnings += _unhonoured(name, soil, strength_only, fields)
-            field = None
-            if fields and strengths and soil.random_field is not None:
-                field = self._add_field(case, name, index, points, material)
-            for key, (mean, std, distribution) in varying.items():
-                own = None if key in NOT_STRENGTHS else field
-                members.append(Variable(f"{name}.{key}", mean, std, distribution, own))
+        self._meanings: list[Meaning] = []
+        names, members, drawn = list(case.materials), [], {}
+        for index in case.section.materials:
+            soil = self._materials[index]
+            wanted = [key for key in soil.varying if softening or not key.startswith("residual.")]
+            drawn[index] = {
+                k: m for k, m in soil.meanings() if k in wanted and (m.strength or not strength_only)
+            }
+            self.warnings += _unhonoured(names[index], soil, strength_only, fields)
+        owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}
+        pairs = correlated_pairs(case.materials, case.correlations)
+        pairs = {pair: value for pair, value in pairs.items() if set(pair) <= owners.keys()}
+        in_fields = [
+            index
+            for index, keys in drawn.items()
+            if fields and self._materials[index].random_field and any(each.strength for each in keys.values())
+        ]
+        field_of: dict[int, Field | None] = {}
+        for group in _joined(in_fields, owners, pairs):
+            field_of |= dict.fromkeys(group, self._add_field(case, group, points, material))
+        for index, keys in drawn.items():
+            for key, meaning in keys.items():
+                given, field = (
+                    self._materials[index].given(key),
+                    field_of.get(index) if meaning.strength else None,
+                )
+                mean, std = given.moments
+                members.append(Variable(f"{names[index]}.{key}", mean, std, given.distribution, field))
                 self.keys.append((index, key))
-            if len(strengths) == 2:
-                correlations[strengths[0], strengths[1]] = soil.correlation
-        self.variables = Variables(members, correlations)
+                self._meanings.append(meaning)
+        self.variables, self._pairs = Variables(members, pairs), pairs
+        self.warnings += independent_layers(
+            case, [(owners[first], owners[second]) for first, second in pairs]
+        )
 
     @property
     def has_fields(self) -> bool:
@@ -94,12 +108,21 @@ class Variability:
     @property
     def harm(self) -> Floats:
         """For each variable, 1 if more of it is likely to harm the slope, and -1 if less is."""
-        return np.array([1.0 if key in NOT_STRENGTHS else -1.0 for _, key in self.keys])
+        return np.array([-1.0 if each.more == "helps" else 1.0 for each in self._meanings])
 
     @property
     def cuts_both_ways(self) -> np.ndarray:
-        """A lighter soil is the worse one under water, or where it holds down the toe."""
-        return np.array([key == "unit_weight" for _, key in self.keys])
+        """Such as a weight: a lighter soil is the worse one under water, or where it holds down the toe."""
+        return np.array([each.more == "either" for each in self._meanings])
+
+    @property
+    def correlation(self) -> Floats:
+        """The matrix, between the underlying normal variables."""
+        matrix = np.eye(len(self.variables))
+        for pair, value in self._pairs.items():
+            row, column = map(self.variables.names.index, pair)
+            matrix[row, column] = matrix[column, row] = value
+        return matrix
 
     def draw(self, normals: Floats) -> Draws:
         """The properties of each row of independent standard normals."""
@@ -109,9 +132,11 @@ class Variability:
         """The properties of each row of values, clipped to their physical range."""
         clipped = np.zeros(len(values), bool)
         drawn: dict[int, dict[str, Floats]] = {}
-        for name, (material, key) in zip(self.variables.names, self.keys, strict=True):
+        for name, (material, key), meaning in zip(
+            self.variables.names, self.keys, self._meanings, strict=True
+        ):
             raw = values[:, self.variables.columns(name)]
-            drawn.setdefault(material, {})[key] = kept = np.clip(raw, 0, _CEILINGS.get(key, np.inf))
+            drawn.setdefault(material, {})[key] = kept = np.clip(raw, meaning.low, meaning.high)
             clipped |= (kept != raw).any(axis=1)
         uniform = np.repeat(self._mean.uniform[None], len(values), axis=0)
         strength = np.empty((len(values), self._width))
@@ -130,64 +155,76 @@ class Variability:
         return Draws(self._mean._replace(uniform=uniform, strength=strength), clipped)
 
     def _add_field(
-        self, case: Case, name: str, index: int, points: Floats | None, material: Ints | None
+        self, case: Case, group: list[int], points: Floats | None, material: Ints | None
     ) -> Field | None:
-        lengths = case.materials[name].random_field
+        """One field for some materials, each of which has a zone of its own at every site."""
+        lengths = self._materials[group[0]].random_field
         assert lengths is not None
-        first, stride = self._width, int(self.grids.stride[index])
         field: Field
-        if points is None:
-            corners = np.vstack([ring for owner, ring in case.section.regions if owner == index])
+        if points is None or material is None:
+            corners = np.vstack([ring for owner, ring in case.section.regions if owner in group])
             field = GridField.covering(corners, lengths.horizontal, lengths.vertical)
-            self.grids.first_zone[index] = first
-            self.grids.shape[index] = field.columns, field.rows
-            self.grids.origin[index] = field.left, field.bottom
-            self.grids.cell[index] = field.cell_width, field.cell_height
+            self.grids.shape[group] = field.columns, field.rows
+            self.grids.origin[group] = field.left, field.bottom
+            self.grids.cell[group] = field.cell_width, field.cell_height
         else:
-            inside = np.flatnonzero(material == index)
+            inside = np.flatnonzero(np.isin(material, group))
             if not len(inside):
                 return None
             field, sites = field_at(points[inside], lengths.horizontal, lengths.vertical)
-            self.zones[inside] = first + stride * sites
         if isinstance(field, GridField) and field.cells_per_length < 2:
             self.warnings.append(
-                f"The correlation lengths of {name} are too short to resolve: its field is drawn on cells "
-                f"of {field.cell_width:.2g} by {field.cell_height:.2g} m, which overstates the scatter."
+                f"The correlation lengths of {list(case.materials)[group[0]]} are too short to resolve: its "
+                f"field is drawn on cells of {field.cell_width:.2g} by {field.cell_height:.2g} m, which "
+                "overstates the scatter."
             )
-        self._width += stride * field.size
-        self._runs[index] = slice(first, self._width)
+        for index in group:
+            self.grids.first_zone[index] = first = self._width
+            self._width += int(self.grids.stride[index]) * field.size
+            self._runs[index] = slice(first, self._width)
+        if points is not None and material is not None:
+            own = material[inside]
+            self.zones[inside] = self.grids.first_zone[own] + self.grids.stride[own] * sites
         return field
 
 
-def strength_variability(case: Case) -> Variability:
+def _joined(materials: list[int], owners: dict[str, int], pairs: Pairs) -> list[list[int]]:
+    """The groups of materials that correlations join."""
+    groups = [{index} for index in materials]
+    for pair in pairs:
+        ends = {owners[name] for name in pair}
+        if met := [group for group in groups if group & ends]:
+            groups = [group for group in groups if not group & ends] + [set().union(*met)]
+    return sorted(map(sorted, groups))
+
+
+def strength_variability(case: Case, softening: bool = False) -> Variability:
     """One strength throughout each material, and nothing else random."""
-    return Variability(case, strength_only=True, fields=False)
+    return Variability(case, strength_only=True, fields=False, softening=softening)
 
 
 def has_random_strength(case: Case) -> bool:
     return len(strength_variability(case).variables) > 0
 
 
-def _varying(soil: Material) -> dict[str, tuple]:
-    described = {key: (*value.moments, value.distribution) for key, value in soil.random_variables.items()}
-    return {key: value for key, value in described.items() if value[1] > 0}
-
-
 def _unhonoured(name: str, soil: Material, strength_only: bool, fields: bool) -> list[str]:
-    varying = _varying(soil)
-    strengths = [key for key in varying if key not in NOT_STRENGTHS]
+    meanings = dict(soil.meanings())
+    others = [key for key in soil.varying if not meanings[key].strength]
     notes = [
         f"materials.{name}.{key} is random, but this analysis holds it at its mean; "
         "the reliability command can vary it."
-        for key in varying
-        if strength_only and key in NOT_STRENGTHS
+        for key in others
+        if strength_only
     ]
-    if soil.correlation and len(strengths) < 2:
-        notes.append(f"materials.{name}.correlation has no effect unless cohesion and friction both vary.")
+    if soil.correlation and not ("cohesion" in soil.varying and set(FRICTION) & set(soil.varying)):
+        notes.append(
+            f"materials.{name}.correlation has no effect unless cohesion and friction both vary; "
+            "[[correlations]] joins any other pair."
+        )
     if soil.random_field is None:
         return notes
-    if not strengths:
-        notes.append(f"materials.{name}.random_field has no effect unless cohesion or friction varies.")
+    if len(others) == len(soil.varying):
+        notes.append(f"materials.{name}.random_field has no effect unless its strength varies.")
     elif not fields:
         notes.append(
             f"materials.{name}.random_field is not honoured here: each sample has one strength throughout "
@@ -195,7 +232,7 @@ def _unhonoured(name: str, soil: Material, strength_only: bool, fields: bool) ->
         )
     notes += [
         f"materials.{name}.random_field applies to strength only; each sample has one {key} throughout."
-        for key in varying
-        if key in NOT_STRENGTHS and not strength_only
+        for key in others
+        if not strength_only
     ]
     return notes

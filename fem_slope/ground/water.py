@@ -6,20 +6,32 @@ from fem_slope.ground.properties import RU, Properties
 from fem_slope.support.compiled import INNER, kernel
 
 
-@kernel(inline="always", **INNER)
-def table_level(strip: Any, along: float) -> float:
-    return strip.table + strip.table_slope * along
+@kernel(forceinline=True, **INNER)
+def table_level(holder: Any, along: float) -> float:
+    """Of a strip's open water, or of the water in a layer."""
+    return holder.table + holder.table_slope * along
 
 
-@kernel(inline="always", **INNER)
-def hydrostatic_pressure(strip: Any, along: float, y: float) -> float:
-    """Below the water table: in the soil, or ponded on it."""
-    return strip.water_weight * max(table_level(strip, along) - y, 0.0)
+@kernel(forceinline=True, **INNER)
+def table_pressure(holder: Any, along: float, y: float) -> float:
+    return holder.water_weight * max(table_level(holder, along) - y, 0.0)
 
 
-@kernel(inline="always", **INNER)
+@kernel(forceinline=True, **INNER)
+def surface_pressure(strip: Any, along: float, ground: float) -> float:
+    """Of the loads and the pond."""
+    return strip.load + strip.load_slope * along + table_pressure(strip, along, ground)
+
+
+@kernel(forceinline=True, **INNER)
 def pore_pressure(soil: Properties, material: int, from_table: float, overburden: float) -> float:
     return from_table + soil.uniform[material, RU] * overburden
+
+
+@kernel(forceinline=True, **INNER)
+def acting_pore_pressure(soil: Properties, material: int, from_table: float, overburden: float) -> float:
+    """None of it acts in an undrained material, which works in total stress."""
+    return soil.kinds[material].drained * pore_pressure(soil, material, from_table, overburden)
 
 
 @kernel(**INNER)

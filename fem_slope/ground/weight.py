@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from fem_slope.ground.properties import UNIT_WEIGHT, Properties
+from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, Properties
+from fem_slope.ground.water import table_level
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
 
@@ -13,9 +14,10 @@ class Overburden(NamedTuple):
     """The stress times the height of its centre above the point."""
     layer: int
     """The layer that holds the point."""
+    layer_top: float
 
 
-@kernel(inline="always", **INNER)
+@kernel(forceinline=True, **INNER)
 def overburden(
     strip: Any, layers: Structs, soil: Properties, along: float, top: float, y: float, level: float
 ) -> Overburden:
@@ -30,15 +32,21 @@ def overburden(
             share = soil.uniform[layer.material, UNIT_WEIGHT] * (top - low)
             stress += share
             lift += share * (0.5 * (top + low) - y)
-        if bottom <= level:
+            gain = soil.uniform[layer.material, WET_GAIN]
+            if gain != 0.0:
+                wet = min(max(table_level(layer, along), low), top)
+                stress += gain * (wet - low)
+                lift += gain * (wet - low) * (0.5 * (wet + low) - y)
+        if bottom <= level or index == strip.stop - 1:
             break
         top = bottom
-    return Overburden(stress, lift, index)
+    return Overburden(stress, lift, index, top)
 
 
 @kernel(**INNER)
 def weighs_the_same(first: Properties, second: Properties) -> bool:
     same = True
     for material in range(len(first.uniform)):
-        same &= first.uniform[material, UNIT_WEIGHT] == second.uniform[material, UNIT_WEIGHT]
+        for column in (UNIT_WEIGHT, WET_GAIN):
+            same &= first.uniform[material, column] == second.uniform[material, column]
     return same

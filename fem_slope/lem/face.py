@@ -16,6 +16,7 @@ from fem_slope.ground.strips import lay_strips
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Settings
 from fem_slope.lem.methods.solving import LEAST_ARM
+from fem_slope.slip.ends import stretch_of_ground
 from fem_slope.slip.surface import SlipSurface, min_depth
 from fem_slope.support.arrays import Structs
 
@@ -56,12 +57,17 @@ class Face:
             min_depth=float(min_depth(case)),
             least_arm=LEAST_ARM,
             follow_base=case.surface.follow_base,
+            floating_rock=_has_floating_rock(layers, strips),
+            exit=stretch_of_ground(case, slides_toward, case.surface.exit),
+            entry=stretch_of_ground(case, slides_toward, case.surface.entry),
+            sign=float(frame.sign),
+            datum=float(frame.origin[1]),
             tolerance=1e-8 * round(case.section.size, DECIMALS),
             snap=round(case.section.tolerance, DECIMALS),
         )
         nodes = np.zeros((slices + 200 + 3 * len(case.surface.polyline or ()) + 4 * len(strips), 2))
-        # A circle may cross each boundary twice; a given polyline once more for each of its legs.
-        room = (len(nodes) + 4 * len(strips)) + 2 * len(layers) + 8 * len(case.surface.polyline or ()) + 500
+        # A circle may cross each boundary and table twice; a given polyline once more for each of its legs.
+        room = (len(nodes) + 4 * len(strips)) + 4 * len(layers) + 8 * len(case.surface.polyline or ()) + 500
         problem = Problem(strips, layers, ground, grids, np.zeros(room, layout.SLICE), nodes, settings)
         return cls(case, slides_toward, problem)
 
@@ -93,6 +99,11 @@ class Face:
             x, y = self.frame.world(np.array([arc.x, arc.y])).tolist()
             circle = Circle(x=x, y=y, radius=arc.radius)
         return SlipSurface(self.frame.world(points)[:: self.frame.sign].copy(), self.slides_toward, circle)
+
+
+def _has_floating_rock(layers: Structs, strips: Structs) -> bool:
+    over_soil = layers["impenetrable"] > np.roll(layers["impenetrable"], -1)
+    return bool(np.delete(over_soil, strips["stop"] - 1).any())
 
 
 def _still_level(strips: Structs, tolerance: float) -> float:

@@ -38,7 +38,7 @@ STATION = struct("distance x y")
 GRID = struct("x y per_x per_y", "first stride columns rows")
 SLICE = struct(
     # Shape; (x, y) is the middle of the base, and the lift is the weight times its height above that.
-    "x y width length sin cos top_left top_right weight lift"
+    "x y width length sin cos top_left top_right weight lift below_top"
     # Water and loads. `push` acts toward the toe, and `couple` is about the middle of the base.
     " water_pressure down push couple still_left still_right"
     # For one soil: known forces with the pore force folded in, and strengths (cohesion times length).
@@ -66,6 +66,14 @@ class Settings(NamedTuple):
     least_arm: float
     """Of the shear on a slice about the centre of a circle, as a share of the radius."""
     follow_base: bool
+    floating_rock: bool
+    """Whether some impenetrable material lies above the base."""
+    exit: tuple[float, float]
+    entry: tuple[float, float]
+    """The distances along the ground between which a searched surface has its toe, and its head."""
+    sign: float
+    datum: float
+    """What turns a slope in this frame, and a height, into the case's."""
     tolerance: float
     snap: float
 

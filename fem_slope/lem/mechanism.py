@@ -46,7 +46,7 @@ class Shape:
 
     @classmethod
     def of_circle(cls, face: Face, trial: Floats) -> "Shape":
-        arc, toe, head = arc_of(face.problem.ground, trial)
+        arc, toe, head = arc_of(face.problem.ground, face.problem.settings, trial)
         return cls(face, np.array([[toe, 0.0], [head, 0.0]]), arc)
 
     @classmethod

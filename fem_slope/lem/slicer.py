@@ -10,7 +10,7 @@ from typing import Any
 
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strips import strip_at
-from fem_slope.ground.water import hydrostatic_pressure, table_level, wall_thrust
+from fem_slope.ground.water import surface_pressure, table_level, table_pressure, wall_thrust
 from fem_slope.ground.weight import overburden
 from fem_slope.lem.layout import Arc, Problem, Settings
 from fem_slope.support.arrays import Structs
@@ -48,8 +48,7 @@ def _first_crossing(
 def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
-    pressure = strip.load + strip.load_slope * along + hydrostatic_pressure(strip, along, top)
-    piece.down = pressure * piece.width
+    piece.down = surface_pressure(strip, along, top) * piece.width
     piece.push = -piece.down * strip.ground_slope
     piece.couple = piece.push * (top - piece.y)
     piece.still_left = piece.still_right = 0.0
@@ -62,18 +61,31 @@ def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
 
 
 @kernel(**INNER)
-def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level: float) -> None:
-    """Weigh the column, and find the material at `level`: on a boundary, the one above."""
+def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level: float) -> bool:
+    """Weigh the column and find the material at `level`, or on a boundary that above. False in rock."""
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
     above = overburden(strip, problem.layers, soil, along, top, piece.y, level + problem.settings.snap)
     piece.weight, piece.lift = above.stress * piece.width, above.lift * piece.width
-    piece.material = problem.layers[above.layer].material
-    piece.water_pressure = hydrostatic_pressure(strip, along, piece.y)
+    layer = problem.layers[above.layer]
+    piece.material, piece.below_top = layer.material, above.layer_top - piece.y
+    piece.water_pressure = table_pressure(layer, along, piece.y)
     grid = problem.grids[piece.material]
     column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
     row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)
     piece.zone = grid.first + grid.stride * (column * grid.rows + row)
+    return not layer.impenetrable
+
+
+@kernel(**INNER)
+def _rock_beneath(strip: Any, layers: Structs, along: float, y: float) -> tuple[float, float]:
+    """The height and the slope of the first impenetrable top at or below a point, or else of the base."""
+    base = strip.base + strip.base_slope * along
+    for index in range(strip.first, strip.stop - 1):
+        top = layers[index].bottom + layers[index].slope * along
+        if layers[index + 1].impenetrable and base < top <= y:
+            return top, layers[index].slope
+    return base, strip.base_slope
 
 
 @kernel(**INNER)
@@ -102,6 +114,10 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
                 layer = problem.layers[position]
                 level = layer.bottom + layer.slope * along
                 right = _first_crossing(arc, line, level, layer.slope, start, right)
+                if layer.own_table:
+                    right = _first_crossing(
+                        arc, line, table_level(layer, along), layer.table_slope, start, right
+                    )
             if strip.table > -math.inf:
                 level = table_level(strip, along)
                 right = _first_crossing(arc, line, level, strip.table_slope, start, right)
@@ -109,21 +125,24 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
                 return -1
             piece = problem.slices[count]
             piece.x, piece.width = 0.5 * (left + right), right - left
-            base = strip.base + strip.base_slope * (left - strip.left)
-            low = max(_height(arc, line, left), base)
-            high = max(_height(arc, line, right), base + strip.base_slope * piece.width)
+            base, base_slope = strip.base + strip.base_slope * (left - strip.left), strip.base_slope
+            low = _height(arc, line, left)
+            if problem.settings.floating_rock:
+                above = max(low, reached) + problem.settings.snap
+                base, base_slope = _rock_beneath(strip, problem.layers, left - strip.left, above)
+            low, high = max(low, base), max(_height(arc, line, right), base + base_slope * piece.width)
             piece.top_left = strip.ground + strip.ground_slope * (left - strip.left)
             piece.top_right = piece.top_left + strip.ground_slope * piece.width
             # Above the ground, or behind a step in the base that would hold the mass back.
             if max(low - piece.top_left, high - piece.top_right, reached - low) > problem.settings.snap:
                 return -1
-            level = _height(arc, line, piece.x)
-            cut_off = base + 0.5 * strip.base_slope * piece.width - level > tolerance
-            if cut_off and arc.radius > 0.0 and not problem.settings.follow_base:
+            level, floor = _height(arc, line, piece.x), base + 0.5 * base_slope * piece.width
+            if floor - level > tolerance and arc.radius > 0.0 and not problem.settings.follow_base:
                 return -1
             piece.y, piece.length = 0.5 * (low + high), math.sqrt(piece.width**2 + (high - low) ** 2)
             piece.sin, piece.cos = (high - low) / piece.length, piece.width / piece.length
-            _add_soil(piece, strip, problem, soil, level)
+            if not _add_soil(piece, strip, problem, soil, max(level, floor)):
+                return -1
             _add_water_and_loads(piece, strip, problem.settings)
             count += 1
             left, reached = right, high

@@ -15,6 +15,8 @@ import shapely
 
 from fem_slope.case.model import Case
 from fem_slope.case.settings import Direction
+from fem_slope.ground.bedrock import sliding_section
+from fem_slope.slip.ends import stretch_of_ground
 from fem_slope.slip.floors import floors_of
 from fem_slope.slip.surface import SlipSurface, min_depth
 from fem_slope.support.arrays import Floats, Ints
@@ -66,6 +68,7 @@ class Terrain(NamedTuple):
     floor_start: Ints
     floors: Floats
     spans: Floats  # (floors, 2): the stretch of ground above each
+    ends: Floats  # (2, 2): the stretches that the case allows for the toe and for the head
     base_floors: int  # the first floors are the base
     follow_base: bool  # if not, the only surfaces are arcs that stay above the base
     min_depth: float
@@ -76,7 +79,7 @@ class Terrain(NamedTuple):
 
 
 def make_terrain(case: Case, direction: Direction, mesh: GroundMesh) -> Terrain:
-    section, flip = case.section, 1 if direction == "left" else -1
+    section, flip = sliding_section(case), 1 if direction == "left" else -1
     origin = float(section.ground[0 if flip > 0 else -1, 0])
 
     def local(line: Floats) -> Floats:
@@ -100,6 +103,9 @@ def make_terrain(case: Case, direction: Direction, mesh: GroundMesh) -> Terrain:
         start,
         np.vstack(floors),
         spans,
+        np.array(
+            [stretch_of_ground(case, direction, each) for each in (case.surface.exit, case.surface.entry)]
+        ),
         len(base),
         case.surface.follow_base,
         min_depth(case),
@@ -124,11 +130,15 @@ def _trace(terrain: Terrain, shapes: Floats, raw: Floats, line: Floats, start: I
         shape, count = shapes[number], 0
         which = int(shape[0])
         floor = terrain.floors[terrain.floor_start[which] : terrain.floor_start[which + 1]]
-        for end in (2, 3):
-            shape[end] = min(max(shape[end], terrain.spans[which, 0]), terrain.spans[which, 1])
+        large = True
+        for end in range(2):
+            low = max(terrain.spans[which, 0], terrain.ends[end, 0])
+            high = min(terrain.spans[which, 1], terrain.ends[end, 1])
+            shape[2 + end] = min(max(shape[2 + end], low), high)
+            large &= low <= high + terrain.tolerance
         toe, head = _on_ground(terrain, shape[2]), _on_ground(terrain, shape[3])
         elements, thickness = _elements_between(terrain.mesh, shape[2], shape[3])
-        large = head[0] - toe[0] > 10 * terrain.tolerance and elements >= terrain.mesh.least_elements
+        large &= head[0] - toe[0] > 10 * terrain.tolerance and elements >= terrain.mesh.least_elements
         depth = max(terrain.min_depth, LEAST_THICKNESS * thickness)
         for _ in range(4 if large else 0):
             size = _arc(toe, head, shape, raw) if shape[1] == ARC else _wedge(toe, head, shape, floor, raw)

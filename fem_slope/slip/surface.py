@@ -9,8 +9,10 @@ from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section
 from fem_slope.case.settings import Circle, Direction
+from fem_slope.ground.bedrock import sliding_section
 from fem_slope.ground.loads import load_pressure
 from fem_slope.ground.points import conditions_at
+from fem_slope.slip.ends import faces
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -38,17 +40,6 @@ class SlipSurface(Frozen):
         }
 
 
-def faces(case: Case) -> tuple[Direction, ...]:
-    """The directions to search: those in which the ground falls, or both under loads or level ground."""
-    if case.surface.slides_toward is not None:
-        return (case.surface.slides_toward,)
-    rise = np.diff(case.section.ground[:, 1])
-    left, right = (rise > case.section.tolerance).any(), (rise < -case.section.tolerance).any()
-    if case.all_loads or left == right:
-        return ("left", "right")
-    return ("left",) if left else ("right",)
-
-
 def min_depth(case: Case) -> float:
     """How far below the ground a searched surface must reach.
 
@@ -70,6 +61,9 @@ def case_limits(case: Case) -> list[str]:
     limits = [f"at least {min_depth(case):.3g} m deep ({source})"]
     if surface.slides_toward is not None:
         limits.append(f"sliding {ways[0]} only (surface.slides_toward)")
+    for key, end, ends in (("entry", "head", surface.entry), ("exit", "toe", surface.exit)):
+        if ends is not None:
+            limits.append(f"with the {end} from x = {ends[0]:.10g} to {ends[1]:.10g} (surface.{key})")
     if not surface.follow_base:
         limits.append("clear of the base (surface.follow_base)")
     return limits
@@ -78,11 +72,14 @@ def case_limits(case: Case) -> list[str]:
 def without_limits(case: Case) -> tuple[Case, list[str]]:
     """The case with its searches set free, and the keys that held them."""
     free = {"surface.min_depth": None, "surface.slides_toward": None, "surface.follow_base": True}
+    free |= {"surface.entry": None, "surface.exit": None}
     unlimited = case.updated(free)
     held = (
         min_depth(case) > min_depth(unlimited),
-        faces(case) != faces(unlimited),
+        case.surface.slides_toward is not None and faces(case) != faces(unlimited),
         not case.surface.follow_base,
+        case.surface.entry is not None,
+        case.surface.exit is not None,
     )
     return unlimited, [key for key, holds in zip(free, held, strict=True) if holds]
 
@@ -107,7 +104,10 @@ def given_masses(case: Case) -> list[SlipSurface]:
     circle = case.surface.circle
     shape = circle or np.array(case.surface.polyline, dtype=float)
     key = "surface.circle" if circle else "surface.polyline"
-    pieces = pieces_in_soil(case.section, shape)
+    section = sliding_section(case, shape)
+    pieces = pieces_in_soil(section, shape)
+    if not pieces and pieces_in_soil(case.section, shape):
+        raise InputError(f"{key} lies wholly in impenetrable material; move it, or remove it to search")
     if not pieces:
         (left, low), (right, high) = case.section.outline.min(axis=0), case.section.outline.max(axis=0)
         raise InputError(
@@ -119,13 +119,13 @@ def given_masses(case: Case) -> list[SlipSurface]:
         if circle:
             angles = np.arcsin(np.clip((points[[0, -1], 0] - circle.x) / circle.radius, -1, 1))
             x = circle.x + circle.radius * np.sin(np.linspace(angles[0], angles[1], CHORDS + 1))
-            points = max(pieces_in_soil(case.section, circle, x), key=len, default=points)
+            points = max(pieces_in_soil(section, circle, x), key=len, default=points)
         toward = case.surface.slides_toward or ("left" if _drive(case, points) >= 0 else "right")
         masses.append(SlipSurface(points, toward, circle))
     _check_ends(case, masses[0], shape, key)
-    if follows_base(masses[0], case.section) and not case.surface.follow_base:
+    if follows_base(masses[0], case) and not case.surface.follow_base:
         raise InputError(
-            "surface.circle passes below the base of the section, and surface.follow_base is false; "
+            "surface.circle passes below the base or into bedrock, and surface.follow_base is false; "
             "raise the circle, deepen the section, or let it follow the base"
         )
     return masses
@@ -141,10 +141,11 @@ def greatest_depth(surface: SlipSurface, section: Section) -> float:
     )
 
 
-def follows_base(surface: SlipSurface, section: Section) -> bool:
-    """Whether the surface is a circle that is cut off by the base, and so runs along it."""
+def follows_base(surface: SlipSurface, case: Case) -> bool:
+    """Whether the surface is a circle that is cut off by the base or by bedrock, and so runs along it."""
     if (circle := surface.circle) is None:
         return False
+    section = sliding_section(case, circle)
     # The points of the surface are its corners, so it is between them that a flat stretch shows.
     x = np.linspace(surface.points[0, 0], surface.points[-1, 0], CHORDS)
     below = np.interp(x, *section.base.T) - _heights(circle, np.append(x, x[-1]))[:, 0]

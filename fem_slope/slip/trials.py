@@ -29,6 +29,10 @@ def spread_shapes(case: Case, terrain: Terrain) -> Floats:
     toe, head = np.interp(
         [np.where(short, centre - half, first), np.where(short, centre + half, second)], share, stations
     )
+    toe, head = (
+        ends[0] + (ends[1] - ends[0]) * np.clip(1.2 * draw - 0.1, 0, 1) if np.isfinite(ends).all() else free
+        for free, ends, draw in zip((toe, head), terrain.ends, draws, strict=False)
+    )
     (toe_x, head_x), (toe_y, head_y) = (
         np.interp([toe, head], terrain.along, values) for values in terrain.ground.T
     )

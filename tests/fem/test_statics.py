@@ -11,14 +11,13 @@ from fem_slope.fem.solver.elements import PointState, add_internal_force, strain
 from fem_slope.fem.solver.factor import compacted, factorise, solve
 from fem_slope.fem.solver.lanes import WIDTH, packed
 from fem_slope.fem.statics import Statics
-from fem_slope.ground.stiffness import Elasticity
 from fem_slope.mesh.triangulation import triangulate
 
 LAME, SHEAR, DENSITY = 50_000 * 0.3 / (1.3 * 0.4), 50_000 / 2.6, 20 / 9.80665
 
 
 def build(case):
-    model = Model(triangulate(case, case.mesh.size), Elasticity.of(case))
+    model = Model.of(case, triangulate(case, case.mesh.size))
     return model, Boundary.of(model, case.section)
 
 
@@ -31,7 +30,7 @@ def settled(case):
 
 def stress_of(case, model, displacement):
     before, after = (PointState.unstressed(len(model.points)) for _ in range(2))
-    strain_slowly(model.elements, mean_strength(case, model), None, displacement, before, after)
+    strain_slowly(model.elements, mean_strength(case, model).now, None, displacement, before, after)
     return after.stress
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fem_slope import Case, InputError
-from fem_slope.slip.surface import faces, given_masses, given_surface, min_depth
+from fem_slope.slip.ends import faces
+from fem_slope.slip.surface import given_masses, given_surface, min_depth
 
 SLOPE = [[0, 0], [50, 0], [50, 15], [30, 15], [10, 5], [0, 5]]
 

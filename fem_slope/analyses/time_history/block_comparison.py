@@ -50,7 +50,7 @@ def sliding_mass_weights(model: Model, surface: SlipSurface) -> Floats:
     if not (height > 0).any():  # a sliver of a mass: take the soil nearest to it
         distance = np.hypot(x - surface.points[:, 0].mean(), y - surface.points[:, 1].mean())
         height = 1.001 * distance.min() - distance
-    mass = (height >= 0) * basis.dx * model.elasticity.density[model.mesh.material, None]
+    mass = (height >= 0) * basis.dx * model.density[:, None]
     shares = np.array([(np.asarray(shape[0]) * mass).sum(axis=1) for shape in basis.basis])
     return np.bincount(2 * model.node[basis.element_dofs].ravel(), shares.ravel(), model.dofs) / mass.sum()
 

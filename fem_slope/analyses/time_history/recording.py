@@ -10,6 +10,7 @@ from fem_slope.analyses.time_history.response import Frames
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.energy import Energy, energy_terms
 from fem_slope.fem.safety.critical import Tracker
+from fem_slope.fem.safety.surface_forces import Instants
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.motion.measures import arias_history
@@ -67,6 +68,8 @@ class Recorder:
         self._block = np.empty(
             (BLOCK if triangles < 30_000 else BLOCK // 4, len(gravity.stress)), dtype=np.float32
         )
+        softening_points = len(gravity.plastic_strain) * tracker.pool.softens
+        self._strains = np.empty((len(self._block), softening_points), dtype=np.float32)
         self._frame_steps = _frame_steps(
             shaking, int(np.clip(FRAME_BUDGET // triangles, STRESS_FRAMES, FRAMES))
         )
@@ -95,8 +98,10 @@ class Recorder:
         if step:  # the tracker starts from the resting stress
             row = (step - 1) % len(self._block)
             self._block[row] = stepper.state.stress
+            if self._strains.size:
+                self._strains[row] = stepper.state.plastic_strain
             if row == len(self._block) - 1 or step == len(self._time) - 1:
-                self.tracker.observe(self._block[: row + 1])
+                self.tracker.observe(Instants(self._block[: row + 1], self._strains[: row + 1]))
         if step == self._frame_steps[len(self._frames)]:
             self._record_frame(step, stepper)
         if step == len(self._time) - 1:

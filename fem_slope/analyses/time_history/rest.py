@@ -7,9 +7,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.laws.custom import MaterialLaw
-from fem_slope.fem.laws.strength import mean_strength
+from fem_slope.fem.laws.strength import PointStrength, mean_strength
 from fem_slope.fem.safety.critical import Pool, Tracker
-from fem_slope.fem.solver.elements import PointState, Strength
+from fem_slope.fem.solver.elements import PointState
 from fem_slope.ground.sampled import StrengthSamples, sample_strengths
 from fem_slope.ground.stiffness import wave_speeds
 from fem_slope.mesh.sizes import element_size
@@ -28,7 +28,7 @@ class AtRest:
     """Of the elements."""
     dynamics: Dynamics
     law: MaterialLaw | None
-    strength: Strength
+    strength: PointStrength
     gravity: PointState
     tracker: Tracker
     samples: StrengthSamples
@@ -61,6 +61,7 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
         strength = mean_strength(case, dynamics.model)
         gravity = dynamics.gravity(strength, law)
         dynamics.system.scheme(shaking.dt)  # once, before the responses share it
-        samples = sample_strengths(case, case.reliability.samples or SAMPLES, case.reliability.seed)
-        tracker = Tracker(Pool(case, dynamics.model, slices.check.surfaces), gravity.stress)
+        pool, settings = Pool(case, dynamics.model, slices.check.surfaces), case.reliability
+        samples = sample_strengths(pool.inputs, pool.basis, settings.samples or SAMPLES, settings.seed)
+        tracker = Tracker(pool, gravity)
     return AtRest(case, size, dynamics, law, strength, gravity, tracker, samples)

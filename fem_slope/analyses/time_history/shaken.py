@@ -44,7 +44,7 @@ def shake(
 ) -> Shaken:
     strength, law, sliding_mass, elastic = rest.strength, rest.law, None, model == "elastic"
     if elastic:
-        strength, law = strength._replace(cohesion=np.full_like(strength.cohesion, np.inf)), None
+        strength, law = strength.unbreakable(), None
         if yielding := slices.yielding:
             sliding_mass = block_comparison.sliding_mass_weights(rest.dynamics.model, yielding[1])
     recorder = Recorder(rest.dynamics, shaking, rest.gravity, rest.tracker.fork(), observers, sliding_mass)
@@ -62,9 +62,8 @@ def _assess(
 ) -> tuple[Response, list[str]]:
     """`admissible` says that the stresses nowhere pass the Mohr-Coulomb strength."""
     settings, time, tracker = rest.case.reliability, shaking.time, recorder.tracker
-    surface_index, totals = tracker.history()
-    resisting = totals.resisting(tracker.pool.cohesion, tracker.pool.tan_friction)
-    fs, driving = safety(resisting, totals.driving), totals.driving
+    surface_index, (resisting, driving, weights) = tracker.history()
+    fs = safety(resisting, driving)
     notes = list(artefact_doubts(fs)) if admissible else []
     if notes:
         driving, fs = (
@@ -73,7 +72,7 @@ def _assess(
         )
     # Where nothing drives, even a sample with no strength survives.
     demand = np.where(driving > 0, driving, np.minimum(driving, -1e-9))
-    ps, throughout = survival(rest.samples.coefficients, np.hstack([totals.length, totals.normal]), demand)
+    ps, throughout = survival(rest.samples.coefficients, weights, demand)
     start, end = strong_phase(shaking)
     strong = (time > start - shaking.dt) & (time < end + shaking.dt)
     monitors = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fem_slope.fem.solver.lanes import Value, anywhere, choose, inlined, larger, smaller, sqrt
 
 TINY = 1e-200
+Principal = tuple[Value, Value, Value]  # from the greatest to the least
 
 
 class Stress(NamedTuple):
@@ -51,14 +52,20 @@ def yields(stress: Stress, soil: Soil) -> bool:
 
 @inlined
 def return_stress(trial: Stress, soil: Soil) -> Stress:
-    """Return an elastic trial stress to the yield surface, or leave it if it is inside.
+    """Return an elastic trial stress to the yield surface, or leave it if it is inside."""
+    centre, radius, major, minor = principal_range(trial)
+    returned = return_principal(major, trial.xx + trial.yy + trial.zz - major - minor, minor, soil)
+    return with_principal(trial, centre, radius, returned, excess(major, minor, soil) > 0.0)
+
+
+@inlined
+def return_principal(major: Value, middle: Value, minor: Value, soil: Soil) -> Principal:
+    """For principal stresses that lie outside the yield surface.
 
     With σ₁ ≥ σ₂ ≥ σ₃, the face is f = σ₁ − σ₃ + (σ₁ + σ₃) sin φ − 2c cos φ, and flow on it is along
     (1 + sin ψ, 0, sin ψ − 1). If flow on that face alone would reorder the stresses, the neighbouring face
     flows too and the stress lands on their edge. Past the apex it lands on the apex, c cot φ.
     """
-    centre, radius, major, minor = principal_range(trial)
-    middle = trial.xx + trial.yy + trial.zz - major - minor
     opening, closing = 1.0 + soil.sin_dilation, 1.0 - soil.sin_dilation
     shear, swelling = 2.0 * soil.shear_modulus, 2.0 * soil.lame_modulus * soil.sin_dilation
     # Whether σ₁ comes down to σ₂ before σ₃ comes up to it.
@@ -82,17 +89,19 @@ def return_stress(trial: Stress, soil: Soil) -> Stress:
     intercept = soil.cohesion * soil.cos_friction
     past_apex = (major + minor) * soil.sin_friction > 2.0 * intercept
     apex = intercept / larger(soil.sin_friction, TINY)
-    major, middle, minor = (
-        choose(past_apex, apex, major),
-        choose(past_apex, apex, middle),
-        choose(past_apex, apex, minor),
-    )
+    return choose(past_apex, apex, major), choose(past_apex, apex, middle), choose(past_apex, apex, minor)
 
+
+@inlined
+def with_principal(
+    trial: Stress, centre: Value, radius: Value, principal: Principal, outside: Value
+) -> Stress:
+    """Where it is `outside`, the trial stress with these principal values in its own principal directions."""
+    major, middle, minor = principal
     high = choose(trial.zz > centre + radius, middle, major)
     low = choose(centre - radius > trial.zz, middle, minor)
     shrink = choose(radius > TINY, 0.5 * (high - low) / radius, 0.0)
     half = 0.5 * (trial.xx - trial.yy) * shrink
-    outside = first > 0.0
     return Stress(
         choose(outside, 0.5 * (high + low) + half, trial.xx),
         choose(outside, 0.5 * (high + low) - half, trial.yy),

@@ -8,13 +8,16 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.fem.model import Model
+from fem_slope.fem.safety.modelled import ModelledStrength, surface_basis
 from fem_slope.fem.safety.pieces import Locator, Pieces, cut
 from fem_slope.fem.safety.resolution import Resolution
-from fem_slope.fem.safety.surface_forces import Resultants, by_element, resultants, scan
-from fem_slope.ground.properties import material_zones, mean_properties
-from fem_slope.ground.strength.line import own_lines
+from fem_slope.fem.safety.surface_forces import Instants, by_element, resultants, scan
+from fem_slope.fem.solver.elements import PointState
+from fem_slope.ground.properties import mean_properties
+from fem_slope.ground.variability import strength_variability
+from fem_slope.slip.ends import faces
 from fem_slope.slip.families import Traces, make_terrain, trace
-from fem_slope.slip.surface import SlipSurface, faces, given_surface, min_depth
+from fem_slope.slip.surface import SlipSurface, given_surface, min_depth
 from fem_slope.slip.trials import refine, spread_shapes
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
@@ -32,14 +35,28 @@ class Candidate(NamedTuple):
     shape: Floats | None
 
 
+class Forces(NamedTuple):
+    """On the critical surface, with a row for each instant."""
+
+    resisting: Floats
+    driving: Floats
+    weights: Floats
+    """What gives a sample's resistance from its coefficients."""
+
+
 class Pool:
     """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
 
     def __init__(self, case: Case, model: Model, offered: Sequence[SlipSurface]) -> None:
         self._locator, self._lift = Locator.of(model), case.section.tolerance
         self._material = model.mesh.material
-        self.cohesion, self.tan_friction = own_lines(mean_properties(case), material_zones(case)[:-1])
-        self._by_element = self.cohesion[self._material], self.tan_friction[self._material]
+        self.inputs = strength_variability(case, softening=True)
+        self.basis = surface_basis(case, model, self.inputs)
+        soil = mean_properties(case)
+        self.softens = bool(soil.kinds["softens"].any())
+        self._own = soil.strength[self.basis.zones], soil.strength[self.basis.zones + 1]
+        self._by_element = self._own[0][self._material], self._own[1][self._material]
+        self._modelled = None if self.basis.plain.all() else ModelledStrength(case, model, self.basis)
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)
         self.resolution = resolution = Resolution.of(model, case.section)
@@ -57,6 +74,8 @@ class Pool:
             raise InputError(
                 f"no slip surface is {min_depth(case):g} m deep in this section and resolved by the mesh; "
                 "lower surface.min_depth, or mesh.size"
+                + ", or widen surface.entry and surface.exit"
+                * bool(case.surface.entry or case.surface.exit)
             )
         lines = [Traces.of(self.offered), *map(trace, self.faces, shapes[1:])]
         self.pieces = Pieces.joined([self.cut(each) for each in lines])
@@ -73,11 +92,30 @@ class Pool:
         lines = trace(self.faces[face], shape[None].copy())
         return Candidate(lines.surface(0), self.cut(lines).only(0), face, shape)
 
-    def resultants(self, pieces: Pieces, stress: Floats, surfaces: Ints, instants: Ints) -> Resultants:
-        return resultants(pieces, self._material, len(self.cohesion), stress, surfaces, instants)
+    def forces(self, pieces: Pieces, instants: Instants, surfaces: Ints) -> Forces:
+        """On one of `surfaces` at each instant."""
+        plain, steps = self.basis.plain, np.arange(len(surfaces))
+        length, normal, driving = resultants(
+            pieces, self._material, len(plain), instants.stress, surfaces, steps
+        )
+        others = (
+            self._modelled.resistance(pieces, instants, surfaces)
+            if self._modelled
+            else np.zeros((len(steps), 1))
+        )
+        resisting = length * plain @ self._own[0] + normal * plain @ self._own[1] + others[:, 0]
+        return Forces(resisting, driving, self.basis.weights(length, normal, others[:, 1:]))
+
+    def history(self, instants: Instants) -> Floats:
+        """The instants, laid out for `scan`."""
+        return self._modelled.history(instants) if self._modelled else by_element(instants.stress)
 
     def scan(self, pieces: Pieces, history: Floats) -> Floats:
-        return scan(pieces, *self._by_element, history)
+        return (
+            self._modelled.scan(pieces, history)
+            if self._modelled
+            else scan(pieces, *self._by_element, history)
+        )
 
     def refined(self, face: int, shape: Floats, history: Floats, rounds: int) -> Candidate:
         """The history is of one instant."""
@@ -91,7 +129,7 @@ class Pool:
 class Tracker:
     """Follows one response through blocks of instants, learning surfaces as it goes."""
 
-    def __init__(self, pool: Pool, resting_stress: Floats) -> None:
+    def __init__(self, pool: Pool, gravity: PointState) -> None:
         self.pool = pool
         self.surfaces: list[SlipSurface] = []
         """Each surface that was ever critical."""
@@ -102,8 +140,9 @@ class Tracker:
         self._least = np.inf
         self._at_rest = np.nan
         self._index: list[Ints] = []
-        self._totals: list[Resultants] = []
-        self.observe(resting_stress[None].astype(np.float32))
+        self._totals: list[Forces] = []
+        strain = gravity.plastic_strain if pool.softens else np.empty(0)
+        self.observe(Instants(gravity.stress[None].astype(np.float32), strain[None].astype(np.float32)))
         self._kept, self._at_rest = len(self._learned), self._least
 
     def fork(self) -> "Tracker":
@@ -112,16 +151,18 @@ class Tracker:
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         return twin
 
-    def history(self) -> tuple[Ints, Resultants]:
+    def history(self) -> tuple[Ints, Forces]:
         """For each instant: the number in ``surfaces`` of the critical one, and the forces on it."""
-        return np.concatenate(self._index), Resultants(*map(np.concatenate, zip(*self._totals, strict=True)))
+        return np.concatenate(self._index), Forces(*map(np.concatenate, zip(*self._totals, strict=True)))
 
-    def observe(self, stress: Floats) -> None:
-        winners = self._search(stress) if self.pool.faces else np.zeros(len(stress), dtype=np.int64)
+    def observe(self, instants: Instants) -> None:
+        winners = (
+            self._search(instants) if self.pool.faces else np.zeros(len(instants.stress), dtype=np.int64)
+        )
         distinct, which = np.unique(winners, return_inverse=True)
         chosen = [self._candidate(number) for number in distinct.tolist()]
         pieces = Pieces.joined([each.pieces for each in chosen])
-        self._totals.append(self.pool.resultants(pieces, stress, which, np.arange(len(stress))))
+        self._totals.append(self.pool.forces(pieces, instants, which))
         for each in chosen:
             if self._numbers.setdefault(id(each.surface), len(self.surfaces)) == len(self.surfaces):
                 self.surfaces.append(each.surface)
@@ -135,8 +176,8 @@ class Tracker:
             self._pooled[number] = self.pool.candidate(number)
         return self._pooled[number]
 
-    def _search(self, stress: Floats) -> Ints:
-        history = by_element(stress)
+    def _search(self, instants: Instants) -> Ints:
+        history = self.pool.history(instants)
         groups = [self.pool.pieces] + (
             [Pieces.joined([each.pieces for each in self._learned])] if self._learned else []
         )

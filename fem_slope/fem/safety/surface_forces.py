@@ -20,15 +20,20 @@ NEGLIGIBLE = 1e-6
 OPENING_COST = np.float32(5)
 
 
+class Instants(NamedTuple):
+    """A row for each, in single precision."""
+
+    stress: Floats
+    plastic_strain: Floats
+    """It has no columns unless some soil softens."""
+
+
 class Resultants(NamedTuple):
     """A row for each surface or instant. R is linear in each material's c and tan φ, with these weights."""
 
     length: Floats  # (rows, materials)
     normal: Floats  # (rows, materials)
     driving: Floats
-
-    def resisting(self, cohesion: Floats, tan_friction: Floats) -> Floats:
-        return self.length @ cohesion + self.normal @ tan_friction
 
 
 def safety(resisting: Floats, driving: Floats) -> Floats:
@@ -75,9 +80,9 @@ def _sum_resultants(
         totals.driving[row] = driving if abs(driving) > NEGLIGIBLE * scale else 0.0
 
 
-def by_element(stress: Floats) -> Floats:
+def by_element(stress: Floats, extra_rows: int = 0) -> Floats:
     """(elements, 9, instants): each point's mean stress, half difference and shear, with time innermost."""
-    history = np.empty((stress.shape[1] // 12, 9, len(stress)), dtype=np.float32)
+    history = np.empty((stress.shape[1] // 12, 9 + extra_rows, len(stress)), dtype=np.float32)
     _transpose(stress, history)
     return history
 

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, return_stress, yields
-from fem_slope.fem.solver.lanes import Value, hot, inlined, load, sqrt, store, zero_like, zeros
+from fem_slope.fem.laws.cut_off import return_to_both, return_to_cut_off
+from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, principal_range, return_stress, yields
+from fem_slope.fem.solver.lanes import Value, anywhere, hot, inlined, load, sqrt, store, zero_like, zeros
 from fem_slope.support.arrays import Floats, Ints
 
 
@@ -29,6 +30,7 @@ class Strength(NamedTuple):
     sin_friction: Floats
     cos_friction: Floats
     sin_dilation: Floats
+    tensile: Floats | None = None  # the same for every sample; None if no point has a cut-off
 
 
 class PointState(NamedTuple):
@@ -153,8 +155,8 @@ def update_stress(
                 shear,
                 load(elements.material, element),
             )
-            if law is not None or yields(trial, soil):
-                new = _respond(law, trial, soil, point, before, after)
+            if law is not None or yields(trial, soil) or _cracks(strength.tensile, trial, point):
+                new = _respond(law, strength.tensile, trial, soil, point, before, after)
                 relief = Stress(trial.xx - new.xx, trial.yy - new.yy, trial.zz - new.zz, trial.xy - new.xy)
                 flow, slip = _plastic_strain(relief, soil)
                 accumulated += slip
@@ -183,14 +185,33 @@ def strain_slowly(
 
 
 @inlined
+def _cracks(tensile: Floats | None, trial: Stress, point: int) -> bool:
+    if tensile is None:
+        return False
+    return anywhere(principal_range(trial)[2] > load(tensile, point))
+
+
+@inlined
 def _respond(
-    law: Any, trial: Stress, soil: Soil, point: int, before: PointState, after: PointState
+    law: Any,
+    tensile: Floats | None,
+    trial: Stress,
+    soil: Soil,
+    point: int,
+    before: PointState,
+    after: PointState,
 ) -> Stress:
+    """numba compiles only the branches that the types of `law` and `tensile` leave."""
     if law is None:
-        return return_stress(trial, soil)
+        if tensile is None:
+            return return_stress(trial, soil)
+        return return_to_both(trial, soil, load(tensile, point))
     for item in range(before.memory.shape[1]):
         after.memory[point, item] = before.memory[point, item]
-    return law(trial, soil, load(before.plastic_strain, point), after.memory[point])
+    stress = law(trial, soil, load(before.plastic_strain, point), after.memory[point])
+    if tensile is None:
+        return stress
+    return return_to_cut_off(stress, soil, load(tensile, point))
 
 
 @hot

@@ -9,9 +9,10 @@ from scipy.sparse.linalg import cg
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.damping import Damping
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import PointState, Strength, Viscosity, add_internal_force
+from fem_slope.fem.solver.elements import PointState, Viscosity, add_internal_force
 from fem_slope.fem.solver.factor import compacted, factorise
 from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
@@ -111,12 +112,12 @@ class Stepper:
     def __init__(
         self,
         system: System,
-        strength: Strength,
+        strength: PointStrength,
         start: PointState,
         ground: tuple[float, float],
         law: MaterialLaw | None = None,
     ) -> None:
-        self.system, self.strength = system, strength
+        self.system, self.strength = system, strength.copy()
         self._law: Any = law and law.compiled
         dofs, width = system.model.dofs, start.stress[0].size
         self.state, self._next = (
@@ -147,7 +148,7 @@ class Stepper:
                 structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
             )
         self.solves += newmark.iterate(
-            structure, scheme, self.strength, self._law, forcing, motion, self.state, self._next, scratch
+            structure, scheme, self.strength.now, self._law, forcing, motion, self.state, self._next, scratch
         )
         converged = scratch.outcome[newmark.ERROR] <= scheme.tolerance**2
         if is_batch:
@@ -168,4 +169,5 @@ class Stepper:
             advance_arms(structure.elements, arms, *stresses, self.motion.work[newmark.DAMPED :])
         self.state, self._next = self._next, self.state
         newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
+        self.strength.follow(self.state)
         self.loading = loading

@@ -77,7 +77,7 @@ def store_normals(slices: Structs, fs: float) -> None:
 
 
 @kernel(**INNER)
-def janbu_correction(slices: Structs) -> float:
+def janbu_correction(slices: Structs, curved: bool) -> float:
     """The factor f0 = 1 + b (d/L - 1.4 (d/L)^2), held at its peak for deeper surfaces."""
     first, last = slices[0], slices[-1]
     x, y = first.x - 0.5 * first.width, first.y - 0.5 * first.length * first.sin
@@ -90,5 +90,5 @@ def janbu_correction(slices: Structs) -> float:
         cohesive |= piece.cohesion > 0.0
         frictional |= piece.friction > 0.0
     depth = min(sag / (run * run + rise * rise), 1.0 / 2.8)
-    factor = 0.5 if cohesive and frictional else 0.69 if cohesive else 0.31
+    factor = 0.5 if curved or (cohesive and frictional) else 0.69 if cohesive else 0.31
     return 1.0 + factor * (depth - 1.4 * depth * depth)

@@ -3,10 +3,9 @@
 import math
 
 from fem_slope.ground.properties import Properties
-from fem_slope.ground.strength.line import own_line
-from fem_slope.ground.water import pore_pressure
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Settings, Solution
+from fem_slope.lem.methods.bases import MAX_PASSES, apply_soil, follow_curves
 from fem_slope.lem.methods.explicit import zhu_lee
 from fem_slope.lem.methods.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_normals, without_shear
@@ -21,22 +20,6 @@ GREATEST_TENSION = 0.1
 # Where a circle follows the base, the shear there has a shorter arm than the radius. As the centre comes
 # down to the base that arm vanishes, and Fs with it. No mass turns so, and a search leaves such circles out.
 LEAST_ARM = 0.5
-
-
-@kernel(**INNER)
-def apply_soil(slices: Structs, soil: Properties, settings: Settings) -> None:
-    """Gather the known forces on each slice and the strength of its base."""
-    for piece in slices:
-        pressure = pore_pressure(soil, piece.material, piece.water_pressure, piece.weight / piece.width)
-        piece.pore_force = pressure * piece.length
-        piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
-        piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
-        piece.moment = piece.lift * settings.kh + piece.couple
-        line = own_line(soil, piece.zone)
-        piece.cohesion, piece.friction = line.cohesion * piece.length, line.tan_friction
-        # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
-        if piece.cohesion * piece.cos + piece.vertical * piece.friction < 0.0:
-            piece.cohesion = piece.friction = 0.0
 
 
 @kernel(**INNER)
@@ -80,31 +63,45 @@ def shortest_arm(slices: Structs, arc: Arc) -> float:
 
 
 @kernel(**INNER)
+def _without_interslice_shear(slices: Structs, method: int, arc: Arc) -> float:
+    if method == layout.ORDINARY:
+        return ordinary(slices, arc)
+    # Moments about a centre that is near the base are no guide to the methods that do not need one.
+    by_forces = method == layout.JANBU or (
+        method != layout.BISHOP and arc.radius > 0.0 and shortest_arm(slices, arc) < LEAST_ARM
+    )
+    return without_shear(slices, Arc(0.0, 0.0, 0.0) if by_forces else arc)
+
+
+@kernel(**INNER)
 def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
-    apply_soil(slices, soil, settings)
-    method, ratio = settings.method, math.nan
-    if method == layout.ORDINARY:
-        estimate = ordinary(slices, arc)
-    else:
-        # Moments about a centre that is near the base are no guide to the methods that do not need one.
-        by_forces = method == layout.JANBU or (
-            method != layout.BISHOP and arc.radius > 0.0 and shortest_arm(slices, arc) < LEAST_ARM
-        )
-        estimate = without_shear(slices, Arc(0.0, 0.0, 0.0) if by_forces else arc)
+    curved = apply_soil(slices, soil, settings)
+    method, ratio, estimate = settings.method, math.nan, math.nan
+    for _ in range(MAX_PASSES):
+        fs = _without_interslice_shear(slices, method, arc)
+        if method != layout.ORDINARY and (curved or method < layout.SPENCER or fs == math.inf):
+            store_normals(slices, fs)
+        if not (curved and 0.0 < fs < math.inf) or follow_curves(slices, soil, settings, fs, 0.0):
+            estimate = fs
+            break
     fs = estimate
     if method >= layout.SPENCER and estimate != math.inf:
-        if method == layout.ZHU_LEE:
-            fs = zhu_lee(slices)
+        for _ in range(MAX_PASSES):
+            if method == layout.ZHU_LEE:
+                fs = zhu_lee(slices)
+            else:
+                guess = fs if fs > 0.0 else 0.1
+                fs, ratio = rigorous(slices, method == layout.MORGENSTERN_PRICE, guess, settings.starts)
+            tilt = 0.0 if math.isnan(ratio) else ratio
+            if not (curved and fs > 0.0) or follow_curves(slices, soil, settings, fs, tilt):
+                break
         else:
-            guess = estimate if estimate > 0.0 else 0.1
-            fs, ratio = rigorous(slices, method == layout.MORGENSTERN_PRICE, guess, settings.starts)
+            fs = ratio = math.nan
         # A mass with no strength left has failed, whatever the interslice forces.
         if math.isnan(fs) and (estimate == 0.0 or _turns_freely(slices, arc)):
             fs = estimate
             store_normals(slices, fs)
-    elif method != layout.ORDINARY:
-        store_normals(slices, fs)
     if math.isnan(fs):
         verdict = layout.NOT_CONVERGED
     elif fs == math.inf:
@@ -112,7 +109,7 @@ def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> So
     else:
         verdict = _judge(slices, method, fs, ratio) if fs > 0.0 else layout.ADMISSIBLE
     if method == layout.JANBU:
-        fs *= janbu_correction(slices)
+        fs *= janbu_correction(slices, curved)
     return Solution(fs, verdict, ratio, len(slices), estimate)
 
 

@@ -231,8 +231,8 @@ def _pilots(inputs: Variability) -> Floats:
         return 1.2 * generator.standard_normal((FIELD_PILOTS, variables.size))
     axes = PILOT_REACH * np.eye(variables.size)
     # Each material in turn is the weak one, in a slope that is otherwise strong.
-    owners = np.array([name.rpartition(".")[0] for name in variables.names])
-    weak = np.where(np.unique(owners)[:, None] == owners, -PILOT_REACH, 1.0)
+    owners = np.array([material for material, _ in inputs.keys])
+    weak = np.where(np.unique(owners)[:, None] == owners, PILOT_REACH, -1.0) * inputs.harm
     return np.vstack([axes, -axes, weak, 1.6 * generator.standard_normal((SCATTERED_PILOTS, variables.size))])
 
 

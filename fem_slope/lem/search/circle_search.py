@@ -15,7 +15,7 @@ from fem_slope.lem.search.circles import assess_circles, polish_circle
 from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints
 
-STATIONS = 44
+STATIONS, STATIONS_IN_A_RANGE = 44, 9
 BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
 MAX_CORNERS, MAX_SHORT_STRETCHES, MAX_FLOORS = 24, 6, 12
 # Around a small feature: the ends, in lengths of it from its foot, and the bulges.
@@ -48,6 +48,7 @@ def build_grid(problem: Problem) -> CircleGrid:
     points = np.column_stack([np.interp(stations, ground["distance"], ground[axis]) for axis in "xy"])
     toe, head = np.triu_indices(len(stations), 1)
     apart = points[head, 0] - points[toe, 0] > problem.settings.snap
+    apart &= within(problem.settings.exit, stations[toe]) & within(problem.settings.entry, stations[head])
     toe, head = toe[apart], head[apart]
     families = [np.full(len(toe), bulge) for bulge in BULGES]
     families += [_touching_bulge(points[toe], points[head], floor) for floor in _floors(problem)]
@@ -63,6 +64,10 @@ def build_grid(problem: Problem) -> CircleGrid:
     )
 
 
+def within(stretch: tuple[float, float], distance: Floats) -> np.ndarray:
+    return (distance >= stretch[0] - 1e-6) & (distance <= stretch[1] + 1e-6)
+
+
 def _around_features(problem: Problem) -> Floats:
     """(features, trials, 3): circles of the size of each steep stretch, short load and narrow outcrop."""
     ground = problem.ground
@@ -74,6 +79,7 @@ def _around_features(problem: Problem) -> Floats:
     spans = np.vstack([steep, spans[np.diff(spans)[:, 0] < LARGE * length]])
     toe, head, bulge = (values.ravel() for values in np.meshgrid(LOCAL_TOES, LOCAL_HEADS, LOCAL_BULGES))
     ends = np.clip(spans[:, :1] + np.diff(spans) * np.array([toe, head])[:, None], 0, length)
+    ends = [np.clip(ends[0], *problem.settings.exit), np.clip(ends[1], *problem.settings.entry)]
     return np.stack([*ends, np.broadcast_to(bulge, ends[0].shape)], axis=-1)
 
 
@@ -122,6 +128,8 @@ def ground_stations(problem: Problem) -> Floats:
     short = np.flatnonzero(np.diff(marks) < 2.5)
     short = short[np.argsort(gaps[short], kind="stable")[:MAX_SHORT_STRETCHES]]
     around = corners[short, None] + gaps[short, None] * [-0.3, 0.2, 0.8, 1.3]
+    held = [ends for ends in (problem.settings.exit, problem.settings.entry) if math.isfinite(ends[0])]
+    between += [np.linspace(*ends, STATIONS_IN_A_RANGE) for ends in held]
     return np.unique(np.concatenate([corners, *between, np.clip(around, 0, length).ravel()]))
 
 
@@ -130,7 +138,7 @@ def _floors(problem: Problem) -> list[Floats]:
     strips, layers = problem.strips, problem.layers
     x = np.union1d(np.linspace(0, strips["right"][-1], 161)[:-1], strips["left"][:: len(strips) // 80 + 1])
     floors: dict[tuple[int, int], list[tuple[float, float]]] = {}
-    edges, rows = strips[["left", "first", "stop"]].tolist(), layers.tolist()
+    edges, rows = strips[["left", "first", "stop"]].tolist(), layers[["bottom", "slope", "material"]].tolist()
     for at, index in zip(x.tolist(), np.searchsorted(strips["left"], x, side="right") - 1, strict=True):
         left, first, stop = edges[index]
         above: list[int] = []
@@ -139,7 +147,9 @@ def _floors(problem: Problem) -> list[Floats]:
                 (at, bottom + slope * (at - left))
             )
             above.append(material)
-    return [np.array(floor) for floor in sorted(floors.values(), key=len, reverse=True)[:MAX_FLOORS]]
+    rock = set(layers["material"][layers["impenetrable"] > 0].tolist())
+    of_soil = [np.array(floor) for (material, _), floor in floors.items() if material not in rock]
+    return sorted(of_soil, key=len, reverse=True)[:MAX_FLOORS]
 
 
 def _touching_bulge(toe: Floats, head: Floats, floor: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, Solution, any_int
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution, any_int
 from fem_slope.lem.methods.solving import assess, rank
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
@@ -33,11 +33,16 @@ def ground_point(ground: Structs, distance: float) -> tuple[float, float]:
     return start.x + share * (end.x - start.x), start.y + share * (end.y - start.y)
 
 
+@kernel(forceinline=True, **INNER)
+def held_to(stretch: tuple[float, float], distance: float) -> float:
+    return min(max(distance, stretch[0]), stretch[1])
+
+
 @kernel(**LEAN)
-def arc_of(ground: Structs, trial: Floats) -> tuple[Arc, float, float]:
+def arc_of(ground: Structs, settings: Settings, trial: Floats) -> tuple[Arc, float, float]:
     """The circle of a trial and the x of its ends; the radius is NaN if there is no such circle."""
-    toe_x, toe_y = ground_point(ground, trial[0])
-    head_x, head_y = ground_point(ground, trial[1])
+    toe_x, toe_y = ground_point(ground, held_to(settings.exit, trial[0]))
+    head_x, head_y = ground_point(ground, held_to(settings.entry, trial[1]))
     run, rise = head_x - toe_x, head_y - toe_y
     if run <= 1e-6 * ground[-1].distance:
         return Arc(0.0, 0.0, math.nan), toe_x, head_x
@@ -63,7 +68,7 @@ def lay_arc(nodes: Floats, chords: int, arc: Arc, toe_x: float, head_x: float) -
 
 @kernel(**LEAN)
 def assess_circle(problem: Problem, soil: Properties, trial: Floats) -> Solution:
-    arc, toe_x, head_x = arc_of(problem.ground, trial)
+    arc, toe_x, head_x = arc_of(problem.ground, problem.settings, trial)
     if math.isnan(arc.radius):
         return Solution(math.nan, layout.OUTSIDE, 0.0, 0, math.nan)
     return assess(problem, soil, lay_arc(problem.nodes, problem.settings.slices, arc, toe_x, head_x), arc)
@@ -132,6 +137,7 @@ def polish_circle(
                 simplex[row, axis] = 0.5 * (simplex[row, axis] + simplex[0, axis])
             simplex[row, 3] = rank(assess_circle(problem, soil, simplex[row]))
     _order(simplex)
-    trial[0], trial[1] = max(simplex[0, 0], 0.0), min(simplex[0, 1], problem.ground[-1].distance)
+    trial[0] = max(held_to(problem.settings.exit, simplex[0, 0]), 0.0)
+    trial[1] = min(held_to(problem.settings.entry, simplex[0, 1]), problem.ground[-1].distance)
     trial[2] = min(max(simplex[0, 2], LEAST_BULGE), 1.0)
     return simplex[0, 3]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.ground.bedrock import sliding_section
 from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
 from fem_slope.lem.face import SLICES, Face
@@ -23,7 +24,8 @@ from fem_slope.lem.search.circle_search import (
     scan,
 )
 from fem_slope.lem.search.general_search import as_polyline, general_minima
-from fem_slope.slip.surface import SlipSurface, faces, without_limits
+from fem_slope.slip.ends import faces
+from fem_slope.slip.surface import SlipSurface, without_limits
 from fem_slope.support.arrays import Floats, Ints
 
 CIRCULAR, GENERAL, GOVERNING = KINDS = ("circular", "general", "governing")
@@ -107,7 +109,7 @@ class FaceSearch:
 def outline(face: Face, circle: Floats) -> Floats:
     """Points along a trial circle, in the coordinates of the case."""
     points = face.frame.world(as_polyline(face.problem, circle, CLOUD_POINTS - 1)[:, :2])
-    points[:, 1] = np.maximum(points[:, 1], np.interp(points[:, 0], *face.case.section.base.T))
+    points[:, 1] = np.maximum(points[:, 1], np.interp(points[:, 0], *sliding_section(face.case).base.T))
     return points
 
 

@@ -57,7 +57,7 @@ def field_surfaces(
 
 def as_polyline(problem: Problem, circle: Floats, legs: int) -> Floats:
     trial = np.zeros((legs + 1, 3))
-    lay_arc(trial, legs, *arc_of(problem.ground, circle))
+    lay_arc(trial, legs, *arc_of(problem.ground, problem.settings, circle))
     trial[[0, -1], 2] = circle[:2]
     return trial
 

@@ -89,7 +89,7 @@ def beyond_the_limits(search: Search) -> list[str]:
 
 def _on_the_base(shape: Shape, fs: float) -> list[str]:
     case = shape.face.case
-    if not follows_base(shape.mechanism(mean_properties(case)).surface, case.section):
+    if not follows_base(shape.mechanism(mean_properties(case)).surface, case):
         return []
     method = shape.face.problem.settings.method
     found = Search.run(case.updated({"surface.follow_base": False}), method).minima()

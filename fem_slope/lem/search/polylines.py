@@ -14,7 +14,7 @@ from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Solution
 from fem_slope.lem.methods.rigorous import backward_shear
 from fem_slope.lem.methods.solving import assess
-from fem_slope.lem.search.circles import ground_point
+from fem_slope.lem.search.circles import ground_point, held_to
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
@@ -53,6 +53,8 @@ def lay_polyline(nodes: Floats, slices: int, vertices: Floats) -> int:
 @kernel(**LEAN)
 def assess_polyline(problem: Problem, soil: Properties, trial: Floats) -> Solution:
     """Put the ends of a trial on the ground and its vertices on or above the base, and solve it."""
+    trial[0, 2] = held_to(problem.settings.exit, trial[0, 2])
+    trial[-1, 2] = held_to(problem.settings.entry, trial[-1, 2])
     for end in (0, len(trial) - 1):
         trial[end, 0], trial[end, 1] = ground_point(problem.ground, trial[end, 2])
     for vertex in range(1, len(trial)):

@@ -8,6 +8,7 @@ import math
 import numpy as np
 import shapely
 
+from fem_slope.ground.bedrock import sliding_section
 from fem_slope.ground.properties import Properties
 from fem_slope.lem.face import Face
 from fem_slope.lem.layout import Problem
@@ -27,7 +28,7 @@ def seam_seeds(face: Face, problem: Problem, soil: Properties) -> list[Minimum]:
     ground = np.column_stack([problem.ground[column] for column in ("x", "y", "distance")])
     stations = np.interp(ground_stations(problem), ground[:, 2], ground[:, 0])
     seeds, snap = [], problem.settings.snap
-    base, undersides = floors_of(face.case.section)
+    base, undersides = floors_of(sliding_section(face.case))
     for floor in sorted((face.frame.line(line) for line in base + undersides), key=np.ndarray.tolist):
         for run in np.split(floor, np.flatnonzero(np.diff(floor[:, 0]) <= snap) + 1):
             if len(run) < 2:

@@ -15,7 +15,9 @@ import numpy as np
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, any_int
-from fem_slope.lem.methods.solving import LEAST_M_ALPHA, apply_soil
+from fem_slope.lem.methods.bases import apply_soil
+from fem_slope.lem.methods.solving import LEAST_M_ALPHA
+from fem_slope.lem.search.circle_search import within
 from fem_slope.lem.slicer import cut, greatest_depth
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
@@ -49,7 +51,9 @@ def build_field(problem: Problem, soil: Properties, left: float, right: float, l
     left, right = max(left, 0.0), min(right, float(strips["right"][-1]))
     x = np.linspace(left, right, lines + 1)
     # Lines move onto the nearest corners, those of the ground last so that they prevail.
-    for corner in np.concatenate([strips["left"], ground["x"]]):
+    ranges = np.array([*problem.settings.exit, *problem.settings.entry])
+    held = np.interp(ranges[np.isfinite(ranges)], ground["distance"], ground["x"])
+    for corner in np.concatenate([strips["left"], ground["x"], held]):
         if left <= corner <= right:
             x[round((corner - left) / (right - left) * lines)] = corner
     x = np.unique(x)
@@ -65,7 +69,11 @@ def build_field(problem: Problem, soil: Properties, left: float, right: float, l
             np.argwhere((slope >= LEAST_SLOPE) & (slope <= GREATEST_SLOPE)) + starts[index : index + 2]
         )
     points = np.vstack(columns)
-    legs = np.ascontiguousarray(np.pad(np.vstack(pairs), ((0, 0), (0, 2))))
+    legs = np.pad(np.vstack(pairs), ((0, 0), (0, 2)))
+    toe, head = points[legs[:, :2].T, 2]
+    allowed = np.isnan(toe) | within(problem.settings.exit, toe)
+    allowed &= np.isnan(head) | within(problem.settings.entry, head)
+    legs = np.ascontiguousarray(legs[allowed])
     slices = np.zeros(2 * len(legs) + 1, layout.SLICE)
     while (needed := _cut_legs(problem, soil, points, legs, slices)) > len(slices):
         slices = np.zeros(needed, layout.SLICE)
@@ -83,7 +91,7 @@ def _line(problem: Problem, x: float, floor: float, spacing: float) -> Floats:
         boundaries.extend(layers["bottom"] + along * layers["slope"])
     even = np.arange(max(tops), max(min(bases), floor), -spacing)
     y = np.unique(np.round(np.concatenate([even, tops, boundaries]), 9))
-    y = y[y >= min(floor, min(tops))]
+    y = y[y >= max(min(floor, min(tops)), min(bases) - snap)]
     # On a vertical face every point is an exit, and distance along the ground runs with the height.
     foot = np.interp(x, ground["x"], ground["distance"])
     if abs(tops[0] - tops[-1]) > snap:

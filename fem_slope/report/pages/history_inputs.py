@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from fem_slope.analyses.time_history.result import TimeHistory
-from fem_slope.case.materials import Material, RandomVariable
+from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
+from fem_slope.case.quantities import RandomVariable
 from fem_slope.fem.damping import constant_band
 from fem_slope.report.content import Chapter, Table, number
 

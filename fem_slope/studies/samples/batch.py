@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem_slope.case.model import Case
-from fem_slope.ground.properties import UNIT_WEIGHT, Properties, material_zones
-from fem_slope.ground.strength.line import own_lines
+from fem_slope.ground.points import sites_at
+from fem_slope.ground.properties import UNIT_WEIGHT, Properties, mean_properties
+from fem_slope.ground.strength.asking import lines_at
 from fem_slope.ground.variability import Variability, strength_variability
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Outcome, fault
@@ -31,10 +32,12 @@ def form_batches(case: Case, normals: Floats, numbers: list[int]) -> list[list[i
 
     A batch iterates until its weakest sample has converged, and one that cannot stand leaves its place empty.
     """
-    drawn = strength_variability(case).draw(normals[numbers]).properties
-    lines = own_lines(drawn, material_zones(case)[:-1])
-    typical_stress = drawn.uniform[..., UNIT_WEIGHT] * case.section.relief / 4
-    strength = (lines.cohesion + typical_stress * lines.tan_friction)[:, case.section.materials].min(axis=1)
+    drawn = strength_variability(case, softening=True).draw(normals[numbers]).properties
+    middles = {material: ring.mean(axis=0) for material, ring in case.section.regions}
+    sites = sites_at(case, np.array(list(middles.values())), np.array(list(middles)))
+    sites["normal"] = mean_properties(case).uniform[sites["material"], UNIT_WEIGHT] * case.section.relief / 4
+    cohesion, tan_friction = lines_at(drawn, sites)
+    strength = (cohesion + sites["normal"] * tan_friction).min(axis=1)
     ranked = np.array(numbers)[np.argsort(-strength, kind="stable")].tolist()
     batches = [
         ranked[start : start + SampleSolver.width] for start in range(0, len(ranked), SampleSolver.width)

@@ -56,7 +56,7 @@ class _Earthquake(NamedTuple):
 def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
     """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
     base = _monitored(case, study).updated({"study": None})
-    count = study.samples or (SAMPLES if len(strength_variability(base).variables) else 1)
+    count = study.samples or (SAMPLES if len(strength_variability(base, softening=True).variables) else 1)
     if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
         raise InputError(
             f"the study has {runs:,} runs, past the limit of {MAX_SAMPLE_RUNS:,}, and at a second each would "
@@ -69,7 +69,7 @@ def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]
 def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     base, count, quakes = plan_samples(case, study)
     traced = study.monitor or next(iter(base.monitors))
-    random = strength_variability(base).variables
+    random = strength_variability(base, softening=True).variables
     sampling = study.sampling or "sobol"
     normals, replicate = extensible_normals(sampling, count, len(random), base.reliability.seed)
     # Building a solver here finds bad input before any work is sent, and spares the workers meshing.

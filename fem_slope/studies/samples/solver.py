@@ -9,9 +9,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.laws.strength import point_strength
-from fem_slope.fem.solver.elements import PointState, Strength
-from fem_slope.fem.solver.lanes import WIDTH, packed
+from fem_slope.fem.laws.strength import PointStrength, point_sites
+from fem_slope.fem.solver.elements import PointState
+from fem_slope.fem.solver.lanes import WIDTH
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.stiffness import require_dynamic_properties
 from fem_slope.ground.variability import Variability
@@ -19,7 +19,7 @@ from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
 
-Sample = tuple[Strength, PointState]
+Sample = tuple[PointStrength, PointState]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,11 @@ class SampleSolver:
         require_dynamic_properties(case)
         self._case, self._dynamics = case, Dynamics(case, mesh)
         model = self._dynamics.model
-        self.inputs = Variability(case, model.points, model.point_material, strength_only=True)
+        self.inputs = Variability(
+            case, model.points, model.point_material, strength_only=True, softening=True
+        )
+        self._sites = point_sites(case, model)
+        self._sites["zone"] = self.inputs.zones
         self.warnings = [*boundary_warnings(case), *self.inputs.warnings]
 
     def solve(self, soils: Properties, shaking: Shaking) -> list[SampleHistory]:
@@ -51,7 +55,7 @@ class SampleSolver:
         histories: dict[int, SampleHistory] = {}
         standing: dict[int, Sample] = {}
         for number in range(soils.samples):
-            strength = point_strength(self._case, self._dynamics.model, soils.rows(number), self.inputs.zones)
+            strength = PointStrength.of(self._case, self._sites, soils.rows(number))
             try:
                 standing[number] = strength, self._dynamics.gravity(strength)
             except ConvergenceError as error:
@@ -74,7 +78,7 @@ class SampleSolver:
     def _together(self, samples: list[Sample], shaking: Shaking) -> dict[int, SampleHistory]:
         """By place in the batch. Samples that needed a step cut are left out."""
         strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
-        strength = Strength(*(packed(np.column_stack(values)) for values in zip(*strengths, strict=True)))
+        strength = PointStrength.together(list(strengths))
         stress, plastic_strain, memory = zip(*states, strict=True)
         gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
         monitors, largest, drag, strayed = self._shake(strength, gravity, shaking)
@@ -87,7 +91,7 @@ class SampleSolver:
         }
 
     def _shake(
-        self, strength: Strength, gravity: PointState, shaking: Shaking
+        self, strength: PointStrength, gravity: PointState, shaking: Shaking
     ) -> tuple[Floats, Floats, Floats, np.ndarray]:
         monitors = []
         for stepper in self._dynamics.steps(strength, gravity, shaking):

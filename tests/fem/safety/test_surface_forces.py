@@ -6,7 +6,6 @@ from fem_slope import SlipSurface
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.critical import Pool
 from fem_slope.fem.safety.surface_forces import by_element
-from fem_slope.ground.stiffness import Elasticity
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.families import Traces, trace
 
@@ -22,7 +21,7 @@ LAYERED = {
 @pytest.fixture(scope="module")
 def searched(slope):
     case = slope(LAYERED)
-    model = Model(triangulate(case, 2.0), Elasticity.of(case))
+    model = Model.of(case, triangulate(case, 2.0))
     return case, model, Pool(case, model, [])
 
 

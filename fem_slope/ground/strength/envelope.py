@@ -1,0 +1,24 @@
+"""Strength that is linear between given points. The end segments run on, the first down to zero."""
+
+from typing import Any
+
+from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel
+from fem_slope.support.arrays import Floats
+from fem_slope.support.compiled import INNER, kernel
+
+
+def parameters(value: Lookup) -> list[Any]:
+    return [number for point in value("envelope") for number in point]
+
+
+@kernel(**INNER)
+def strength(numbers: Floats, place: Place, _: Line) -> Line:
+    at = 0
+    while at + 4 < len(numbers) and numbers[at + 2] < place.normal:
+        at += 2
+    slope = (numbers[at + 3] - numbers[at + 1]) / (numbers[at + 2] - numbers[at])
+    cohesion = numbers[at + 1] - slope * numbers[at]
+    return Line(cohesion, slope) if cohesion + slope * place.normal > 0.0 else Line(0.0, 0.0)
+
+
+MODEL = StrengthModel("envelope", parameters, strength)
