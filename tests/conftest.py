@@ -85,8 +85,16 @@ def mirrored(case):
     changes = {f"regions.{n}.polygon": flip(region.polygon) for n, region in enumerate(case.regions)}
     changes |= {f"loads.{n}.x": [-x for x in load.x] for n, load in enumerate(case.loads)}
     changes["monitors"] = dict(zip(case.monitors, flip(case.monitors.values()), strict=True))
-    if case.water:
+    if case.water and case.water.table:
         changes["water.table"] = flip(case.water.table)
+    for name, material in case.materials.items():
+        if material.water_table:
+            changes[f"materials.{name}.water_table"] = flip(material.water_table)
+        if material.anisotropy:
+            changes[f"materials.{name}.anisotropy.angle"] = -material.anisotropy.angle
+    for key in ("entry", "exit"):
+        if ends := getattr(case.surface, key):
+            changes[f"surface.{key}"] = [-x for x in ends]
     if case.motion:
         changes["motion.polarity"] = "reversed"
     if case.surface.circle:

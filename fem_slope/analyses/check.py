@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from fem_slope.case.key_use import key_warnings, refuse_keys
 from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.section import Triangulation
@@ -13,6 +14,7 @@ from fem_slope.mesh.gmsh_runner import INSTALL
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings, element_size, geometric_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.slip.ends import faces
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import InputError
 from fem_slope.support.result import Result
@@ -50,11 +52,14 @@ def check_slope(case: Case) -> Check:
     warnings = [*case.warnings(), *Variability(case).warnings]
     refuse_pond_as_soil(case.materials, case.water_line, case.section)
     surface = given_surface(case)
+    if surface is None:
+        faces(case)  # refuses ranges for the ends that no surface can join
     shaking = build_shaking(case.motion, case.dynamics.time_step) if case.motion else None
     size, dynamic = case.mesh.size or geometric_size(case.section), None
     if shaking is not None:
         warnings += shaking.warnings
         try:
+            refuse_keys(case, "run")
             size, dynamic = element_size(case, shaking, wave_speeds(case)), shaking
         except InputError as lack:  # the sliding block needs no moduli, so the case is still of use
             warnings.append(f"The run command will refuse this case: {lack}.")
@@ -63,6 +68,7 @@ def check_slope(case: Case) -> Check:
         warnings += crowded_mesh_warnings(case, mesh, size)
     if dynamic is not None and mesh is not None:
         warnings += [*coarse_mesh_warnings(case, mesh, dynamic, wave_speeds(case)), *boundary_warnings(case)]
+        warnings += key_warnings(case, "run", surface is None)
     return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))
 
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability, strength_variability
@@ -73,6 +74,7 @@ class Design(Result):
     warnings: tuple[str, ...] = ()
     limits: tuple[str, ...] = ()
     """What the search covered."""
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def beta_achieved(self) -> float:
@@ -107,6 +109,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
         raise InputError(
             f"target_beta = {target_beta}: must be above 0 and at most {MAX_BETA:g}; 3.2 is usual"
         )
+    refuse_keys(case, "design")
     search = sampling_search(case, search)
     inputs = strength_variability(case)
     require_random(inputs.variables)
@@ -129,7 +132,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
     gamma_c, gamma_f = np.divide(factored, at_mean, out=np.ones(2), where=at_mean > 0).tolist()
     parts = np.hstack([found.extent, separations, factors]).tolist()
     assert estimate.interval is not None
-    return Design(
+    result = Design(
         case=case,
         target_beta=float(target_beta),
         surface=surface,
@@ -149,6 +152,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
         warnings=(*warnings, *estimate.warnings, *_doubts(estimate, target_beta, factors)),
         limits=limits,
     )
+    return with_key_notes(result, case, "design", bool(limits))
 
 
 class _Balance(NamedTuple):

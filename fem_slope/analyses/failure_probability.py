@@ -1,11 +1,12 @@
 """The static or pseudo-static probability of failure, by methods of slices."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.ground.properties import mean_properties
@@ -76,6 +77,7 @@ class FailureProbability(Result):
     """With the "system" search, the surfaces that every sample is tried on, the likeliest to fail first."""
     limits: tuple[str, ...] = ()
     """What the search covered."""
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def pf(self) -> float:
@@ -142,6 +144,7 @@ def failure_probability(
     contributes), "fixed" (the given surface, or the critical circle at mean strengths), or "circular" or
     "general" for each sample's own critical surface. The default is the given surface, or else "system".
     """
+    refuse_keys(case, "reliability")
     search = sampling_search(case, search)
     if isinstance(sampler, str):
         require_choice("sampler", sampler, SAMPLERS)
@@ -182,7 +185,7 @@ def failure_probability(
     if math.isinf(state.at_mean.fs):
         notes.append("Nothing drives the mass at mean values, so Fs is unbounded there.")
     failed = state.surfaces(estimate.failed_values) if isinstance(state, OwnSurfaces) else ()
-    return FailureProbability(
+    result = FailureProbability(
         case,
         method,
         name,
@@ -195,6 +198,10 @@ def failure_probability(
         modes,
         state.limits,
     )
+    if first_order or not isinstance(sampler, str):
+        given = case.reliability.model_dump(include={"samples", "seed"}, exclude_defaults=True)
+        result = replace(result, unused_keys=tuple(f"reliability.{key}" for key in given))
+    return with_key_notes(result, case, "reliability", bool(state.limits))
 
 
 def _limit_state(

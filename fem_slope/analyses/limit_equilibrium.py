@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.ground.properties import mean_properties
@@ -95,6 +96,7 @@ class LimitEquilibrium(Result):
     warnings: tuple[str, ...]
     limits: tuple[str, ...] = ()
     """What the search covered."""
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def follows_base(self) -> bool:
@@ -140,6 +142,7 @@ def limit_equilibrium(
     case's own surface is used, or else the governing one. `slices` is the least number: cuts at vertices
     and boundaries add to it.
     """
+    refuse_keys(case, "lem")
     require_choice("method", method, [*METHODS, "all"])
     kind = search_kind(case, search)
     if not 10 <= slices <= MAX_SLICES:
@@ -169,7 +172,8 @@ def limit_equilibrium(
     if kind == GOVERNING:
         kind = GENERAL if surface and surface.circle is None else CIRCULAR
     limits = search_limits(found) if found else ()
-    return LimitEquilibrium(case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits)
+    result = LimitEquilibrium(case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits)
+    return with_key_notes(result, case, "lem", bool(limits))
 
 
 def _analyse(

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.scaling import can_be_strengthened, strengthened
@@ -67,6 +68,7 @@ class RequiredFs(Result):
     """The one whose index decides the required Fs."""
     limits: tuple[str, ...] = ()
     """What the search covered."""
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def fs(self) -> float:
@@ -95,6 +97,7 @@ def required_fs(
     the critical circle at mean strengths. `method` defaults to "bishop" on a circle and "spencer" on a
     polyline.
     """
+    refuse_keys(case, "required-fs")
     search = sampling_search(case, search)
     sampling_method(case, method, search)
     if not 0 < target_beta < math.inf:
@@ -160,9 +163,10 @@ def required_fs(
         list(METHODS)[shape.face.problem.settings.method],
         shape.mechanism(mean_properties(case)).surface,
     )
-    return RequiredFs(
+    result = RequiredFs(
         case, method, curve[-1], present, tuple(curve), power_law(curve), tuple(notes), surface, state.limits
     )
+    return with_key_notes(result, case, "required-fs", bool(state.limits))
 
 
 def _surfaces(

@@ -1,11 +1,12 @@
 """Permanent displacement by Newmark's rigid block, for a record or for a case."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
 from fem_slope.lem.block import final_displacement
@@ -33,6 +34,7 @@ class SlidingBlock(Result):
     warnings: tuple[str, ...] = ()
     limits: tuple[str, ...] = ()
     """What the search for that surface covered."""
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def pga(self) -> float:
@@ -63,6 +65,7 @@ def sliding_block(
     if ky is None:
         if case is None:
             raise InputError("a record alone needs the yield coefficient; give --ky, or give a case instead")
+        refuse_keys(case, "block")
         ky, surface, notes, limits = _yield_coefficient(case, method, search)
         warnings, found_by = warnings + notes, method
     if not shaking.horizontal.any():
@@ -73,7 +76,13 @@ def sliding_block(
         for sign in (1, -1)
     )
     warnings += cut_record_warnings(shaking) if max(forward, backward) else []
-    return SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings), limits)
+    result = SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings), limits)
+    if case is None:
+        return result
+    if found_by is None:  # with ky given, the slope itself is of no account
+        slope = case.model_dump(exclude={"title", "motion"}, exclude_defaults=True)
+        return replace(result, unused_keys=tuple(key for key, value in slope.items() if value != {}))
+    return with_key_notes(result, case, "block", bool(limits))
 
 
 def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None) -> Shaking:

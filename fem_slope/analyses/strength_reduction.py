@@ -7,10 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
+from fem_slope.fem.doubts import AT_FAILURE, softening_doubts, tension_doubts
 from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import Model
@@ -57,6 +59,7 @@ class StrengthReduction(Result):
     plastic_strain: Floats
     """In each triangle at failure, scaled to a largest of 1."""
     warnings: tuple[str, ...] = ()
+    unused_keys: tuple[str, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -69,7 +72,8 @@ class StrengthReduction(Result):
 
 
 def strength_reduction(case: Case) -> StrengthReduction:
-    """At mean strengths, under the case's pseudo-static coefficients. A given slip surface is ignored."""
+    """At mean strengths, under the case's pseudo-static coefficients. It finds its own mechanism."""
+    refuse_keys(case, "ssrm")
     seismic = case.pseudo_static
     with task("Strength reduction"), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
         by_slices = beside.submit(_by_slices, case)
@@ -77,13 +81,13 @@ def strength_reduction(case: Case) -> StrengthReduction:
         model = Model.of(case, triangulate(case, size))
         boundary = Boundary.of(model, case.section)
         statics = Statics(model, boundary)
-        pushes = (
-            [seismic.kh * (1 if face == "right" else -1) for face in faces(case)] if seismic.kh else [0.0]
-        )
+        ways = faces(case.updated({"surface.entry": None, "surface.exit": None})) if seismic.kh else ("left",)
+        pushes = [seismic.kh * (1 if way == "right" else -1) for way in ways]
         searches = [
             _bracket(case, statics, static_force(case, model, boundary, push, seismic.kv)) for push in pushes
         ]
-    bracket, trials, failure = min(searches, key=lambda search: search[0])
+        bracket, trials, force, standing, failure = min(searches, key=lambda search: search.bracket)
+        in_tension = tension_doubts(case, statics, force, standing.state, bracket[0], AT_FAILURE)
     mechanism, strain, toward = np.zeros_like(model.mesh.points), np.zeros(len(model.mesh.triangles)), None
     if failure is not None:
         movement = failure.last_movement.reshape(-1, 2)
@@ -94,12 +98,15 @@ def strength_reduction(case: Case) -> StrengthReduction:
         *case.warnings(),
         *crowded_mesh_warnings(case, model.mesh, size),
         *_doubts(case, toward),
+        *softening_doubts(case),
+        *in_tension,
         *_local_failure(model.mesh, mechanism),
         *Resolution.of(model, case.section).doubts(bracket[0], by_slices.result().critical()),
     )
-    return StrengthReduction(
+    result = StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
     )
+    return with_key_notes(result, case, "ssrm")
 
 
 def _by_slices(case: Case) -> Search:
@@ -107,11 +114,17 @@ def _by_slices(case: Case) -> Search:
     return Search.run(case.updated({"surface": {}, "tension_crack": None}), layout.BISHOP)
 
 
-def _bracket(
-    case: Case, statics: Statics, force: Floats
-) -> tuple[tuple[float, float], list[Trial], Equilibrium | None]:
+class _Bracketed(NamedTuple):
+    bracket: tuple[float, float]
+    trials: list[Trial]
+    force: Floats
+    standing: Equilibrium
+    failure: Equilibrium | None
+
+
+def _bracket(case: Case, statics: Statics, force: Floats) -> _Bracketed:
     low, high, factor = 0.0, np.inf, 1.0
-    trials, failure = [], None
+    trials, latest = [], {}
     while high > low * (1 + PRECISION) and low < GREATEST:
         outcome = statics.settle(force, mean_strength(case, statics.model, factor))
         trials.append(
@@ -122,14 +135,15 @@ def _bracket(
                 outcome.iterations,
             )
         )
-        low, high, failure = (factor, high, failure) if outcome.stands else (low, factor, outcome)
+        latest[outcome.stands] = outcome
+        low, high = (factor, high) if outcome.stands else (low, factor)
         if high < LEAST:
             raise CollapseError(
                 f"the slope cannot stand even at {1 / high:.0f} times its strength; look for a steep face "
                 "of soil without cohesion, or for pore pressure above the weight of the soil"
             )
         factor = 1.6 * low if high == np.inf else high / 1.6 if low == 0 else (low * high) ** 0.5
-    return (low, high), trials, failure
+    return _Bracketed((low, high), trials, force, latest[True], latest.get(False))
 
 
 def _direction(movement: Floats) -> Direction | None:
@@ -166,15 +180,9 @@ def _doubts(case: Case, toward: Direction | None) -> list[str]:
             notes.append(
                 f"materials.{name} takes the default {' and '.join(missing)}, which barely affects Fs."
             )
-    if case.tension_crack is not None:
-        notes.append("Strength reduction has no tension crack; it applies to limit equilibrium only.")
     if toward and case.surface.slides_toward not in (None, toward):
         notes.append(
             f"The weakest mechanism slides {toward}, not {case.surface.slides_toward}; "
             "strength reduction cannot be held to one face."
         )
-    if not case.surface.follow_base:
-        notes.append("Strength reduction finds a mechanism of any shape; surface.follow_base plays no part.")
-    if any(material.random_field for material in case.materials.values()):
-        notes.append("Strength reduction uses mean strengths; random_field plays no part.")
     return notes

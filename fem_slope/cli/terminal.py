@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
-from fem_slope.report.composing import compose
+from fem_slope.report.composing import compose, unused_keys_note
 from fem_slope.support.progress import Advance, Pace, shown_by
 from fem_slope.support.result import Result
 
@@ -32,6 +32,8 @@ def print_summary(result: Result, page: Path | None) -> None:
         for row in report.headline.rows:
             table.add_row(*row)
         console.print(table)
+    if result.unused_keys:
+        console.print(unused_keys_note(result), style="dim", soft_wrap=not sys.stdout.isatty())
     if page is not None:
         console.print(f"Report: {page}", soft_wrap=True)
 

@@ -116,5 +116,3 @@ def boundary_warnings(case: Case) -> Iterator[str]:
             "dynamics.rayleigh_frequencies and damped_strain have no effect on constant damping; "
             'remove them, or set dynamics.damping = "rayleigh".'
         )
-    if case.tension_crack is not None:
-        yield "The finite elements have no tension crack; it applies to limit equilibrium only."

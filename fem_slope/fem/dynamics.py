@@ -8,6 +8,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import Boundary, absorbing, facet_nodes, supports
 from fem_slope.fem.damping import Damping
+from fem_slope.fem.doubts import AT_REST, tension_doubts
 from fem_slope.fem.free_field import FreeField, SideForce
 from fem_slope.fem.half_space import Anchor
 from fem_slope.fem.laws.custom import MaterialLaw
@@ -33,7 +34,7 @@ class Dynamics:
     """Everything that does not depend on strength or on the record."""
 
     def __init__(self, case: Case, mesh: Triangulation) -> None:
-        settings = case.dynamics
+        self._case, settings = case, case.dynamics
         self.model = model = Model.of(case, mesh)
         boundary = Boundary.of(model, case.section)
         self._statics, self._force = Statics(model, boundary), static_force(case, model, boundary)
@@ -92,6 +93,9 @@ class Dynamics:
                 "Check the strengths, water and loads; `fem-slope lem` gives its static factor of safety"
             )
         return equilibrium.state
+
+    def tension_doubts(self, gravity: PointState, fs: float) -> list[str]:
+        return tension_doubts(self._case, self._statics, self._force, gravity, fs, AT_REST)
 
     def steps(
         self, strength: PointStrength, gravity: PointState, shaking: Shaking, law: MaterialLaw | None = None

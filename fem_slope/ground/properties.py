@@ -56,6 +56,12 @@ def models_of(material: Material) -> list[StrengthModel]:
     return [model for model in MODELS if getattr(material, model.key) is not None]
 
 
+def is_uniform(case: Case) -> bool:
+    """Whether the section is one material, with the same strength everywhere and on every plane."""
+    first, *others = (list(case.materials.values())[number] for number in case.section.materials)
+    return not others and all(model.key in (first.curve, "residual") for model in models_of(first))
+
+
 def uniform_columns(material: Material, value: Lookup) -> list[Any]:
     saturated = value("unit_weight" if material.saturated_unit_weight is None else "saturated_unit_weight")
     return [value("unit_weight"), saturated - value("unit_weight"), value("ru")]

@@ -74,7 +74,7 @@ class Variability:
             drawn[index] = {
                 k: m for k, m in soil.meanings() if k in wanted and (m.strength or not strength_only)
             }
-            self.warnings += _unhonoured(names[index], soil, strength_only, fields)
+            self.warnings += _without_effect(names[index], soil, strength_only)
         owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}
         pairs = correlated_pairs(case.materials, case.correlations)
         pairs = {pair: value for pair, value in pairs.items() if set(pair) <= owners.keys()}
@@ -207,15 +207,10 @@ def has_random_strength(case: Case) -> bool:
     return len(strength_variability(case).variables) > 0
 
 
-def _unhonoured(name: str, soil: Material, strength_only: bool, fields: bool) -> list[str]:
+def _without_effect(name: str, soil: Material, strength_only: bool) -> list[str]:
     meanings = dict(soil.meanings())
     others = [key for key in soil.varying if not meanings[key].strength]
-    notes = [
-        f"materials.{name}.{key} is random, but this analysis holds it at its mean; "
-        "the reliability command can vary it."
-        for key in others
-        if strength_only
-    ]
+    notes = []
     if soil.correlation and not ("cohesion" in soil.varying and set(FRICTION) & set(soil.varying)):
         notes.append(
             f"materials.{name}.correlation has no effect unless cohesion and friction both vary; "
@@ -225,11 +220,6 @@ def _unhonoured(name: str, soil: Material, strength_only: bool, fields: bool) ->
         return notes
     if len(others) == len(soil.varying):
         notes.append(f"materials.{name}.random_field has no effect unless its strength varies.")
-    elif not fields:
-        notes.append(
-            f"materials.{name}.random_field is not honoured here: each sample has one strength throughout "
-            "the material. The reliability command, and a study of re-solved samples, draw the field."
-        )
     notes += [
         f"materials.{name}.random_field applies to strength only; each sample has one {key} throughout."
         for key in others

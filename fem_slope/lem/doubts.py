@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fem_slope.ground.properties import Properties
+from fem_slope.ground.strength.envelope import envelope_doubts
 from fem_slope.lem import layout
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.methods.solving import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
@@ -101,7 +102,7 @@ def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
         )
     if settings.crack_depth > _depth(slices) + settings.snap:
         notes.append("The surface is nowhere as deep as tension_crack.depth, so it has no crack.")
-    return notes
+    return notes + envelope_doubts(shape.face.case, slices["material"], slices["normal"] / slices["length"])
 
 
 def search_doubts(search: Search) -> list[str]:

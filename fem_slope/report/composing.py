@@ -1,13 +1,22 @@
 """From a result to its report."""
 
+from dataclasses import replace
 from types import ModuleType
 
-from fem_slope.report.content import Report
+from fem_slope.report.content import Chapter, Report
 from fem_slope.support.result import Result
 
 
 def compose(result: Result) -> Report:
-    return page_for(result.kind).compose(result)
+    report = page_for(result.kind).compose(result)
+    if not result.unused_keys:
+        return report
+    unused = Chapter("Unused keys", [unused_keys_note(result)])
+    return replace(report, chapters=[*report.chapters, unused])
+
+
+def unused_keys_note(result: Result) -> str:
+    return f"Keys that this analysis does not use: {', '.join(result.unused_keys)}."
 
 
 def page_for(kind: str) -> ModuleType:

@@ -3,9 +3,13 @@
 import numpy as np
 import shapely
 
+from fem_slope.case.model import Case
 from fem_slope.case.section import Section
+from fem_slope.ground.bedrock import sliding_section
 from fem_slope.slip.surface import pieces_in_soil
 from fem_slope.support.arrays import Floats
+
+PLANES, STEEPEST_BEDDING = 13, 11.0  # no searched surface is steeper
 
 
 def floors_of(section: Section) -> tuple[list[Floats], list[Floats]]:
@@ -39,3 +43,26 @@ def floors_of(section: Section) -> tuple[list[Floats], list[Floats]]:
     return pieces_in_soil(section, section.base), [
         line for line in undersides if not base.contains(shapely.LineString(line))
     ]
+
+
+def bedding_planes(case: Case) -> list[Floats]:
+    """Lines along the bedding of each material that has some: through its corners, and evenly between."""
+    section, planes = sliding_section(case), []
+    for number in section.materials:
+        material = list(case.materials.values())[number]
+        if material.anisotropy is None:
+            continue
+        slope = np.tan(np.radians(material.mean("anisotropy.angle")))
+        if abs(slope) > STEEPEST_BEDDING:
+            continue
+        corners, sides = (
+            np.vstack([ring for owner, ring in section.regions if owner == number]),
+            section.ground[[0, -1], 0],
+        )
+        heights = np.unique(corners[:, 1] - slope * (corners[:, 0] - sides.mean()))
+        chosen = heights[np.unique(np.linspace(0, len(heights) - 1, PLANES).round()).astype(int)]
+        for height in np.union1d(chosen, np.linspace(heights[0], heights[-1], PLANES)):
+            planes += pieces_in_soil(
+                section, np.column_stack([sides, height + slope * (sides - sides.mean())])
+            )
+    return planes

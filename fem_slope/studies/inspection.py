@@ -6,6 +6,7 @@ from typing import Any
 
 from fem_slope.analyses.check import Check, check_slope
 from fem_slope.analyses.failure_probability import SAMPLERS
+from fem_slope.case.key_use import refuse_keys
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.study import Study
@@ -47,6 +48,7 @@ def _sweep_notes(plan: SweepPlan) -> Iterator[tuple[str, str]]:
         notes = [*variant.warnings(), *(shaking.warnings if shaking else ())]
         try:
             given_surface(variant)
+            refuse_keys(variant, plan.study.analysis)
             if plan.study.analysis == "run":
                 require_dynamic_properties(variant)
         except InputError as error:  # the other runs of the sweep go on

@@ -12,6 +12,8 @@ class Result(Frozen):
     kind: ClassVar[str]
     """The name of its page in ``report``. Result folders store it."""
     warnings: tuple[str, ...]
+    unused_keys: tuple[str, ...] = ()
+    """The keys of the case that have no bearing on this analysis."""
 
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``."""

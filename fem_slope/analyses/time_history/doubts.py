@@ -32,7 +32,10 @@ def static_doubts(
     yield from (unresolved := resolution.doubts(fs, check.governing.critical() if check.governing else None))
     if check.governing is not None:
         yield from beyond_the_limits(check.governing)
-    if references and not unresolved and abs(fs - references[0]) > DISAGREEMENT * references[0]:
+    # Soil that cracks is expected to be weaker than slices, which hold together.
+    cracks = any(material.tensile_strength is not None for material in case.materials.values())
+    excess = fs / references[0] - 1 if references and references[0] else 0.0
+    if not unresolved and (excess > DISAGREEMENT or (excess < -DISAGREEMENT and not cracks)):
         yield (
             f"The static Fs from finite-element stresses, {fs:.3f}, is far from limit equilibrium's "
             f"{references[0]:.3f}. Compare the surfaces, refine the mesh, and run ssrm before relying "
@@ -43,8 +46,6 @@ def static_doubts(
             f"By limit equilibrium the slope does not stand (Fs {min(references):.3f}); "
             "it is at best at its limit."
         )
-    if case.pseudo_static.kh or case.pseudo_static.kv:
-        yield "pseudo_static plays no part in a time history, nor in its limit-equilibrium check."
     if clipped > 0.05:
         yield (
             f"{clipped:.0%} of the strength samples were clipped to a physical range; "

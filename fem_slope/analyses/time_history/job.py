@@ -18,11 +18,12 @@ from fem_slope.analyses.time_history.result import Static, TimeHistory
 from fem_slope.analyses.time_history.shaken import Shaken, shake, strong_phase
 from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.analyses.time_history.threads import side_by_side
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.fem.boundary import boundary_warnings
+from fem_slope.fem.doubts import softening_doubts
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.ground.stiffness import wave_speeds
-from fem_slope.ground.variability import strength_variability
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
 from fem_slope.motion.shaking import Shaking, build_shaking
@@ -42,6 +43,7 @@ def time_history(
     in gravity too, and its response goes by its name. Each of ``observers`` is called with every ``Step``
     of every response, and what it returns is kept in ``response.observed``.
     """
+    refuse_keys(case, "run")
     shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
     if law is not None and "mohr-coulomb" not in case.dynamics.models:
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
@@ -53,7 +55,8 @@ def time_history(
         ]
         # An observer may keep state of its own, so with one the responses take turns.
         shaken, mechanisms = side_by_side(jobs, len(shaking.time), slices.mechanisms, 1 if observers else 2)
-        return _gathered(rest, shaking, shaken, slices, mechanisms)
+        result = _gathered(rest, shaking, shaken, slices, mechanisms)
+    return with_key_notes(result, case, "run", bool(result.limits))
 
 
 def _gathered(
@@ -70,7 +73,9 @@ def _gathered(
         *coarse_mesh_warnings(case, rest.mesh, shaking, wave_speeds(case)),
         *crowded_mesh_warnings(case, rest.mesh, rest.size),
         *boundary_warnings(case),
-        *strength_variability(case).warnings,
+        *rest.tracker.pool.inputs.warnings,
+        *softening_doubts(case),
+        *rest.dynamics.tension_doubts(rest.gravity, fs),
         *static_doubts(case, fs, check, rest.tracker.pool.resolution, rest.samples.clipped),
         *missed_mechanism_doubts(mechanisms, ps),
         *shaking_doubts(case, shaking, rest.dynamics.frequencies[0], responses),

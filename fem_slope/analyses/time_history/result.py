@@ -51,6 +51,7 @@ class TimeHistory(Result):
     warnings: tuple[str, ...] = ()
     limits: tuple[str, ...] = ()
     """What the search covered."""
+    unused_keys: tuple[str, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         static, block = self.static, self.block

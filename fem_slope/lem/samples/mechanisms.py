@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.ground.properties import Properties, mean_properties
+from fem_slope.ground.properties import Properties, is_uniform, mean_properties
 from fem_slope.ground.variability import Variability
 from fem_slope.lem import layout
 from fem_slope.lem.face import Face
@@ -172,7 +172,7 @@ class _Finder:
         alone = np.vstack([alone, -np.diag(harm)[self.inputs.cuts_both_ways]])
         nearer = [0.5 * reach * materials] if reach > 3.5 and len(own) > 1 else []
         # In uniform soil the surface at mean values, moved to its design point, stands for the material.
-        whole = [reach * materials] if len(self.case.section.materials) > 1 else [materials[:0]]
+        whole = [materials[:0] if is_uniform(self.case) else reach * materials]
         return np.vstack([*whole, *nearer]), reach * alone
 
     def _circles(self, search: FaceSearch, soil: Properties) -> list[Minimum]:

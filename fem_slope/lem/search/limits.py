@@ -3,7 +3,7 @@
 import math
 
 from fem_slope.case.model import Case
-from fem_slope.ground.properties import mean_properties
+from fem_slope.ground.properties import is_uniform, mean_properties
 from fem_slope.lem import layout
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, Search
@@ -103,8 +103,8 @@ def _on_the_base(shape: Shape, fs: float) -> list[str]:
 
 
 def _missed_by_circles(case: Case) -> list[str]:
-    """In layered ground, try a quick search of general surfaces, by Janbu's method since it always solves."""
-    if len(case.section.materials) == 1:
+    """In uneven ground, try a quick search of general surfaces, by Janbu's method since it always solves."""
+    if is_uniform(case):
         return []
     found = Search.run(case, layout.JANBU, GENERAL, thorough=False).faces
     circle = min((face.circles[0].fs for face in found if face.circles), default=0.0)

@@ -1,4 +1,4 @@
-"""Seeds for the general search that run along each floor: the base, and the underside of each material.
+"""Seeds for the general search that run along each floor: the base, undersides, and bedding.
 
 A seam may be far thinner than any grid, so its own line is tried, with a leg up to the ground at each end.
 """
@@ -14,7 +14,7 @@ from fem_slope.lem.face import Face
 from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.circle_search import Minimum, ground_stations
 from fem_slope.lem.search.polylines import copy_rows, merit
-from fem_slope.slip.floors import floors_of
+from fem_slope.slip.floors import bedding_planes, floors_of
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import LEAN, kernel
 
@@ -29,7 +29,8 @@ def seam_seeds(face: Face, problem: Problem, soil: Properties) -> list[Minimum]:
     stations = np.interp(ground_stations(problem), ground[:, 2], ground[:, 0])
     seeds, snap = [], problem.settings.snap
     base, undersides = floors_of(sliding_section(face.case))
-    for floor in sorted((face.frame.line(line) for line in base + undersides), key=np.ndarray.tolist):
+    lines = base + undersides + bedding_planes(face.case)
+    for floor in sorted((face.frame.line(line) for line in lines), key=np.ndarray.tolist):
         for run in np.split(floor, np.flatnonzero(np.diff(floor[:, 0]) <= snap) + 1):
             if len(run) < 2:
                 continue

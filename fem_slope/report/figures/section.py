@@ -1,5 +1,6 @@
 """Draw a section with its water and loads."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,9 +27,11 @@ def draw_section(axes: "Axes", case: Case, filled: bool = True) -> None:
         # matplotlib hides a label that starts with an underscore.
         label = f" {names[material]}" if filled and material not in labelled else None
         colour = SOILS[material % len(SOILS)] if filled else "none"
-        axes.fill(*polygon.T, facecolor=colour, edgecolor=GREY, linewidth=0.6, label=label)
+        hatch = "///" if filled and case.materials[names[material]].impenetrable else None
+        axes.fill(*polygon.T, facecolor=colour, edgecolor=GREY, linewidth=0.6, label=label, hatch=hatch)
         labelled.add(material)
     _draw_water(axes, case)
+    _draw_own_tables(axes, case)
     _draw_loads(axes, case)
     axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     axes.margins(x=0.01)
@@ -57,6 +60,16 @@ def _draw_water(axes: "Axes", case: Case) -> None:
     axes.fill_between(
         x, surface, level, where=level >= surface, interpolate=True, color=SKY, alpha=0.35, lw=0
     )
+
+
+def _draw_own_tables(axes: "Axes", case: Case) -> None:
+    left, right = case.section.ground[[0, -1], 0]
+    own = [(name, np.array(each.water_table)) for name, each in case.materials.items() if each.water_table]
+    for (name, table), dashes in zip(own, cycle([":", "-.", (0, (5, 1, 1, 1, 1, 1))])):
+        x = np.union1d([left, right], np.clip(table[:, 0], left, right))
+        axes.plot(
+            x, np.interp(x, *table.T), color=BLUE, linestyle=dashes, linewidth=1, label=f"water in {name}"
+        )
 
 
 def _draw_loads(axes: "Axes", case: Case) -> None:

@@ -25,7 +25,8 @@ MANIFEST = "manifest.json"
 
 
 def summary_text(result: Result) -> str:
-    return json_text({"format": FORMAT, "version": VERSION, **result.summary(), "warnings": result.warnings})
+    notes = {"warnings": result.warnings, "unused_keys": result.unused_keys}
+    return json_text({"format": FORMAT, "version": VERSION, **result.summary(), **notes})
 
 
 def save_result(result: Result, folder: str | Path) -> Path:

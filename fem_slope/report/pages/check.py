@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.check import Check
-from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.readers.layer_notes import counted
 from fem_slope.case.section import LayerUse
-from fem_slope.report.content import Chapter, Picture, Report, Table
+from fem_slope.ground.stiffness import Elasticity
+from fem_slope.report.content import Chapter, Picture, Report
 from fem_slope.report.figures.motion import draw_shaking
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.style import GREY, VERMILION
-from fem_slope.support.units import G
+from fem_slope.report.pages.ground import material_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,9 +44,9 @@ def compose(result: Check) -> Report:
             "motion", "The motion, as it is applied.", partial(draw_shaking, shaking=result.shaking)
         )
         chapters.append(Chapter("Motion", [motion]))
-    header = ["Material", "Unit weight (kN/m³)", "Cohesion (kPa)", "Friction", "Shear wave speed (m/s)"]
-    rows = [[name, *_properties(material)] for name, material in case.materials.items()]
-    return Report(case.title or "Case", findings, Table(header, rows), chapters)
+    speeds = ["Shear wave speed (m/s)", *(_speed(case, number) for number in range(len(case.materials)))]
+    table = material_table(case, more=[speeds] * (set(speeds[1:]) != {"–"}))
+    return Report(case.title or "Case", findings, table, chapters)
 
 
 def _layer_finding(layer: LayerUse) -> str:
@@ -60,18 +60,11 @@ def _drawn_loads(case: Case) -> list[str]:
     return [f"The drawn loads act from x = {', and from '.join(spans)}."] * bool(spans)
 
 
-def _properties(material: Material) -> list[str]:
-    def value(key: str) -> str:
-        variable = material.random_variables.get(key)
-        return f"{material.mean(key):.4g}" + (f" ± {variable.moments[1]:.3g}" if variable else "")
-
-    by_angle = material.friction_angle is not None
-    friction = f"{value('friction_angle')}°" if by_angle else f"tan φ = {value('friction_coefficient')}"
-    speed = "–"
-    if material.youngs_modulus and material.poissons_ratio is not None and material.mean("unit_weight"):
-        shear_modulus = material.youngs_modulus / (2 + 2 * material.poissons_ratio)
-        speed = f"{np.sqrt(shear_modulus * G / material.mean('unit_weight')):,.0f}"
-    return [value("unit_weight"), value("cohesion"), friction, speed]
+def _speed(case: Case, number: int) -> str:
+    material, elasticity = list(case.materials.values())[number], Elasticity.of(case)
+    if material.youngs_modulus is None or material.poissons_ratio is None or not elasticity.density[number]:
+        return "–"
+    return f"{elasticity.wave_speed([number])[0]:,.0f}"
 
 
 def _draw_section(result: Check, figure: "Figure") -> None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.failure_probability import FailureProbability
-from fem_slope.case.model import Case
 from fem_slope.lem.choices import TITLES
 from fem_slope.reliability.systems import FARTHEST
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
@@ -14,7 +13,8 @@ from fem_slope.report.figures.section import add_legend, draw_section, section_h
 from fem_slope.report.figures.slices import with_crack
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.files.formats import csv_text
-from fem_slope.report.pages.limit_equilibrium import conditions, describe, soil_table
+from fem_slope.report.pages.ground import material_table, variable_tables
+from fem_slope.report.pages.limit_equilibrium import conditions, describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +34,14 @@ def percent(probability: float) -> str:
 def compose(result: FailureProbability) -> Report:
     chapters = [Chapter("Probability", list(_probability(result))), Chapter("Surfaces", _surfaces(result))]
     chapters.append(
-        Chapter("Inputs", [soil_table(result.case), variable_table(result.case), *conditions(result.case)])
+        Chapter(
+            "Inputs",
+            [
+                material_table(result.case, elements=False),
+                *variable_tables(result.case),
+                *conditions(result.case),
+            ],
+        )
     )
     files = {}
     if len(result.estimate.convergence):
@@ -136,26 +143,6 @@ def _surfaces(result: FailureProbability) -> list[str | Picture | Table]:
         Picture("surfaces", caption, lambda figure: _draw_surfaces(figure, result), height),
         *[Table(["Mechanism", "Fs at mean values", "β alone", "Method", "Surface"], rows)] * (len(rows) > 1),
     ]
-
-
-def variable_table(case: Case) -> Table:
-    rows = []
-    for name, material in case.materials.items():
-        for key, variable in material.random_variables.items():
-            strength = key not in ("unit_weight", "ru")
-            lengths = material.random_field if strength else None
-            rows.append(
-                [
-                    f"{name}.{key}",
-                    *(f"{value:.4g}" for value in variable.moments),
-                    variable.distribution,
-                    f"{material.correlation:g}" if strength else "–",
-                    f"{lengths.horizontal:g} × {lengths.vertical:g}" if lengths else "–",
-                ]
-            )
-    return Table(
-        ["Variable", "Mean", "Deviation", "Distribution", "c-φ correlation", "Field lengths (m)"], rows
-    )
 
 
 def _histogram(result: FailureProbability) -> tuple[np.ndarray, np.ndarray]:

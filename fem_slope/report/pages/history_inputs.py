@@ -3,49 +3,16 @@
 from collections.abc import Iterator
 
 from fem_slope.analyses.time_history.result import TimeHistory
-from fem_slope.case.materials import Material
-from fem_slope.case.model import Case
-from fem_slope.case.quantities import RandomVariable
 from fem_slope.fem.damping import constant_band
 from fem_slope.report.content import Chapter, Table, number
+from fem_slope.report.pages.ground import correlation_table, element_notes, material_table, water_notes
 
 
 def inputs_chapter(result: TimeHistory) -> Chapter:
-    return Chapter(
-        "Inputs and assumptions", [_materials(result.case), _settings(result), *_assumptions(result)]
-    )
-
-
-def _value(material: Material, key: str) -> str:
-    value = getattr(material, key)
-    if isinstance(value, RandomVariable):
-        mean, std = value.moments
-        return f"{mean:.5g} ± {std:.4g}, {value.distribution}"
-    return "–" if value is None else f"{value:,.10g}"
-
-
-def _materials(case: Case) -> Table:
-    labels = {
-        "unit_weight": "Unit weight (kN/m³)",
-        "youngs_modulus": "Young's modulus (kPa)",
-        "poissons_ratio": "Poisson's ratio",
-        "cohesion": "Cohesion (kPa)",
-        "friction_angle": "Friction angle (°)",
-        "friction_coefficient": "tan φ",
-        "dilation_angle": "Dilation angle (°)",
-        "correlation": "c-φ correlation",
-        "ru": "ru",
-        "damping_ratio": "Damping ratio",
-    }
-    rows = [
-        [label, *(_value(material, key) for material in case.materials.values())]
-        for key, label in labels.items()
-    ]
-    return Table(
-        ["Property", *case.materials],
-        [row for row in rows if set(row[1:]) != {"–"}],
-        "A random property is its mean ± its standard deviation.",
-    )
+    case = result.case
+    ground = [material_table(case), *correlation_table(case)]
+    notes = [*_assumptions(result), *water_notes(case), *element_notes(case)]
+    return Chapter("Inputs and assumptions", [*ground, _settings(result), *notes])
 
 
 def _settings(result: TimeHistory) -> Table:

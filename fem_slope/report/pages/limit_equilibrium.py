@@ -10,6 +10,7 @@ from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, 
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.figures.slices import draw_critical, draw_forces, draw_methods, draw_trials
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.ground import material_table, water_notes
 from fem_slope.slip.surface import SlipSurface
 
 SURFACES = {
@@ -34,7 +35,9 @@ def compose(result: LimitEquilibrium) -> Report:
     chapters, files = list(_chapters(result)) if result.minima else [], {}
     if result.minima:
         files = {"slices.csv": lambda: _slices_csv(result), "surface.csv": lambda: _surface_csv(result)}
-    chapters.append(Chapter("Inputs", [soil_table(result.case), *conditions(result.case)]))
+    chapters.append(
+        Chapter("Inputs", [material_table(result.case, elements=False), *conditions(result.case)])
+    )
     return Report(
         result.case.title or "Limit equilibrium", list(_findings(result)), _headline(result), chapters, files
     )
@@ -59,7 +62,10 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
         f"on {SURFACES[result.search]}."
     )
     if result.surface is not None:
-        along = " It follows the base of the section, so it is not a true circle." * result.follows_base
+        along = (
+            " It follows the base of the section, or bedrock, so it is not a true circle."
+            * result.follows_base
+        )
         yield f"Surface: {describe(result.surface)}.{along}"
     yield from coverage(result.limits)
     if result.fs < 1:
@@ -126,23 +132,10 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
     )
 
 
-def soil_table(case: Case) -> Table:
-    """The materials at their means."""
-    rows = [
-        [
-            name,
-            *(f"{material.mean(key):.4g}" for key in ("unit_weight", "cohesion")),
-            f"{math.degrees(math.atan(material.tan_friction)):.4g}",
-            f"{material.mean('ru'):.3g}",
-        ]
-        for name, material in case.materials.items()
-    ]
-    return Table(["Material", "Unit weight (kN/m³)", "Cohesion (kPa)", "Friction angle (°)", "ru"], rows)
-
-
 def conditions(case: Case) -> Iterator[str]:
-    if case.water_line is not None:
-        yield "Pore pressure is hydrostatic below the water table, and water above the ground presses on it."
+    yield from water_notes(case)
+    if any(material.curve for material in case.materials.values()):
+        yield "On a curved envelope, each slice has the c and φ of the tangent at its own normal stress."
     if (crack := case.tension_crack) is not None:
         yield (
             f"The surface ends at a tension crack {crack.depth:g} m deep, "

@@ -9,8 +9,9 @@ from fem_slope.lem.choices import TITLES
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.files.formats import csv_text
-from fem_slope.report.pages.failure_probability import percent, variable_table
-from fem_slope.report.pages.limit_equilibrium import conditions, describe, soil_table
+from fem_slope.report.pages.failure_probability import percent
+from fem_slope.report.pages.ground import material_table, variable_tables
+from fem_slope.report.pages.limit_equilibrium import conditions, describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +44,12 @@ def compose(result: RequiredFs) -> Report:
         [
             Chapter("Curve", [Picture("required-fs", caption, lambda figure: _draw(figure, result))]),
             Chapter(
-                "Inputs", [soil_table(result.case), variable_table(result.case), *conditions(result.case)]
+                "Inputs",
+                [
+                    material_table(result.case, elements=False),
+                    *variable_tables(result.case),
+                    *conditions(result.case),
+                ],
             ),
         ],
         {

@@ -12,15 +12,15 @@ from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.style import BLUE, VERMILION
 from fem_slope.report.files.formats import csv_text
-from fem_slope.report.pages.limit_equilibrium import soil_table
+from fem_slope.report.pages.ground import element_notes, material_table, water_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CRITERION = (
-    "At each trial, c, tan φ and tan ψ are divided by the factor and the slope is let move under its "
-    "loads. It stands if it comes to rest, and fails if it runs away: still gathering speed at twenty "
-    "times its elastic displacement."
+    "At each trial, the shear strength, tan ψ and any tensile strength are divided by the factor, and the "
+    "slope is let move under its loads. It stands if it comes to rest, and fails if it runs away: still "
+    "gathering speed at twenty times its elastic displacement."
 )
 
 
@@ -55,7 +55,9 @@ def compose(result: StrengthReduction) -> Report:
     chapters = [
         Chapter("Mechanism", [mechanism]),
         Chapter("Trials", [CRITERION, trials]),
-        Chapter("Inputs", [soil_table(result.case)]),
+        Chapter(
+            "Inputs", [material_table(result.case), *water_notes(result.case), *element_notes(result.case)]
+        ),
     ]
     columns = dict(zip(Trial._fields, zip(*result.trials, strict=True), strict=True))
     return Report(

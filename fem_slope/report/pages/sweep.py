@@ -20,9 +20,10 @@ MOST_PICTURES = 8
 MOST_LABELS = 24
 _MARKERS = "osD^v"
 _UNITS = {
-    "kPa": ("cohesion", "youngs_modulus", "pressure"),
-    "°": ("friction_angle", "dilation_angle"),
-    "kN/m³": ("unit_weight",),
+    "kPa": ("cohesion", "youngs_modulus", "pressure", "tensile_strength", "ucs", "tension"),
+    "°": ("friction_angle", "dilation_angle", "angle", "within", "beyond"),
+    "kPa/m": ("rate",),
+    "kN/m³": ("unit_weight", "saturated_unit_weight"),
     "g": ("pga", "kh", "kv", "ky", "peak_ax"),
     "s": ("duration", "time_step", "fs_min_time"),
     "kN/m": ("retaining_load",),

@@ -127,6 +127,7 @@ class Exceedance(Result):
     computed: int
     """The runs that were not already stored."""
     warnings: tuple[str, ...]
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.analyses.time_history.doubts import damping_doubts
+from fem_slope.case.key_use import key_warnings, refuse_keys, with_key_notes
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
@@ -55,6 +56,7 @@ class _Earthquake(NamedTuple):
 
 def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
     """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
+    refuse_keys(case, "samples")
     base = _monitored(case, study).updated({"study": None})
     count = study.samples or (SAMPLES if len(strength_variability(base, softening=True).variables) else 1)
     if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
@@ -108,10 +110,11 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         worst = quakes[scenarios.index(worst_of(scenarios, limits))]
         mean_runs = {worst.key: (name := f"mean_{worst.key}")}
         store.complete([name], lambda _: iter([analysis_job(name, "run", worst.case, {}, worst.shaking)]))
-    notes = [*case.warnings(), *notes]
+    searched = not (case.surface.circle or case.surface.polyline)
+    notes = [*case.warnings(), *notes, *key_warnings(case, "samples", searched)]
     notes += _run_doubts(quakes, mean_runs, store, mesh, gathered.drag, notes)
     notes += _doubts(case, study, scenarios)
-    return Exceedance(
+    result = Exceedance(
         case=case,
         sampling=sampling,
         limits=limits,
@@ -124,6 +127,7 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         computed=len(computed),
         warnings=tuple(dict.fromkeys(notes)),
     )
+    return with_key_notes(result, case, "samples", searched)
 
 
 def _monitored(case: Case, study: Study) -> Case:
@@ -267,7 +271,7 @@ def _run_doubts(
 ) -> list[str]:
     """The warnings of `time_history` under each earthquake, and those of the samples' own runs."""
     # A run says that it cannot draw random fields, but the samples do draw them.
-    known = set(map(kind_of, [*said, *strength_variability(quakes[0].case).warnings]))
+    known = set(map(kind_of, [*said, *key_warnings(quakes[0].case, "run")]))
     labelled = []
     for quake in quakes:
         mean_run = store[mean_runs[quake.key]] if quake.key in mean_runs else {}

@@ -5,7 +5,7 @@ import shapely
 from fem_slope import SlipSurface
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.critical import Pool
-from fem_slope.fem.safety.surface_forces import by_element
+from fem_slope.fem.safety.surface_forces import by_element, resultants
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.families import Traces, trace
 
@@ -60,7 +60,7 @@ def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward
     points = np.array(points, dtype=float)
     pieces = pool.cut(Traces.of([SlipSurface(points, toward)]))
     stress = field(model.points).reshape(1, -1).astype(np.float32)
-    totals = pool.resultants(pieces, stress, np.array([0]), np.array([0]))
+    totals = resultants(pieces, model.mesh.material, 2, stress, np.array([0]), np.array([0]))
     normal, driving = by_quadrature(points, -1 if toward == "left" else 1)
     assert totals.length[0] == pytest.approx(
         shapely.LineString(points).length * np.array([1 - in_rock, in_rock]), abs=0.01
@@ -70,13 +70,16 @@ def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward
 
 
 def test_the_scan_of_many_instants_matches_one_at_a_time(searched):
-    _, model, pool = searched
+    case, model, pool = searched
     noise = np.random.default_rng(0).normal(0, 20, (19, len(model.points), 4))
     noise[..., :2] -= 100  # so that no surface is pulled open
     stress = (field(model.points) + noise).reshape(19, -1).astype(np.float32)
     surfaces, instants = np.indices((len(pool.face), 19)).reshape(2, -1)
-    totals = pool.resultants(pool.pieces, stress, surfaces, instants)
-    demand = np.maximum(totals.driving, 0) / totals.resisting(pool.cohesion, pool.tan_friction)
+    totals = resultants(pool.pieces, model.mesh.material, 2, stress, surfaces, instants)
+    cohesion, friction = np.transpose(
+        [(each.mean("cohesion"), each.tan_friction) for each in case.materials.values()]
+    )
+    demand = np.maximum(totals.driving, 0) / (totals.length @ cohesion + totals.normal @ friction)
     assert 1 / pool.scan(pool.pieces, by_element(stress)).ravel() == pytest.approx(demand, abs=1e-5)
 
 

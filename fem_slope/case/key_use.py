@@ -1,0 +1,252 @@
+"""What each analysis does with each key of a case. The warnings and the manual's table come from here."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from fem_slope.case.materials import CURVES, STRAIGHT, Material
+from fem_slope.case.model import Case
+from fem_slope.case.motion import Motion
+from fem_slope.case.values import Keys
+from fem_slope.support.errors import InputError
+
+SLICES = ("lem", "block", "reliability", "required-fs", "design")
+SHAKEN = ("run", "samples")
+ELEMENTS = ("ssrm", *SHAKEN)
+ANALYSES = (*SLICES, *ELEMENTS)
+AT_MEANS = ("lem", "block", "ssrm")
+RANDOM_STRENGTH, RANDOM_OTHER = "a random strength", "a random weight or ru"
+
+Outcome = TypeVar("Outcome")
+
+
+class Use(NamedTuple):
+    """What some analyses do with a key, in place of honouring it."""
+
+    analyses: tuple[str, ...]
+    kind: Literal["refuses", "warns", "lists"]
+    """A key that could not bear on the answer is listed as unused, and draws no warning."""
+    message: str = ""
+    """It follows the name of the key."""
+    when: Callable[[Case, bool], Any] | None = None
+    """Asked of the case, and of whether the surface was searched for."""
+    condition: str = ""
+    """The same in words."""
+
+
+class Row(NamedTuple):
+    """Keys that every analysis honours, but for `uses`. Of those, the first that applies holds."""
+
+    keys: tuple[str, ...]
+    uses: tuple[Use, ...] = ()
+
+
+def _of(table: str, *keys: str) -> tuple[str, ...]:
+    return tuple(f"{table}.{key}" for key in keys)
+
+
+def _only(*analyses: str) -> Use:
+    return Use(tuple(each for each in ANALYSES if each not in analyses), "lists")
+
+
+def _if_given(kind: Literal["warns", "lists"], message: str = "") -> Use:
+    return Use((*SLICES, *SHAKEN), kind, message, lambda _, searched: not searched, "on a given surface")
+
+
+_ANY_MECHANISM = Use(
+    ("ssrm",),
+    "warns",
+    "plays no part in strength reduction, which finds the weakest mechanism of any shape; "
+    "the lem and run commands honour it.",
+)
+_VERTICAL = ("vertical", "vertical_ratio", "vertical_polarity", "align_peaks")
+_NO_COEFFICIENTS = Use(
+    SHAKEN,
+    "warns",
+    "plays no part in a time history, nor in its limit-equilibrium check; [motion] shakes the slope.",
+)
+
+TABLE = (
+    Row(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "loads")),
+    Row(_of("materials.*", "unit_weight", "saturated_unit_weight", "water_table", "ru", "drainage")),
+    Row(_of("materials.*", *STRAIGHT, *CURVES, "impenetrable")),
+    Row(
+        _of("materials.*", "anisotropy"),
+        (
+            Use(
+                ELEMENTS,
+                "refuses",
+                "needs a plane of weakness, which the finite elements do not have; use the lem or "
+                "reliability command, or draw the weak beds as thin regions",
+            ),
+        ),
+    ),
+    Row(
+        _of("materials.*", "tensile_strength"),
+        (
+            Use(
+                SLICES, "lists", when=lambda case, _: case.tension_crack, condition="with a `[tension_crack]`"
+            ),
+            Use(
+                SLICES,
+                "warns",
+                "plays no part in limit equilibrium, so Fs may be too high; add a [tension_crack].",
+            ),
+        ),
+    ),
+    Row(
+        _of("materials.*", "residual"),
+        (
+            Use(
+                SLICES,
+                "warns",
+                "plays no part in limit equilibrium, which takes the peak strength on the whole surface; use "
+                "ssrm or run, or give the residual values as the cohesion and friction.",
+            ),
+        ),
+    ),
+    Row(
+        (*_of("materials.*", "dilation_angle", "youngs_modulus", "poissons_ratio"), "mesh.size"),
+        (_only(*ELEMENTS),),
+    ),
+    Row((RANDOM_STRENGTH, "materials.*.correlation", "correlations"), (Use(AT_MEANS, "lists"),)),
+    Row(
+        (RANDOM_OTHER,),
+        (
+            Use(AT_MEANS, "lists"),
+            Use(
+                ("design", *SHAKEN),
+                "warns",
+                "is random, but this analysis holds it at its mean; the reliability command can vary it.",
+            ),
+        ),
+    ),
+    Row(
+        _of("materials.*", "random_field"),
+        (
+            Use(("lem", "block"), "lists"),
+            Use(("ssrm",), "warns", "plays no part in strength reduction, which uses mean strengths."),
+            Use(
+                ("design", "run"),
+                "warns",
+                "is not honoured here: each sample has one strength throughout the material. The reliability "
+                "command, and a study of re-solved samples, draw the field.",
+            ),
+        ),
+    ),
+    Row(
+        ("tension_crack",),
+        (
+            Use(
+                ELEMENTS,
+                "warns",
+                "applies to limit equilibrium only: the finite elements have no tension crack, but they do "
+                "have a material's tensile_strength.",
+            ),
+        ),
+    ),
+    Row(("pseudo_static.kh",), (Use(("block",), "lists"), _NO_COEFFICIENTS)),
+    Row(("pseudo_static.kv",), (_NO_COEFFICIENTS,)),
+    Row(
+        _of("surface", "circle", "polyline"),
+        (
+            _ANY_MECHANISM,
+            Use(SLICES, "lists", when=lambda _, searched: searched, condition="with `--search`"),
+        ),
+    ),
+    Row(
+        _of("surface", "entry", "exit"),
+        (
+            _ANY_MECHANISM,
+            _if_given("warns", "limits only a search, and this surface is given; remove one of them."),
+        ),
+    ),
+    Row(("surface.min_depth",), (_ANY_MECHANISM, _if_given("lists"))),
+    Row(("surface.follow_base",), (_ANY_MECHANISM,)),
+    Row(
+        ("surface.slides_toward",),
+        (Use(("ssrm",), "lists", when=lambda case, _: not case.pseudo_static.kh, condition="without `kh`"),),
+    ),
+    Row(("surface.search_density",), (_only(*SHAKEN), _if_given("lists"))),
+    Row(
+        _of("motion", *(key for key in Motion.model_fields if key not in _VERTICAL)),
+        (_only("block", *SHAKEN),),
+    ),
+    Row(
+        (
+            *_of("motion", *_VERTICAL),
+            "dynamics",
+            "materials.*.damping_ratio",
+            "monitors",
+            *_of("reliability", "required_fs", "allowed_failure"),
+        ),
+        (_only(*SHAKEN),),
+    ),
+    Row(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
+    Row(("study",), (_only("samples"),)),
+)
+
+
+def refuse_keys(case: Case, analysis: str) -> None:
+    for key, use in _unhonoured(case, analysis, True):
+        if use.kind == "refuses":
+            raise InputError(f"{key} {use.message}")
+
+
+def key_warnings(case: Case, analysis: str, searched: bool = True) -> list[str]:
+    return [
+        f"{key} {use.message}" for key, use in _unhonoured(case, analysis, searched) if use.kind == "warns"
+    ]
+
+
+def with_key_notes(result: Outcome, case: Case, analysis: str, searched: bool = True) -> Outcome:
+    """A result, with the warnings that the case's keys call for, and the list of those it did not use."""
+    given: Any = result
+    unused = [key for key, use in _unhonoured(case, analysis, searched) if use.kind == "lists"]
+    for table in ("motion", "reliability"):  # where none of it is used, its name will do
+        own = [key for key in unused if key.startswith(f"{table}.")]
+        if own and len(own) == len(getattr(case, table).model_dump(exclude_defaults=True)):
+            unused = [key for key in unused if key not in own] + [table]
+    warnings = dict.fromkeys([*given.warnings, *key_warnings(case, analysis, searched)])
+    return replace(
+        given, warnings=tuple(warnings), unused_keys=tuple(dict.fromkeys([*unused, *given.unused_keys]))
+    )
+
+
+def _unhonoured(case: Case, analysis: str, searched: bool) -> Iterator[tuple[str, Use]]:
+    """Among the keys that the case sets."""
+    for row in TABLE:
+        uses = [
+            use for use in row.uses if analysis in use.analyses and (not use.when or use.when(case, searched))
+        ]
+        for key in row.keys if uses else ():
+            yield from ((name, uses[0]) for name in _set_in(case, key, uses[0].kind == "lists"))
+
+
+def _set_in(case: Case, key: str, in_short: bool) -> Iterator[str]:
+    """The names under which a case sets a key; `in_short`, with one name for all the materials."""
+    if key not in (RANDOM_STRENGTH, RANDOM_OTHER) and not key.startswith("materials."):
+        yield from [key] * _is_set(case, key)
+        return
+    for number in case.section.materials:
+        name, material = list(case.materials.items())[number]
+        for own in _own_keys(material, key):
+            scatter = "the scatter of " * (in_short and key in (RANDOM_STRENGTH, RANDOM_OTHER))
+            yield f"{scatter}materials.{'*' if in_short else name}.{own}"
+
+
+def _own_keys(material: Material, key: str) -> list[str]:
+    if key in (RANDOM_STRENGTH, RANDOM_OTHER):
+        meanings = dict(material.meanings())
+        return [own for own in material.varying if meanings[own].strength == (key == RANDOM_STRENGTH)]
+    own = key.removeprefix("materials.*.")
+    return [own] * _is_set(material, own)
+
+
+def _is_set(table: Keys, key: str) -> bool:
+    """To something other than its default."""
+    first, _, rest = key.partition(".")
+    value = getattr(table, first)
+    if rest:
+        return value is not None and _is_set(value, rest)
+    return value != type(table).model_fields[first].get_default(call_default_factory=True)

@@ -1,0 +1,68 @@
+"""Impenetrable material, in slices and in elements."""
+
+import numpy as np
+import pytest
+import shapely
+
+from fem_slope import InputError, limit_equilibrium, strength_reduction, time_history
+
+ROCK = {"unit_weight": 24, "impenetrable": True, "youngs_modulus": 5e7, "poissons_ratio": 0.25}
+TOP = [[0, 3], [20, 4], [40, 10]]
+GROUND = [[40, 13], [26, 13], [12, 5], [0, 5]]
+CLAY = {"materials.soil.cohesion": 22, "materials.soil.friction_angle": 0, "motion.duration": 0.1}
+ALONE = CLAY | {"regions": [{"material": "soil", "polygon": TOP + GROUND}]}
+UNDER = [[0, 0], [40, 0], *TOP[::-1]]
+ON_ROCK = CLAY | {
+    "materials.rock": ROCK,
+    "regions": [*ALONE["regions"], {"material": "rock", "polygon": UNDER}],
+}
+# The same rock, with far weaker soil beneath it that no surface can reach.
+FLOATING = ON_ROCK | {
+    "materials.mud": {
+        "unit_weight": 16,
+        "cohesion": 1,
+        "friction_angle": 0,
+        "youngs_modulus": 5e7,
+        "poissons_ratio": 0.49,
+    },
+    "regions": [*ON_ROCK["regions"], {"material": "mud", "polygon": [[0, -4], [40, -4], [40, 0], [0, 0]]}],
+}
+DEEP = {"surface.circle": {"x": 17, "y": 15, "radius": 16}}
+
+
+@pytest.mark.parametrize("rock", [ON_ROCK, FLOATING], ids=["bedrock", "floating"])
+@pytest.mark.parametrize(("method", "given"), [("bishop", {}), ("spencer", {}), ("janbu", DEEP)])
+def test_surfaces_follow_rock_as_they_do_the_base(slope, facing, rock, method, given):
+    alone, found = (limit_equilibrium(facing.turn(slope(each | given)), method) for each in (ALONE, rock))
+    assert found.fs == pytest.approx(alone.fs, rel=1e-6 if given else 4e-3)
+    assert found.follows_base == alone.follows_base
+
+
+@pytest.mark.parametrize("given", [{}, DEEP], ids=["searched", "given"])
+def test_the_elements_follow_rock_too(slope, given):
+    alone, found = (time_history(slope(each | given)) for each in (ALONE, ON_ROCK))
+    assert found.static.fs == pytest.approx(alone.static.fs, rel=0.02)
+
+
+def test_strength_reduction_leaves_rock_whole(slope):
+    assert strength_reduction(slope(ON_ROCK)).fs == pytest.approx(
+        strength_reduction(slope(ALONE)).fs, rel=0.02
+    )
+
+
+def test_a_surface_passes_beneath_a_wall_and_never_through_it(slope, facing):
+    wall = [[12, 4], [15, 4], [15, 10], [12, 10]]
+    soil = [[0, -6], [40, -6], [40, 10], [15, 10], [15, 4], [12, 4], [12, 5], [0, 5]]
+    regions = [{"material": "rock", "polygon": wall}, {"material": "soil", "polygon": soil}]
+    case = facing.turn(slope(CLAY | {"materials.rock": ROCK, "regions": regions, "monitors": {}}))
+    for method in ("bishop", "spencer"):
+        found = limit_equilibrium(case, method)
+        x, y = (found.surface.points * [facing.sign, 1]).T
+        assert x.min() < 12 < 15 < x.max()
+        assert not shapely.LineString(np.column_stack([x, y])).intersects(shapely.Polygon(wall).buffer(-0.02))
+        assert found.fs == pytest.approx(strength_reduction(case).fs, rel=0.12)
+
+
+def test_a_surface_within_the_rock_is_refused(slope):
+    with pytest.raises(InputError, match="wholly in impenetrable"):
+        limit_equilibrium(slope(ON_ROCK | {"surface.polyline": [[0, 1], [40, 2]]}))
