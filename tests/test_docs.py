@@ -22,7 +22,7 @@ from fem_slope.case.template import schema_text
 from fem_slope.support import limits
 
 ROOT = Path(__file__).parent.parent
-PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*/*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FULL = bool(os.environ.get("FEM_SLOPE_FULL_DOCS"))
 COMMANDS = sorted(path.stem.replace("_", "-") for path in ROOT.glob("fem_slope/cli/commands/[a-z]*.py"))
@@ -159,7 +159,7 @@ def keys_by_table():
 
 @pytest.mark.parametrize("table", Case.model_fields)
 def test_the_reference_has_every_key_of_a_table_and_no_other(table):
-    opening, *sections = re.split(r"(?m)^## ", read("docs/case-reference.md"))
+    opening, *sections = re.split(r"(?m)^## ", read("docs/reference/case-file.md"))
     section = next((text for text in sections if re.match(rf"`\[+{table}\b", text)), None)
     if section is None:
         assert f"| `{table}` |" in opening
@@ -171,11 +171,21 @@ def test_the_reference_has_every_key_of_a_table_and_no_other(table):
 
 def test_the_reference_states_the_limits():
     row = f"| {limits.MAX_ELEMENTS:,} | {limits.MAX_TIME_STEPS:,} | {limits.MAX_SAMPLES:,} | "
-    assert f"{row}{limits.MAX_FILE_BYTES // 10**6} MB |" in read("docs/case-reference.md")
+    assert f"{row}{limits.MAX_FILE_BYTES // 10**6} MB |" in read("docs/reference/case-file.md")
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_is_listed_with_its_options(cli, command):
-    rows = " ".join(re.findall(rf"(?m)^\| `{command}\b.*", read("docs/commands.md")))
+    rows = " ".join(re.findall(rf"(?m)^\| `{command}\b.*", read("docs/reference/commands.md")))
     assert rows
     assert set(re.findall(r"--[a-z-]+", rows)) == options_of(cli, command) - {"--set", "--out", "--json"}
+
+
+def test_the_readme_leads_to_every_page():
+    assert all(f"({page.relative_to(ROOT).as_posix()})" in read("README.md") for page in PAGES[1:])
+
+
+def test_the_strength_model_that_is_shown_is_the_one_in_use():
+    model, keys = (text for _, _, text in FENCE.findall(read("docs/reference/architecture.md"))[:2])
+    assert read("fem_slope/ground/strength/power_curve.py").endswith(model)
+    assert keys in read("fem_slope/case/strengths.py")

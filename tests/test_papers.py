@@ -1,4 +1,4 @@
-"""One example for each paper. docs/papers.md says which printed numbers can be expected, and why."""
+"""One example for each paper. docs/theory/papers.md says which printed numbers can be expected, and why."""
 
 import runpy
 

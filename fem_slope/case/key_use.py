@@ -17,6 +17,8 @@ ANALYSES = (*SLICES, *ELEMENTS)
 AT_MEANS = ("lem", "block", "ssrm")
 RANDOM_STRENGTH, RANDOM_OTHER = "a random strength", "a random weight or ru"
 
+_WORDS = {"refuses": "refuses", "warns": "warns", "lists": "–"}
+
 Outcome = TypeVar("Outcome")
 
 
@@ -250,3 +252,21 @@ def _is_set(table: Keys, key: str) -> bool:
     if rest:
         return value is not None and _is_set(value, rest)
     return value != type(table).model_fields[first].get_default(call_default_factory=True)
+
+
+def manual_table() -> str:
+    """In Markdown."""
+
+    def cell(row: Row, analysis: str) -> str:
+        uses = [use for use in row.uses if analysis in use.analyses]
+        usual = next((_WORDS[use.kind] for use in uses if not use.when), "yes")
+        return "; ".join(
+            [usual, *(f"{_WORDS[use.kind]} {use.condition}" for use in uses if use.when and usual != "–")]
+        )
+
+    def name(key: str) -> str:
+        return key if " " in key else f"`{key.replace('materials.*.', '')}`"
+
+    lines = [["Key", *ANALYSES], ["---"] * (1 + len(ANALYSES))]
+    lines += [[", ".join(map(name, row.keys)), *(cell(row, each) for each in ANALYSES)] for row in TABLE]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)

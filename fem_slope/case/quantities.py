@@ -107,6 +107,8 @@ class Described(Keys):
 
     @property
     def random_variables(self) -> dict[str, RandomVariable]:
-        """The properties given as random variables, by key."""
-        values = {key: self.given(key) for key, _ in self.meanings()}
+        """The properties given as random variables, by key. Draws go in this order: the strengths first."""
+        values = {
+            key: self.given(key) for key, _ in sorted(self.meanings(), key=lambda item: not item[1].strength)
+        }
         return {key: value for key, value in values.items() if isinstance(value, RandomVariable)}

@@ -18,7 +18,7 @@ from fem_slope.support.arrays import Floats, Ints, Structs
 
 DRAWS_AT_ONCE = 100_000
 CANDIDATES, SPREAD = 300, 1.5  # how many samples the pilots are chosen from, and how much wider they scatter
-MOST_PILOTS, PRECISION = 14, 5e-4  # for each material
+MOST_PILOTS, PRECISION = 20, 5e-4  # for each material
 
 
 class StrengthBasis(NamedTuple):

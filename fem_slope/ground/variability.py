@@ -71,8 +71,9 @@ class Variability:
         for index in case.section.materials:
             soil = self._materials[index]
             wanted = [key for key in soil.varying if softening or not key.startswith("residual.")]
+            meanings = dict(soil.meanings())
             drawn[index] = {
-                k: m for k, m in soil.meanings() if k in wanted and (m.strength or not strength_only)
+                key: meanings[key] for key in wanted if meanings[key].strength or not strength_only
             }
             self.warnings += _without_effect(names[index], soil, strength_only)
         owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}

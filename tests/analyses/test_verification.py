@@ -12,7 +12,7 @@ def test_published_answer(check, root):
     start = f"| {' | '.join(check[:4])} | "
     (row,) = (
         line
-        for line in (root / "docs" / "verification.md").read_text("utf-8").splitlines()
+        for line in (root / "docs" / "reference" / "verification.md").read_text("utf-8").splitlines()
         if line.startswith(start)
     )
     assert float(row.removeprefix(start).split()[0]) == pytest.approx(check.ours, abs=0.003), (

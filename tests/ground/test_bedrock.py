@@ -55,12 +55,13 @@ def test_a_surface_passes_beneath_a_wall_and_never_through_it(slope, facing):
     soil = [[0, -6], [40, -6], [40, 10], [15, 10], [15, 4], [12, 4], [12, 5], [0, 5]]
     regions = [{"material": "rock", "polygon": wall}, {"material": "soil", "polygon": soil}]
     case = facing.turn(slope(CLAY | {"materials.rock": ROCK, "regions": regions, "monitors": {}}))
+    strong = case.updated({"materials.rock": {"unit_weight": 24, "cohesion": 5_000, "friction_angle": 0}})
     for method in ("bishop", "spencer"):
         found = limit_equilibrium(case, method)
         x, y = (found.surface.points * [facing.sign, 1]).T
         assert x.min() < 12 < 15 < x.max()
         assert not shapely.LineString(np.column_stack([x, y])).intersects(shapely.Polygon(wall).buffer(-0.02))
-        assert found.fs == pytest.approx(strength_reduction(case).fs, rel=0.12)
+        assert found.fs == pytest.approx(limit_equilibrium(strong, method).fs, rel=0.01)
 
 
 def test_a_surface_within_the_rock_is_refused(slope):

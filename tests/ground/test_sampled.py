@@ -42,9 +42,9 @@ def test_the_frozen_stresses_give_it_at_every_instant(power):
 
 def test_the_required_fs_and_the_partial_factor_follow_from_its_scatter(power):
     assert required_fs(power.updated(CIRCLE), 2).fs == pytest.approx(1 / (1 - 2 * 0.2), rel=0.01)
-    found = design(power.updated(CIRCLE), 2)
+    found = design(power.updated(CIRCLE | {"reliability.samples": 400_000}), 2)
     assert (found.gamma_c, found.gamma_f) == pytest.approx((1, 1 - 2 * 0.2))
-    assert found.pf == pytest.approx(exact_pf(1 / 0.6), rel=0.15)
+    assert found.pf == pytest.approx(exact_pf(1 / 0.6), rel=0.06)
 
 
 @pytest.mark.parametrize(

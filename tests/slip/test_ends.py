@@ -5,7 +5,7 @@ import pytest
 
 from fem_slope import InputError, failure_probability, limit_equilibrium, time_history
 
-HELD = {"surface.entry": [33, 36], "surface.exit": [3, 6], "motion.duration": 0.3, "reliability.samples": 300}
+HELD = {"surface.entry": [33, 36], "surface.exit": [3, 6], "motion.duration": 0.3, "reliability.samples": 60}
 
 
 def assert_held(points, sign):
