@@ -36,7 +36,7 @@ class Use(NamedTuple):
     """The same in words."""
 
 
-class Row(NamedTuple):
+class KeyGroup(NamedTuple):
     """Keys that every analysis honours, but for `uses`. Of those, the first that applies holds."""
 
     keys: tuple[str, ...]
@@ -69,10 +69,10 @@ _NO_COEFFICIENTS = Use(
 )
 
 TABLE = (
-    Row(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "loads")),
-    Row(_of("materials.*", "unit_weight", "saturated_unit_weight", "water_table", "ru", "drainage")),
-    Row(_of("materials.*", *STRAIGHT, *CURVES, "impenetrable")),
-    Row(
+    KeyGroup(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "loads")),
+    KeyGroup(_of("materials.*", "unit_weight", "saturated_unit_weight", "water_table", "ru", "drainage")),
+    KeyGroup(_of("materials.*", *STRAIGHT, *CURVES, "impenetrable")),
+    KeyGroup(
         _of("materials.*", "anisotropy"),
         (
             Use(
@@ -83,7 +83,7 @@ TABLE = (
             ),
         ),
     ),
-    Row(
+    KeyGroup(
         _of("materials.*", "tensile_strength"),
         (
             Use(
@@ -96,7 +96,7 @@ TABLE = (
             ),
         ),
     ),
-    Row(
+    KeyGroup(
         _of("materials.*", "residual"),
         (
             Use(
@@ -107,12 +107,12 @@ TABLE = (
             ),
         ),
     ),
-    Row(
+    KeyGroup(
         (*_of("materials.*", "dilation_angle", "youngs_modulus", "poissons_ratio"), "mesh.size"),
         (_only(*ELEMENTS),),
     ),
-    Row((RANDOM_STRENGTH, "materials.*.correlation", "correlations"), (Use(AT_MEANS, "lists"),)),
-    Row(
+    KeyGroup((RANDOM_STRENGTH, "materials.*.correlation", "correlations"), (Use(AT_MEANS, "lists"),)),
+    KeyGroup(
         (RANDOM_OTHER,),
         (
             Use(AT_MEANS, "lists"),
@@ -123,7 +123,7 @@ TABLE = (
             ),
         ),
     ),
-    Row(
+    KeyGroup(
         _of("materials.*", "random_field"),
         (
             Use(("lem", "block"), "lists"),
@@ -136,7 +136,7 @@ TABLE = (
             ),
         ),
     ),
-    Row(
+    KeyGroup(
         ("tension_crack",),
         (
             Use(
@@ -147,34 +147,34 @@ TABLE = (
             ),
         ),
     ),
-    Row(("pseudo_static.kh",), (Use(("block",), "lists"), _NO_COEFFICIENTS)),
-    Row(("pseudo_static.kv",), (_NO_COEFFICIENTS,)),
-    Row(
+    KeyGroup(("pseudo_static.kh",), (Use(("block",), "lists"), _NO_COEFFICIENTS)),
+    KeyGroup(("pseudo_static.kv",), (_NO_COEFFICIENTS,)),
+    KeyGroup(
         _of("surface", "circle", "polyline"),
         (
             _ANY_MECHANISM,
             Use(SLICES, "lists", when=lambda _, searched: searched, condition="with `--search`"),
         ),
     ),
-    Row(
+    KeyGroup(
         _of("surface", "entry", "exit"),
         (
             _ANY_MECHANISM,
             _if_given("warns", "limits only a search, and this surface is given; remove one of them."),
         ),
     ),
-    Row(("surface.min_depth",), (_ANY_MECHANISM, _if_given("lists"))),
-    Row(("surface.follow_base",), (_ANY_MECHANISM,)),
-    Row(
+    KeyGroup(("surface.min_depth",), (_ANY_MECHANISM, _if_given("lists"))),
+    KeyGroup(("surface.follow_base",), (_ANY_MECHANISM,)),
+    KeyGroup(
         ("surface.slides_toward",),
         (Use(("ssrm",), "lists", when=lambda case, _: not case.pseudo_static.kh, condition="without `kh`"),),
     ),
-    Row(("surface.search_density",), (_only(*SHAKEN), _if_given("lists"))),
-    Row(
+    KeyGroup(("surface.search_density",), (_only(*SHAKEN), _if_given("lists"))),
+    KeyGroup(
         _of("motion", *(key for key in Motion.model_fields if key not in _VERTICAL)),
         (_only("block", *SHAKEN),),
     ),
-    Row(
+    KeyGroup(
         (
             *_of("motion", *_VERTICAL),
             "dynamics",
@@ -184,8 +184,8 @@ TABLE = (
         ),
         (_only(*SHAKEN),),
     ),
-    Row(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
-    Row(("study",), (_only("samples"),)),
+    KeyGroup(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
+    KeyGroup(("study",), (_only("samples"),)),
 )
 
 
@@ -257,7 +257,7 @@ def _is_set(table: Keys, key: str) -> bool:
 def manual_table() -> str:
     """In Markdown."""
 
-    def cell(row: Row, analysis: str) -> str:
+    def cell(row: KeyGroup, analysis: str) -> str:
         uses = [use for use in row.uses if analysis in use.analyses]
         usual = next((_WORDS[use.kind] for use in uses if not use.when), "yes")
         return "; ".join(

@@ -59,12 +59,12 @@ def test_a_cut_off_holds_after_a_law_too(drawn):
 
 
 def test_shaken_rock_stays_within_its_criterion_and_reaches_it(slope):
-    rock = {"ucs": 1500, "gsi": 20, "mi": 5}
+    rock = {"ucs": 600, "gsi": 20, "mi": 5}
     mb, s, a = 5 * np.exp(-80 / 28), np.exp(-80 / 9), 0.5 + (np.exp(-20 / 15) - np.exp(-20 / 3)) / 6
 
     def overshoot(step):
         major, minor = principal(step)
-        allowed = 1500 * np.maximum(mb * minor / 1500 + s, 0) ** a
+        allowed = 600 * np.maximum(mb * minor / 600 + s, 0) ** a
         return np.max((major - minor) / np.maximum(allowed, 1e-9) * (minor > 3))
 
     case = slope({"materials.soil": STIFF | {"hoek_brown": rock}, "motion.pga": 0.4} | OPEN)
