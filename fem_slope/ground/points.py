@@ -9,7 +9,7 @@ from fem_slope.ground.frame import Frame
 from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, Properties, material_zones, mean_properties
 from fem_slope.ground.strength.asking import SITE
 from fem_slope.ground.strips import lay_strips, strip_at
-from fem_slope.ground.water import acting_pore_pressure, pore_pressure, surface_pressure, table_pressure
+from fem_slope.ground.water import drained, pore_pressure, surface_pressure, table_pressure
 from fem_slope.ground.weight import overburden
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import LEAN, kernel
@@ -44,8 +44,7 @@ def sites_at(case: Case, points: Floats, material: Ints) -> Structs:
     """Points as the strength models see them: unstrained, on a level plane, and in no random field."""
     sites = np.zeros(len(points), SITE)
     sites["material"], sites["zone"], sites["y"] = material, material_zones(case)[material], points[:, 1]
-    kinds = mean_properties(case).kinds
-    if kinds["models"].any() or np.isfinite(kinds["tensile_strength"]).any():
+    if mean_properties(case).kinds is not None:
         found = conditions_at(case, *points.T)
         sites["below_top"], sites["vertical_stress"] = found.below_top, found.vertical_stress
         sites["normal"] = np.maximum(found.vertical_stress, 0)
@@ -71,8 +70,9 @@ def _fill(strips: Structs, layers: Structs, soil: Properties, points: Floats, fo
         total = above.stress + surface_pressure(strip, along, ground)
         found.overburden[point], found.below_top[point] = above.stress, above.layer_top - y
         found.pond_pressure[point] = table_pressure(strip, along, y)
-        found.pore_pressure[point] = acting_pore_pressure(soil, material, water, above.stress)
-        found.vertical_stress[point] = total - pore_pressure(soil, material, water, above.stress)
+        pressure = pore_pressure(soil, material, water, above.stress)
+        found.pore_pressure[point] = drained(soil.kinds, material) * pressure
+        found.vertical_stress[point] = total - pressure
         found.unit_weight[point] = soil.uniform[material, UNIT_WEIGHT] + soil.uniform[material, WET_GAIN] * (
             water > 0
         )

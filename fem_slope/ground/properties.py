@@ -17,6 +17,7 @@ from fem_slope.support.compiled import kernel
 UNIT_WEIGHT, WET_GAIN, RU = range(3)
 # `drained` is 1 or 0, to multiply the pore pressure by; `models` is how many the material has.
 KIND = struct("drained tensile_strength", "models curved bedded softens")
+_PLAIN = np.array((1, math.inf, 0, 0, 0, 0), KIND)
 UNBREAKABLE = 1e7  # kPa, the cohesion of an impenetrable material
 
 
@@ -29,8 +30,12 @@ class Properties(NamedTuple):
     """One run of numbers for each zone, which goes by where its run starts. The first zones are the
     materials, and a random field adds one for each of its sites. A run is c and tan φ, and then for each of
     the material's models: its place in `MODELS`, the count of its parameters, and those."""
-    kinds: Structs
-    """What is never random, for each material."""
+    kinds: Any
+    """A `KIND` for each material. It is None if all are plain, and numba then compiles none of the rest."""
+
+    @property
+    def all_kinds(self) -> Structs:
+        return np.full(self.uniform.shape[-2], _PLAIN) if self.kinds is None else self.kinds
 
     @property
     def samples(self) -> int:
@@ -95,7 +100,12 @@ def _at_means(materials: tuple[Material, ...]) -> tuple[Properties, Ints]:
     uniform = np.array([uniform_columns(each, each.mean) for each in materials], dtype=float)
     runs = [zone_columns(each, each.mean) for each in materials]
     kinds = np.array([_kind(each) for each in materials], dtype=KIND)
-    return Properties(uniform, np.concatenate(runs, dtype=float), kinds), np.cumsum([0, *map(len, runs)])
+    plain = (kinds == _PLAIN).all() and not any(
+        each.impenetrable or each.water_table or each.saturated_unit_weight is not None for each in materials
+    )
+    return Properties(uniform, np.concatenate(runs, dtype=float), None if plain else kinds), np.cumsum(
+        [0, *map(len, runs)]
+    )
 
 
 def _kind(material: Material) -> tuple[float, ...]:

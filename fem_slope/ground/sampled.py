@@ -40,7 +40,7 @@ class StrengthBasis(NamedTuple):
         """For strengths at places like `sites`. Without `cut_off`, a tensile strength takes none away."""
         normals = SPREAD * np.random.default_rng(0).standard_normal((CANDIDATES, inputs.variables.size))
         candidates = inputs.draw(normals).properties if normals.size else mean_properties(case).as_batch()
-        if not cut_off:
+        if not cut_off and candidates.kinds is not None:
             candidates = candidates._replace(kinds=candidates.kinds.copy())
             candidates.kinds["tensile_strength"] = np.inf
         pilots: list[int] = []

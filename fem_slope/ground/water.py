@@ -3,6 +3,7 @@
 from typing import Any
 
 from fem_slope.ground.properties import RU, Properties
+from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
 
 
@@ -29,9 +30,11 @@ def pore_pressure(soil: Properties, material: int, from_table: float, overburden
 
 
 @kernel(forceinline=True, **INNER)
-def acting_pore_pressure(soil: Properties, material: int, from_table: float, overburden: float) -> float:
-    """None of it acts in an undrained material, which works in total stress."""
-    return soil.kinds[material].drained * pore_pressure(soil, material, from_table, overburden)
+def drained(kinds: Structs | None, material: int) -> float:
+    """The share of the pore pressure that acts: none in an undrained material, which is in total stress."""
+    if kinds is None:
+        return 1.0
+    return kinds[material].drained
 
 
 @kernel(**INNER)

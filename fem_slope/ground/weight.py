@@ -33,7 +33,7 @@ def overburden(
             stress += share
             lift += share * (0.5 * (top + low) - y)
             gain = soil.uniform[layer.material, WET_GAIN]
-            if gain != 0.0:
+            if soil.kinds is not None and gain != 0.0:
                 wet = min(max(table_level(layer, along), low), top)
                 stress += gain * (wet - low)
                 lift += gain * (wet - low) * (0.5 * (wet + low) - y)

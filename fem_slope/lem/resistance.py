@@ -60,7 +60,7 @@ class Resolver:
             slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], 0
         )
         driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
-        sites, kinds = sites_of(slices, self._soil, shape.face.problem.settings), self._soil.kinds
+        sites, kinds = sites_of(slices, self._soil, shape.face.problem.settings), self._soil.all_kinds
         owner = np.eye(len(kinds))[slices["material"]]
         cohesion, tan_friction = lines_at(self._nudged, sites)
         cohesive, frictional = cohesion * slices["length"] @ owner, tan_friction * slices["normal"] @ owner
@@ -74,7 +74,7 @@ class Resolver:
 
     def margins(self, found: Resistance, demand: float) -> LimitState:
         """The resistance of each sample less a demand, with the case's own distributions."""
-        kinds = self._soil.kinds
+        kinds = self._soil.all_kinds
         basis = StrengthBasis.of(self._case, self._inputs, found.sites, kinds["models"] == 0, cut_off=False)
         owner = np.repeat(np.arange(len(kinds)), np.diff(basis.first_pilot))
         in_own = owner[:, None] == found.sites["material"]

@@ -74,7 +74,7 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
     column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
     row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)
     piece.zone = grid.first + grid.stride * (column * grid.rows + row)
-    return not layer.impenetrable
+    return soil.kinds is None or not layer.impenetrable
 
 
 @kernel(**INNER)
@@ -114,7 +114,7 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
                 layer = problem.layers[position]
                 level = layer.bottom + layer.slope * along
                 right = _first_crossing(arc, line, level, layer.slope, start, right)
-                if layer.own_table:
+                if soil.kinds is not None and layer.own_table:
                     right = _first_crossing(
                         arc, line, table_level(layer, along), layer.table_slope, start, right
                     )
@@ -127,7 +127,7 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
             piece.x, piece.width = 0.5 * (left + right), right - left
             base, base_slope = strip.base + strip.base_slope * (left - strip.left), strip.base_slope
             low = _height(arc, line, left)
-            if problem.settings.floating_rock:
+            if soil.kinds is not None and problem.settings.floating_rock:
                 above = max(low, reached) + problem.settings.snap
                 base, base_slope = _rock_beneath(strip, problem.layers, left - strip.left, above)
             low, high = max(low, base), max(_height(arc, line, right), base + base_slope * piece.width)

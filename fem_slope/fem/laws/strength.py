@@ -47,7 +47,7 @@ class PointStrength:
     def of(cls, case: Case, sites: Structs, soil: Properties, reduction: float = 1.0) -> "PointStrength":
         """With c, tan φ, tan ψ and the tensile strength divided by `reduction`. ψ is held to φ."""
         angles = np.radians([material.dilation_angle for material in case.materials.values()])
-        kinds, tan_dilation = soil.kinds[sites["material"]], np.tan(angles)[sites["material"]] / reduction
+        kinds, tan_dilation = soil.all_kinds[sites["material"]], np.tan(angles)[sites["material"]] / reduction
         changing = None
         if len(points := np.flatnonzero(kinds["curved"] | kinds["softens"])):
             least, sites = least_normals(soil, sites[points]), sites.copy()

@@ -53,7 +53,7 @@ class Pool:
         self.inputs = strength_variability(case, softening=True)
         self.basis = surface_basis(case, model, self.inputs)
         soil = mean_properties(case)
-        self.softens = bool(soil.kinds["softens"].any())
+        self.softens = bool(soil.all_kinds["softens"].any())
         self._own = soil.strength[self.basis.zones], soil.strength[self.basis.zones + 1]
         self._by_element = self._own[0][self._material], self._own[1][self._material]
         self._modelled = None if self.basis.plain.all() else ModelledStrength(case, model, self.basis)

@@ -32,7 +32,7 @@ COHESION, TAN_FRICTION = 9, 12  # the first of their rows in a history
 
 def is_plain(case: Case) -> np.ndarray:
     """For each material, whether one c and one φ are all of its strength in the finite elements."""
-    kinds = mean_properties(case).kinds
+    kinds = mean_properties(case).all_kinds
     return (kinds["models"] == 0) & np.isinf(kinds["tensile_strength"])
 
 

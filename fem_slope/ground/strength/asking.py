@@ -56,7 +56,8 @@ def shear_strength(soil: Properties, material: int, zone: int, place: Place) -> 
 def shear_strengths(batch: Properties, sites: Structs) -> Floats:
     """(samples, sites)."""
     shear = np.empty((batch.samples, len(sites)))
-    _fill_shear(batch, np.ascontiguousarray(sites), shear)
+    if shear.size:
+        _fill_shear(batch._replace(kinds=batch.all_kinds), np.ascontiguousarray(sites), shear)
     return shear
 
 
@@ -72,7 +73,7 @@ def _fill_shear(batch: Properties, sites: Structs, shear: Floats) -> None:
 
 def lines_at(batch: Properties, sites: Structs) -> tuple[Floats, Floats]:
     """The c and the tan φ of every sample at every site: two arrays of (samples, sites)."""
-    if not batch.kinds["models"][sites["material"]].any():
+    if not batch.all_kinds["models"][sites["material"]].any():
         return batch.strength[:, sites["zone"]], batch.strength[:, sites["zone"] + 1]
     cohesion, tan_friction = np.empty((2, batch.samples, len(sites)))
     _fill_lines(batch, np.ascontiguousarray(sites), cohesion, tan_friction)

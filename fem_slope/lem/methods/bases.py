@@ -12,7 +12,7 @@ import numpy as np
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strength.asking import SITE, line_at, own_line
 from fem_slope.ground.strength.line import Line, Place, shear_on
-from fem_slope.ground.water import acting_pore_pressure, pore_pressure
+from fem_slope.ground.water import drained, pore_pressure
 from fem_slope.lem.layout import Settings
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
@@ -46,40 +46,43 @@ def _give(piece: Any, line: Line) -> None:
 @kernel(**INNER)
 def apply_soil(slices: Structs, soil: Properties, settings: Settings) -> bool:
     """Gather the known forces on each slice and the strength of its base. Say whether any is curved."""
-    models = 0
     for piece in slices:
-        pressure = acting_pore_pressure(
-            soil, piece.material, piece.water_pressure, piece.weight / piece.width
-        )
+        pressure = pore_pressure(soil, piece.material, piece.water_pressure, piece.weight / piece.width)
+        pressure *= drained(soil.kinds, piece.material)
         piece.pore_force = pressure * piece.length
         piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
         piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
         piece.moment = piece.lift * settings.kh + piece.couple
         _give(piece, own_line(soil, piece.zone))
-        models |= soil.kinds[piece.material].models
-    return models > 0 and _apply_models(slices, soil, settings)
+    return _apply_models(slices, soil, soil.kinds, settings)
 
 
 @kernel(**INNER)
-def _apply_models(slices: Structs, soil: Properties, settings: Settings) -> bool:
+def _apply_models(slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings) -> bool:
+    if kinds is None:
+        return False
     curved = 0
     for piece in slices:
-        if soil.kinds[piece.material].models:
+        if kinds[piece.material].models:
             # The normal stress if half of tan φ = 1 were mobilised.
             normal = piece.vertical / piece.width / max(1.0 + 0.5 * piece.sin / piece.cos, 0.5)
             _give(piece, _line(piece, soil, settings, normal))
-            curved |= soil.kinds[piece.material].curved
+            curved |= kinds[piece.material].curved
     return curved > 0
 
 
 @kernel(**INNER)
-def follow_curves(slices: Structs, soil: Properties, settings: Settings, fs: float, ratio: float) -> bool:
+def follow_curves(
+    slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings, fs: float, ratio: float
+) -> bool:
     """Move each tangent to the normal stress that a method found, and say whether they were there already."""
+    if kinds is None:
+        return True
     gap = total = 0.0
     for piece in slices:
         used = (piece.cohesion + piece.normal * piece.friction) / piece.length
         total += abs(used) * piece.length
-        if not soil.kinds[piece.material].curved:
+        if not kinds[piece.material].curved:
             continue
         normal = piece.normal / piece.length
         line = _line(piece, soil, settings, normal)
@@ -113,9 +116,11 @@ def _near_the_foot(
 
 
 def sites_of(slices: Structs, soil: Properties, settings: Settings) -> Structs:
-    """The bases of solved slices."""
+    """The bases of solved slices. A plain material needs to know nothing of the place."""
     sites = np.zeros(len(slices), SITE)
-    _fill_sites(slices, soil, settings, sites)
+    sites["material"], sites["zone"] = slices["material"], slices["zone"]
+    if soil.kinds is not None:
+        _fill_sites(slices, soil, settings, sites)
     return sites
 
 
@@ -127,4 +132,3 @@ def _fill_sites(slices: Structs, soil: Properties, settings: Settings, sites: St
         site.y, site.below_top, site.vertical_stress, site.plastic_strain, site.inclination, site.normal = (
             place
         )
-        site.material, site.zone = piece.material, piece.zone

@@ -82,7 +82,7 @@ def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> So
         fs = _without_interslice_shear(slices, method, arc)
         if method != layout.ORDINARY and (curved or method < layout.SPENCER or fs == math.inf):
             store_normals(slices, fs)
-        if not (curved and 0.0 < fs < math.inf) or follow_curves(slices, soil, settings, fs, 0.0):
+        if not (curved and 0.0 < fs < math.inf) or follow_curves(slices, soil, soil.kinds, settings, fs, 0.0):
             estimate = fs
             break
     fs = estimate
@@ -94,7 +94,7 @@ def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> So
                 guess = fs if fs > 0.0 else 0.1
                 fs, ratio = rigorous(slices, method == layout.MORGENSTERN_PRICE, guess, settings.starts)
             tilt = 0.0 if math.isnan(ratio) else ratio
-            if not (curved and fs > 0.0) or follow_curves(slices, soil, settings, fs, tilt):
+            if not (curved and fs > 0.0) or follow_curves(slices, soil, soil.kinds, settings, fs, tilt):
                 break
         else:
             fs = ratio = math.nan
