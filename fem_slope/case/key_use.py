@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from fem_slope.case.materials import CURVES, STRAIGHT, Material
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
+from fem_slope.case.settings import DynamicsSettings
 from fem_slope.case.values import Keys
 from fem_slope.support.errors import InputError
 
@@ -251,7 +252,10 @@ def _is_set(table: Keys, key: str) -> bool:
     value = getattr(table, first)
     if rest:
         return value is not None and _is_set(value, rest)
-    return value != type(table).model_fields[first].get_default(call_default_factory=True)
+    if isinstance(value, DynamicsSettings):  # it is there even if the case leaves it out
+        return any(_is_set(value, each) for each in DynamicsSettings.model_fields)
+    field = type(table).model_fields[first]
+    return bool(value) if field.default_factory else value != field.default
 
 
 def manual_table() -> str:

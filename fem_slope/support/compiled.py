@@ -49,9 +49,10 @@ def _user_cache() -> Path:
 @cache
 def _fingerprint(path: str) -> str:
     """A digest of a source file and of all the package's files that it imports, however indirectly."""
-    files = [Path(path)]
+    files, seen = [Path(path)], {Path(path)}
     for file in files:
-        files += [other for other in _source(file)[1] if other not in files]
+        files += [other for other in dict.fromkeys(_source(file)[1]) if other not in seen]
+        seen.update(_source(file)[1])
     # Machine code names its modules, so a file that has moved must not find what it compiled before.
     named = (f"{file.parent.name}/{file.name}".encode() + _source(file)[0] for file in files)
     return hashlib.sha256(b"".join(named)).hexdigest()[:16]
@@ -59,10 +60,11 @@ def _fingerprint(path: str) -> str:
 
 @cache
 def _source(file: Path) -> tuple[bytes, list[Path]]:
-    text, imported = file.read_bytes(), []
+    text, imported, root = file.read_bytes(), [], Path(__file__).parents[2]
     for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
-        stem = Path(__file__).parents[2].joinpath(*module.split("."))
-        imported += [stem.with_suffix(".py"), *(stem / f"{name}.py" for name in re.findall(r"\w+", names))]
+        stem = root / module.replace(".", "/")
+        inner = (stem / f"{name}.py" for name in re.findall(r"\w+", names))
+        imported += inner if stem.is_dir() else [stem.with_suffix(".py")]
     return text, [other for other in imported if other.is_file()]
 
 
