@@ -8,6 +8,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import boundary_warnings
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.stiffness import wave_speeds
 from fem_slope.ground.variability import Variability
 from fem_slope.mesh.gmsh_runner import INSTALL
@@ -49,7 +50,7 @@ class Check(Result):
 
 def check_slope(case: Case) -> Check:
     """All but the [study] table."""
-    warnings = [*case.warnings(), *Variability(case).warnings]
+    warnings = [*case_doubts(case), *Variability(case).warnings]
     refuse_pond_as_soil(case.materials, case.water_line, case.section)
     surface = given_surface(case)
     if surface is None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability, strength_variability
 from fem_slope.lem import layout
@@ -128,7 +129,7 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
     load = max(0.0, driving - float(factored.sum()))
     estimate = _check(case, inputs, resolve.margins(found, driving - load), target_beta)
     surface = shape.face.surface(shape.solve(mean_properties(case))[1], shape.arc)
-    warnings = [*case.warnings(), *inputs.warnings, *notes]
+    warnings = [*case_doubts(case), *inputs.warnings, *notes]
     gamma_c, gamma_f = np.divide(factored, at_mean, out=np.ones(2), where=at_mean > 0).tolist()
     parts = np.hstack([found.extent, separations, factors]).tolist()
     assert estimate.interval is not None

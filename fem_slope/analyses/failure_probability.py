@@ -9,6 +9,7 @@ import numpy as np
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability
 from fem_slope.lem import layout
@@ -155,7 +156,7 @@ def failure_probability(
     estimate = draw(state.inputs.variables, state)
     if not isinstance(estimate, Estimate):
         raise InputError(f"the sampler {name} returned {type(estimate).__name__}; it must return an Estimate")
-    notes = [*case.warnings(), *state.inputs.warnings, *estimate.warnings, *state.notes()]
+    notes = [*case_doubts(case), *state.inputs.warnings, *estimate.warnings, *state.notes()]
     if estimate.unresolved and method in ("spencer", "morgenstern-price"):
         other = "janbu" if search != SYSTEM and is_polyline(case, search) else "bishop"
         notes.append(

@@ -10,6 +10,7 @@ import numpy as np
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
 from fem_slope.lem.choices import (
@@ -164,7 +165,7 @@ def limit_equilibrium(
         raise ConvergenceError(f"no method gives an answer: {outcomes['spencer'].declined}")
     headline = "spencer" if "spencer" in notes else list(notes)[-1]
     found, surface = searches[headline], outcomes[headline].surface
-    warnings = [*case.warnings(), *notes[headline], *(limit_doubts(found) if found else ())]
+    warnings = [*case_doubts(case), *notes[headline], *(limit_doubts(found) if found else ())]
     for name, outcome in outcomes.items():
         own = [note for note in notes.get(name, []) if not any(note[:30] == seen[:30] for seen in warnings)]
         warnings += [f"{TITLES[name]}: {note}" for note in own]

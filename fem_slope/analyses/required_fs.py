@@ -10,6 +10,7 @@ import numpy as np
 
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.scaling import can_be_strengthened, strengthened
 from fem_slope.lem.choices import METHODS
@@ -152,7 +153,7 @@ def required_fs(
                 )
             curve.append(ladder[-1])
         present = point(state.at_mean.fs)
-    notes = [*case.warnings(), *state.inputs.warnings, *state.notes()]
+    notes = [*case_doubts(case), *state.inputs.warnings, *state.notes()]
     if max(unsolved):
         notes.append(
             f"Up to {max(unsolved):,} of {sampler.samples:,} samples could not be solved. They count as "

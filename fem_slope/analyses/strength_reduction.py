@@ -18,6 +18,7 @@ from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON
 from fem_slope.lem import layout
 from fem_slope.lem.search.faces import Search
@@ -95,7 +96,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
         strain, toward = strain / strain.max(), _direction(movement)
     warnings = (
-        *case.warnings(),
+        *case_doubts(case),
         *crowded_mesh_warnings(case, model.mesh, size),
         *_doubts(case, toward),
         *softening_doubts(case),

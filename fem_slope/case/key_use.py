@@ -18,6 +18,7 @@ ANALYSES = (*SLICES, *ELEMENTS)
 AT_MEANS = ("lem", "block", "ssrm")
 RANDOM_STRENGTH, RANDOM_OTHER = "a random strength", "a random weight or ru"
 
+_SCATTER = {RANDOM_STRENGTH: "the scatter of strengths", RANDOM_OTHER: "the scatter of weights and ru"}
 _WORDS = {"refuses": "refuses", "warns": "warns", "lists": "–"}
 
 Outcome = TypeVar("Outcome")
@@ -234,8 +235,7 @@ def _set_in(case: Case, key: str, in_short: bool) -> Iterator[str]:
     for number in case.section.materials:
         name, material = list(case.materials.items())[number]
         for own in _own_keys(material, key):
-            scatter = "the scatter of " * (in_short and key in (RANDOM_STRENGTH, RANDOM_OTHER))
-            yield f"{scatter}materials.{'*' if in_short else name}.{own}"
+            yield _SCATTER.get(key, f"materials.*.{own}") if in_short else f"materials.{name}.{own}"
 
 
 def _own_keys(material: Material, key: str) -> list[str]:

@@ -10,6 +10,7 @@ from fem_slope.case.key_use import refuse_keys
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.study import Study
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.stiffness import require_dynamic_properties
 from fem_slope.lem.choices import METHODS, search_kind
 from fem_slope.lem.samples.limit_states import sampling_search
@@ -45,7 +46,7 @@ def _sweep_notes(plan: SweepPlan) -> Iterator[tuple[str, str]]:
     for run in plan.runs.values():
         variant, shaking = plan.prepare(run)
         _check_choices(plan.study.analysis, variant, run.options)
-        notes = [*variant.warnings(), *(shaking.warnings if shaking else ())]
+        notes = [*case_doubts(variant), *(shaking.warnings if shaking else ())]
         try:
             given_surface(variant)
             refuse_keys(variant, plan.study.analysis)

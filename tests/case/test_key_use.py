@@ -205,6 +205,7 @@ def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     elif use.kind == "warns":
         assert any(f"{name} {use.message}" in warning for warning in after.warnings)
     else:
+        name = {RANDOM_STRENGTH: "of strengths", RANDOM_OTHER: "of weights and ru"}.get(key, name)
         assert any(each.endswith(name) or each == key.partition(".")[0] for each in after.unused_keys)
         assert answer(after)[1] == pytest.approx(answer(first)[1], abs=1e-6)
 

@@ -23,6 +23,7 @@ from fem_slope.case.model import Case
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.doubts import softening_doubts
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.stiffness import wave_speeds
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
@@ -68,7 +69,7 @@ def _gathered(
     whole = ps if mechanisms is None else min(ps, 1 - mechanisms.pf)
     mass = next((each.mass_acceleration for each in shaken if each.mass_acceleration is not None), None)
     warnings = (
-        *case.warnings(),
+        *case_doubts(case),
         *shaking.warnings,
         *coarse_mesh_warnings(case, rest.mesh, shaking, wave_speeds(case)),
         *crowded_mesh_warnings(case, rest.mesh, rest.size),

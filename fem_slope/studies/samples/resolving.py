@@ -13,6 +13,7 @@ from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.study import Study
+from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.stiffness import require_dynamic_properties, wave_speeds
 from fem_slope.ground.variability import strength_variability
 from fem_slope.mesh.sizes import coarse_mesh_warnings, element_size
@@ -111,7 +112,7 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         mean_runs = {worst.key: (name := f"mean_{worst.key}")}
         store.complete([name], lambda _: iter([analysis_job(name, "run", worst.case, {}, worst.shaking)]))
     searched = not (case.surface.circle or case.surface.polyline)
-    notes = [*case.warnings(), *notes, *key_warnings(case, "samples", searched)]
+    notes = [*case_doubts(case), *notes, *key_warnings(case, "samples", searched)]
     notes += _run_doubts(quakes, mean_runs, store, mesh, gathered.drag, notes)
     notes += _doubts(case, study, scenarios)
     result = Exceedance(
