@@ -69,10 +69,13 @@ def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
             f"of the surface. {remedy}"
         )
     if settings.method in (layout.SPENCER, layout.MORGENSTERN_PRICE) and math.isnan(solution.ratio):
-        notes.append(
-            "No interslice forces of the assumed form balance this mass. With no friction on a circle, "
-            "moment equilibrium decides Fs without them, and that is the value given."
-        )
+        outcome = "With no friction on a circle, moments decide Fs without them, and that is the value given."
+        if slices["friction"].any():
+            outcome = (
+                "With so little friction on a circle, moments nearly decide Fs without them, so the value "
+                "given is Bishop's. Add a [tension_crack], or compare ssrm."
+            )
+        notes.append(f"No interslice forces of the assumed form balance this mass. {outcome}")
     elif (
         math.isfinite(solution.ratio) and shape.arc.radius == 0 and _hangs_by_tension(slices, solution.ratio)
     ):

@@ -49,6 +49,7 @@ class Face:
             method=method,
             slices=slices,
             starts=STARTS,
+            little_friction=0.0,
             kh=float(case.pseudo_static.kh),
             kv=float(case.pseudo_static.kv),
             still_level=_still_level(strips, case.section.tolerance),

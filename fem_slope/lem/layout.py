@@ -57,6 +57,8 @@ class Settings(NamedTuple):
     """The least number; cuts at vertices and crossings add to it."""
     starts: int
     """How many interslice inclinations Spencer and Morgenstern-Price may start from."""
+    little_friction: float
+    """On a circle where those have no root, moments decide Fs if friction gives at most this share of it."""
     kh: float
     kv: float
     still_level: float

@@ -44,13 +44,14 @@ def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
 
 
 @kernel(**INNER)
-def _turns_freely(slices: Structs, arc: Arc) -> bool:
-    """With no friction and every normal force through the centre, moments alone decide Fs."""
-    free = arc.radius > 0.0
+def _moments_decide(slices: Structs, arc: Arc, little_friction: float) -> bool:
+    """Where every normal force passes through the centre, interslice forces act on Fs only by friction."""
+    true_circle, friction, cohesion = arc.radius > 0.0, 0.0, 0.0
     for piece in slices:
-        arm = (piece.x - arc.x) * piece.cos + (piece.y - arc.y) * piece.sin
-        free &= piece.friction == 0.0 and abs(arm) < 1e-4 * arc.radius
-    return free
+        true_circle &= abs((piece.x - arc.x) * piece.cos + (piece.y - arc.y) * piece.sin) < 1e-4 * arc.radius
+        friction += abs(piece.normal * piece.friction)
+        cohesion += piece.cohesion
+    return true_circle and friction <= little_friction * (cohesion + friction)
 
 
 @kernel(**LEAN)
@@ -98,10 +99,14 @@ def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> So
                 break
         else:
             fs = ratio = math.nan
-        # A mass with no strength left has failed, whatever the interslice forces.
-        if math.isnan(fs) and (estimate == 0.0 or _turns_freely(slices, arc)):
-            fs = estimate
-            store_normals(slices, fs)
+        only_true_roots = settings.little_friction > 0.0 and arc.radius > 0.0 and not math.isnan(ratio)
+        if only_true_roots and backward_shear(slices, fs, ratio) > GREATEST_BACKWARD_SHEAR:
+            fs = ratio = math.nan
+        if math.isnan(fs):
+            store_normals(slices, estimate)
+            # A mass with no strength left has failed, whatever the interslice forces.
+            if estimate == 0.0 or _moments_decide(slices, arc, settings.little_friction):
+                fs = estimate
     if math.isnan(fs):
         verdict = layout.NOT_CONVERGED
     elif fs == math.inf:

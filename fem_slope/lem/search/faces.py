@@ -34,6 +34,9 @@ CLOUD_POINTS = 25
 # The yield coefficient is more sensitive, and has a finer one.
 MARGIN, YIELD_MARGIN = 0.02, 0.01
 OF_INTEREST = 2.5  # times the least Fs
+# A circle with no root counts at Bishop's Fs, if friction gives it no more than the first share of its
+# strength, and that Fs is below the second share of any that has a root.
+LITTLE_FRICTION, FAR_LOWER = 0.25, 0.9
 
 
 class Found(NamedTuple):
@@ -82,6 +85,18 @@ class FaceSearch:
         kept = [each for each in self.polylines if not any(each is bowl for bowl in bowls)]
         governs, bowl = (bool(each) and each[0].fs < (1 - margin) * fs for each in (kept, bowls))
         return replace(self, polylines=kept if governs else [], bowl=bowls[0] if bowl else None)
+
+    def with_rootless_circles(self) -> "FaceSearch":
+        """A stiff fill on soft clay hangs by tension, and leaves Spencer's equations only safe surfaces."""
+        limit = FAR_LOWER * min((each.fs for each in self.circles[:1] + self.polylines[:1]), default=math.inf)
+        rootless = np.isin(self.verdicts, (layout.NOT_CONVERGED, layout.BACKWARD_SHEAR))
+        rigorous = self.face.problem.settings.method in (layout.SPENCER, layout.MORGENSTERN_PRICE)
+        if not (rigorous and (self.fs[rootless] < limit).any()):
+            return self
+        wider = FaceSearch.run(self.face.using(little_friction=LITTLE_FRICTION))
+        if not wider.circles or wider.circles[0].fs >= limit:
+            return self
+        return replace(wider, unsolved=self.unsolved, bowl=self.bowl)
 
     def minima(self) -> list[Found]:
         """A circle stands among general surfaces only if none of them undercuts it."""
@@ -133,7 +148,8 @@ class Search:
             kind = CIRCULAR
         ways = [Face.of(case, way, method, slices) for way in faces(case)]
         found = [FaceSearch.run(face, kind != CIRCULAR, thorough) for face in ways]
-        return cls([each.governing(margin) for each in found] if kind == GOVERNING else found, kind)
+        found = [each.governing(margin) for each in found] if kind == GOVERNING else found
+        return cls([each.with_rootless_circles() for each in found], kind)
 
     @cached_property
     def unlimited(self) -> Found | None:
@@ -147,11 +163,9 @@ class Search:
 
     def governing(self) -> "Search":
         """What a search for the governing surface would have made of a general one."""
-        return (
-            Search([each.governing(MARGIN) for each in self.faces], GOVERNING)
-            if self.kind == GENERAL
-            else self
-        )
+        if self.kind != GENERAL:
+            return self
+        return Search([each.governing(MARGIN).with_rootless_circles() for each in self.faces], GOVERNING)
 
     def minima(self) -> list[Found]:
         """Lowest first, without those too safe to be of interest."""

@@ -22,7 +22,9 @@ def principal(step):
     return np.maximum(centre + radius, zz), np.minimum(centre - radius, zz)
 
 
-@pytest.mark.parametrize("name", ["duncan-wright-14-20b-gradient", "baker-1-power", "hammah-hoek-brown"])
+@pytest.mark.parametrize(
+    "name", ["duncan-wright-14-20b-gradient", "low-gradient", "baker-1-power", "hammah-hoek-brown"]
+)
 def test_strength_reduction_agrees_with_spencer(drawn, name):
     case = drawn(name)
     case = case.updated({"mesh.size": case.section.size / 45})

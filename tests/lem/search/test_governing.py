@@ -194,3 +194,13 @@ def test_a_surface_through_fill_and_clay_is_not_set_aside_as_a_bowl(facing):
         mesh={"size": 1.5},
     )
     assert limit_equilibrium(facing.turn(case)).fs < strength_reduction(case).fs
+
+
+@pytest.mark.parametrize(
+    ("method", "search"), [("spencer", None), ("spencer", "general"), ("morgenstern-price", "circular")]
+)
+def test_a_stiff_fill_on_soft_clay_fails_where_the_equations_have_no_root(facing, method, search):
+    result = limit_equilibrium(facing("low-gradient"), method, search)
+    assert result.fs == pytest.approx(1.16, rel=0.035)  # Low 1.14, Kim et al. 1.17, Slide2 1.192
+    assert result.minima[0].interslice_ratio is None
+    assert any("the value given is Bishop's" in warning for warning in result.warnings)
