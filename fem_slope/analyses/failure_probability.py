@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.case.key_use import refuse_keys, with_key_notes
+from fem_slope.case.key_use import has_random_bedding, refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.ground.doubts import case_doubts
@@ -173,6 +173,11 @@ def failure_probability(
             "In a random field the weakest surface moves, so a fixed one gives too low a probability. "
             "Use the monte-carlo sampler with --search circular."
         )
+    if state.limits and not isinstance(state, OwnSurfaces) and has_random_bedding(case):
+        notes.append(
+            "The weakest surface turns with anisotropy.angle, so fixed ones give far too low a probability. "
+            "Use the monte-carlo sampler with the default search."
+        )
     if (weights := estimate.weights) is not None and len(weights) == state.evaluations:
         clipped = float(weights @ np.concatenate(state.clipped))
     else:
@@ -214,6 +219,10 @@ def _limit_state(
         return FixedSurface.of(case, chosen), chosen, search, ()
     if search != SYSTEM:
         return OwnSurfaces(case, chosen, search), chosen, search, ()
+    if has_random_bedding(case) and not first_order:
+        # A surface that follows the bedding is weak at one angle, and at no other.
+        circles = METHODS.get(method or "") in layout.NEED_A_CENTRE or not case.surface.follow_base
+        return _limit_state(case, method, CIRCULAR if circles else GENERAL, first_order)
     found, limits, notes = survey(case, method)
     if Variability(case).has_fields and not first_order:
         # In a random field no few surfaces stand for the rest.

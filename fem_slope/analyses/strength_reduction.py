@@ -12,14 +12,14 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
-from fem_slope.fem.doubts import AT_FAILURE, softening_doubts, tension_doubts
+from fem_slope.fem.doubts import AT_FAILURE, bending_doubts, softening_doubts, tension_doubts
 from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
 from fem_slope.ground.doubts import case_doubts
-from fem_slope.ground.stiffness import FALLBACK_MODULUS, FALLBACK_POISSON
+from fem_slope.ground.stiffness import FALLBACK_POISSON, fallback_modulus
 from fem_slope.lem import layout
 from fem_slope.lem.search.faces import Search
 from fem_slope.mesh.sizes import crowded_mesh_warnings, geometric_size
@@ -89,6 +89,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         ]
         bracket, trials, force, standing, failure = min(searches, key=lambda search: search.bracket)
         in_tension = tension_doubts(case, statics, force, standing.state, bracket[0], AT_FAILURE)
+        bending = bending_doubts(case, model, force, failure, bracket[1]) if failure else []
     mechanism, strain, toward = np.zeros_like(model.mesh.points), np.zeros(len(model.mesh.triangles)), None
     if failure is not None:
         movement = failure.last_movement.reshape(-1, 2)
@@ -101,6 +102,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         *_doubts(case, toward),
         *softening_doubts(case),
         *in_tension,
+        *bending,
         *_local_failure(model.mesh, mechanism),
         *Resolution.of(model, case.section).doubts(bracket[0], by_slices.result().critical()),
     )
@@ -173,7 +175,7 @@ def _doubts(case: Case, toward: Direction | None) -> list[str]:
     notes = []
     for number, (name, material) in enumerate(case.materials.items()):
         fallbacks = {
-            "youngs_modulus": f"{FALLBACK_MODULUS / 1000:g} MPa",
+            "youngs_modulus": f"{fallback_modulus(material) / 1000:,g} MPa",
             "poissons_ratio": f"{FALLBACK_POISSON:g}",
         }
         missing = [f"{key} ({value})" for key, value in fallbacks.items() if getattr(material, key) is None]

@@ -49,6 +49,11 @@ def _of(table: str, *keys: str) -> tuple[str, ...]:
     return tuple(f"{table}.{key}" for key in keys)
 
 
+def has_random_bedding(case: Case) -> bool:
+    soils = list(case.materials.values())
+    return any("anisotropy.angle" in soils[number].varying for number in case.section.materials)
+
+
 def _only(*analyses: str) -> Use:
     return Use(tuple(each for each in ANALYSES if each not in analyses), "lists")
 
@@ -82,6 +87,14 @@ TABLE = (
                 "refuses",
                 "needs a plane of weakness, which the finite elements do not have; use the lem or "
                 "reliability command, or draw the weak beds as thin regions",
+            ),
+            Use(
+                ("required-fs", "design"),
+                "warns",
+                "has a random angle, and each angle has a weakest surface of its own. This analysis keeps to "
+                "a few, so the slope may be far less safe: give the worst angle, or use reliability.",
+                lambda case, searched: searched and has_random_bedding(case),
+                "of a random angle",
             ),
         ),
     ),

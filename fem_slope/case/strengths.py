@@ -32,7 +32,7 @@ class CohesionGradient(Parameters):
     rate: Annotated[SignedQuantity, Meaning("Cohesion gradient", "kPa/m", -math.inf)]
     """kPa for each metre down. It may be negative."""
     datum: Annotated[SignedQuantity | None, Meaning("Datum of the gradient", "m", -math.inf)] = None
-    """The y at which the change starts. Default: the top of the layer, straight above each point."""
+    """The y at which the change starts. Default: the top of the layer, above each point and any lens."""
 
 
 class PowerCurve(Parameters):

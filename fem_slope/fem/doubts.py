@@ -1,13 +1,17 @@
 """What an engineer should be told about the strength that the finite elements gave the soil."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.laws.strength import PointStrength, mean_strength
-from fem_slope.fem.solver.elements import PointState
-from fem_slope.fem.statics import Statics
+from fem_slope.fem.model import Model
+from fem_slope.fem.solver.elements import PointState, add_internal_force
+from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.ground.stiffness import fallback_modulus
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
@@ -15,6 +19,7 @@ from fem_slope.support.units import G
 # Tension below these shares of γH is usual behind a crest, and costs a few per cent of Fs.
 AT_REST, AT_FAILURE = 0.07, 0.15
 HELD_BY_TENSION = 0.9  # the share of Fs at which the slope is tried without its tension
+BENDING = 0.002  # a material that takes up this share of a mechanism's work, elastically, is tried stiffer
 
 
 def tension_doubts(
@@ -27,10 +32,13 @@ def tension_doubts(
     ]
     xx, yy, zz, xy = state.stress.reshape(-1, 4).T
     tension = free * np.maximum((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy), zz)
-    height, worst = case.section.relief or float(np.ptp(case.section.outline[:, 1])), int(tension.argmax())
-    if tension[worst] <= usual * G * model.density.mean() * height or not 0 < fs < math.inf:
+    height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
+    much = tension > usual * G * model.density.mean() * height
+    if not (much.any() and 0 < fs < math.inf):
         return []
     whole = mean_strength(case, model, HELD_BY_TENSION * fs)
+    # A concrete wall may carry the most, but it is the soil beside it that would crack.
+    worst = int((much * tension / (whole.now.cohesion + tension.max())).argmax())
     limits = np.where(free, 0.0, np.inf if whole.now.tensile is None else whole.now.tensile)
     cracked = PointStrength(whole.now._replace(tensile=limits), whole.changing).copy()
     try:
@@ -44,6 +52,31 @@ def tension_doubts(
         f"{name} is left in {tension[worst]:.0f} kPa of tension near ({x:z.1f}, {y:z.1f}). {effect}. Give "
         f"materials.{name}.tensile_strength: 0 suits soil, which cracks."
     ]
+
+
+def bending_doubts(case: Case, model: Model, force: Floats, failure: Equilibrium, fs: float) -> list[str]:
+    """In a true collapse, what has not yielded stores no more energy. A wall that only bends far does."""
+    stress, movement = failure.state.stress.reshape(len(model.points), -1), failure.last_movement
+    for number in case.section.materials:
+        own, resistance = model.point_material == number, np.zeros_like(force)
+        if failure.state.plastic_strain[own].any():
+            continue
+        add_internal_force(model.elements, (stress * own[:, None]).ravel(), 1.0, resistance)
+        if abs(resistance @ movement) <= BENDING * abs(force @ movement):
+            continue
+        name, material = list(case.materials.items())[number]
+        key = f"materials.{name}.youngs_modulus"
+        stiff = Model.of(
+            case.updated({key: 100 * (material.youngs_modulus or fallback_modulus(material))}), model.mesh
+        )
+        statics = Statics(stiff, Boundary.of(stiff, case.section))
+        with suppress(ConvergenceError):
+            if statics.settle(force, mean_strength(case, stiff, 1.03 * fs)).stands:
+                return [
+                    f"{name} does not yield, but bends so far that the slope was taken to have failed. Fs "
+                    f"against collapse is higher: check {key}, or raise it."
+                ]
+    return []
 
 
 def softening_doubts(case: Case) -> list[str]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.ground.points import conditions_at
@@ -12,7 +13,12 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.units import G
 
-FALLBACK_MODULUS, FALLBACK_POISSON = 100_000.0, 0.3
+FALLBACK_POISSON = 0.3
+
+
+def fallback_modulus(material: Material) -> float:
+    """That of a firm soil; or of concrete, since a wall as soft as soil would bend out of its way."""
+    return 30e6 if material.impenetrable else 100e3
 
 
 class Elasticity(NamedTuple):
@@ -25,7 +31,7 @@ class Elasticity(NamedTuple):
     @classmethod
     def of(cls, case: Case) -> "Elasticity":
         materials = case.materials.values()
-        modulus = np.array([material.youngs_modulus or FALLBACK_MODULUS for material in materials])
+        modulus = np.array([material.youngs_modulus or fallback_modulus(material) for material in materials])
         poisson = np.array(
             [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
         )

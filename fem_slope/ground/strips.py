@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
@@ -22,7 +23,10 @@ STRIP = struct(
 )
 # A strip's table is that of open water, and its base is the top of any bedrock. A layer has the table of its
 # own material, and its water_weight is the pore pressure for each metre below that.
-LAYER = struct("bottom slope table table_slope water_weight", "material own_table impenetrable")
+# `cover` is how far the same body of soil rises over the top of the layer, as it does over a lens.
+LAYER = struct(
+    "bottom slope table table_slope water_weight cover cover_slope", "material own_table impenetrable"
+)
 
 
 class Stack(NamedTuple):
@@ -85,6 +89,9 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
     layers["bottom"], layers["slope"], layers["material"] = zip(*rows, strict=True)
     layers["impenetrable"] = rock[layers["material"]]
     _add_water(case, strips, layers, shared, own)
+    for number in case.section.materials:
+        if (gradient := soils[number].cohesion_gradient) and gradient.datum is None:
+            _add_cover(frame, strips, layers, number)
     # Loads jump at the edges, so they are read a quarter of the way in from each.
     near, far = (
         load_pressure(case, frame.origin[0] + frame.sign * (x[:-1] + share * np.diff(x)))
@@ -116,6 +123,25 @@ def _add_water(
         layers["own_table"][rows] = 1
     if case.water and case.water.phreatic:
         layers["water_weight"] /= 1 + layers["table_slope"] ** 2
+
+
+def _add_cover(frame: Frame, strips: Structs, layers: Structs, material: int) -> None:
+    section = frame.case.section
+    regions = shapely.union_all(
+        [shapely.Polygon(ring) for owner, ring in section.regions if owner == material]
+    )
+    bodies = shapely.get_parts(regions.buffer(section.tolerance))
+    for strip in strips:
+        own = layers[strip["first"] : strip["stop"]]
+        if len(rows := np.flatnonzero(own["material"] == material)) < 2:
+            continue
+        top, slope = np.append(strip["ground"], own["bottom"]), np.append(strip["ground_slope"], own["slope"])
+        half = 0.5 * (strip["right"] - strip["left"])
+        y = top + slope * half
+        middles = np.column_stack([np.full(len(rows), strip["left"] + half), 0.5 * (y[rows] + y[rows + 1])])
+        body = shapely.distance(bodies[:, None], shapely.points(frame.world(middles))).argmin(axis=0)
+        highest = rows[(body[:, None] == body).argmax(axis=1)]
+        own["cover"][rows], own["cover_slope"][rows] = top[highest] - top[rows], slope[highest] - slope[rows]
 
 
 def _stacks(frame: Frame) -> list[Stack]:

@@ -15,6 +15,7 @@ class Overburden(NamedTuple):
     layer: int
     """The layer that holds the point."""
     layer_top: float
+    """The highest top of that body of soil, straight above."""
 
 
 @kernel(forceinline=True, **INNER)
@@ -40,6 +41,8 @@ def overburden(
         if bottom <= level or index == strip.stop - 1:
             break
         top = bottom
+    if soil.kinds is not None:
+        top += layers[index].cover + layers[index].cover_slope * along
     return Overburden(stress, lift, index, top)
 
 

@@ -14,7 +14,7 @@ from fem_slope.lem.layout import Arc, Solution
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import arc_of, lay_arc
 from fem_slope.lem.search.polylines import lay_polyline
-from fem_slope.slip.surface import SlipSurface
+from fem_slope.slip.surface import SlipSurface, refuse_if_blocked
 from fem_slope.support.arrays import Floats, Structs
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -58,6 +58,7 @@ class Shape:
         upright = upright[np.abs(np.diff(vertices[:, 1]))[upright] > case.section.tolerance]
         if len(upright):
             x, y = face.frame.world(vertices[upright[0]])
+            refuse_if_blocked(case, surface.circle or np.array(case.surface.polyline or surface.points), x)
             raise InputError(
                 f"the given surface is vertical at ({x:.2f}, {y:.2f}), where no slice can stand on it; "
                 "incline that leg, or keep the surface clear of the step in the base"

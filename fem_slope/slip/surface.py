@@ -198,6 +198,17 @@ def pieces_in_soil(section: Section, shape: Circle | Floats, nodes: Floats | Non
     return pieces
 
 
+def refuse_if_blocked(case: Case, shape: Circle | Floats, x: float) -> None:
+    """For a given surface that has no way on at x: say so, if impenetrable material is the cause."""
+    near = x + np.array([-1, 1]) * case.section.tolerance
+    rock, base = (np.interp(near, *each.base.T) for each in (sliding_section(case, shape), case.section))
+    if np.ptp(rock - base) > 10 * case.section.tolerance:
+        raise InputError(
+            f"surface.{'circle' if isinstance(shape, Circle) else 'polyline'} runs into the side of "
+            f"impenetrable material at x = {x:.2f}; pass over it or beneath it, or give it a strength"
+        )
+
+
 def _check_ends(case: Case, surface: SlipSurface, shape: Circle | Floats, key: str) -> None:
     """Each end must reach the ground or a side; the head may stop at a crack."""
     section = case.section
@@ -213,6 +224,7 @@ def _check_ends(case: Case, surface: SlipSurface, shape: Circle | Floats, key: s
             if not isinstance(shape, Circle) and abs(shape[end, 0] - x) <= section.tolerance:
                 y = shape[shape[:, 0] == shape[end, 0], 1].max()  # a vertical last leg is a crack
         if ground - y > allowed:
+            refuse_if_blocked(case, shape, x)
             remedy = (
                 "raise its centre, so that it does not overhang"
                 if isinstance(shape, Circle)

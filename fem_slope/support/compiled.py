@@ -60,7 +60,8 @@ def _fingerprint(path: str) -> str:
 
 @cache
 def _source(file: Path) -> tuple[bytes, list[Path]]:
-    text, imported, root = file.read_bytes(), [], Path(__file__).parents[2]
+    text, root = file.read_bytes(), Path(__file__).parents[2]
+    imported: list[Path] = []
     for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
         stem = root / module.replace(".", "/")
         inner = (stem / f"{name}.py" for name in re.findall(r"\w+", names))

@@ -67,3 +67,47 @@ def test_a_surface_passes_beneath_a_wall_and_never_through_it(slope, facing):
 def test_a_surface_within_the_rock_is_refused(slope):
     with pytest.raises(InputError, match="wholly in impenetrable"):
         limit_equilibrium(slope(ON_ROCK | {"surface.polyline": [[0, 1], [40, 2]]}))
+
+
+PINNED = {
+    "materials": {
+        "soil": {"unit_weight": 20, "cohesion": 20, "friction_angle": 0},
+        "rock": {"unit_weight": 20, "impenetrable": True},
+    },
+    "regions": [
+        {"material": "rock", "polygon": [[19, 0], [20, 0], [20, 8], [19, 8]]},
+        {
+            "material": "soil",
+            "polygon": [
+                [0, 0],
+                [19, 0],
+                [19, 8],
+                [20, 8],
+                [20, 0],
+                [40, 0],
+                [40, 13],
+                [26, 13],
+                [12, 5],
+                [0, 5],
+            ],
+        },
+    ],
+    "mesh.size": 1.3,
+}
+
+
+def test_a_wall_holds_the_slope_and_one_that_only_bends_is_said_to(slope):
+    held = strength_reduction(slope(PINNED))
+    assert held.fs == pytest.approx(limit_equilibrium(slope(PINNED)).fs, rel=0.08)
+    assert not any("bends" in warning for warning in held.warnings)
+    soft = strength_reduction(slope(PINNED | {"materials.rock.youngs_modulus": 50_000}))
+    assert soft.fs < 0.9 * held.fs
+    assert any("rock does not yield, but bends" in warning for warning in soft.warnings)
+
+
+@pytest.mark.parametrize(
+    "surface", [{"circle": {"x": 18, "y": 18, "radius": 15}}, {"polyline": [[10, 5], [20, 3], [32, 13]]}]
+)
+def test_a_given_surface_that_meets_a_wall_is_told_so(slope, facing, surface):
+    with pytest.raises(InputError, match="runs into the side of impenetrable material"):
+        limit_equilibrium(facing.turn(slope(PINNED | {"surface": surface})))

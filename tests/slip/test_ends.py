@@ -54,3 +54,12 @@ def test_samples_and_the_elements_keep_to_them_too(slope, facing):
 def test_ranges_that_hold_no_surface_are_refused(slope, ranges, message):
     with pytest.raises(InputError, match=message):
         limit_equilibrium(slope({"surface": ranges}))
+
+
+@pytest.mark.parametrize(("key", "ends", "x"), [("entry", [36, 39], 28), ("exit", [0, 3], 9)])
+def test_a_shallow_slide_cannot_reach_a_range_by_a_tail_along_the_ground(slope, facing, key, ends, x):
+    sand = {"materials.soil.cohesion": 0, "materials.soil.friction_angle": 38, f"surface.{key}": ends}
+    found = limit_equilibrium(facing.turn(slope(sand)))
+    along, y = (found.surface.points * [facing.sign, 1])[:: facing.sign].T
+    assert np.interp(x, [12, 26], [5, 13]) - np.interp(x, along, y) > (0.8 if key == "entry" else 0.02)
+    assert found.fs > 1.05 * np.tan(np.radians(38)) * 14 / 8  # of the skin of the face

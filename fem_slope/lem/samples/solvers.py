@@ -21,6 +21,7 @@ from fem_slope.lem.search.general_search import (
     thinned,
     window,
 )
+from fem_slope.lem.search.seams import turned_bedding_seeds
 from fem_slope.lem.search.slip_field import build_field
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.machine import cores
@@ -83,11 +84,13 @@ class SampleSearch:
         for pilot, circles in enumerate(minima):
             if circles and any(circles[0] is leader for leader in leaders):
                 found += general_minima(self.face, pilots.rows(pilot), circles, thorough=False)[0][:2]
-        trials = [thinned(trial, POOL_VERTICES) for _, trial in distinct_polylines(found, 0.015)]
+        rough = shaping(self.face).for_trials().problem
+        trials = [trial for _, trial in distinct_polylines(found, 0.015)]
+        trials += turned_bedding_seeds(at_mean.face, shaping(at_mean.face).for_trials().problem)
+        trials = [thinned(trial, POOL_VERTICES) for trial in trials]
         polylines = np.zeros((len(trials), MAX_VERTICES, 3))
         for row, trial in zip(polylines, trials, strict=True):
             row[: len(trial)] = trial
-        rough = shaping(self.face).for_trials().problem
         field = build_field(rough, soil, *window(rough, list(self.pool), 0.1), FIELD_LINES)
         ratio = inclination(at_mean.face.problem, soil, at_mean.circles)
         return Seeds(polylines, np.array([len(trial) for trial in trials], dtype=np.int64), field, ratio)

@@ -11,11 +11,11 @@ import numpy as np
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strips import strip_at
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, Solution
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution
 from fem_slope.lem.methods.rigorous import backward_shear
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import ground_point, held_to
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
 # A searched surface rises toward the toe at 60 degrees at most, and toward the head at 85.
@@ -29,6 +29,10 @@ SHORTFALL_COST = 1.3
 # A surface with no admissible solution ranks behind all that have one, by its Fs with no interslice shear.
 UNSOLVED = 1e6
 MOVES = 6
+# Toward an end that is held to a range, a mass keeps this share of the depth of a straight taper.
+SLIVER = 0.15
+# Behind any slice, the base under a head that is so held is at least this share as steep as the whole.
+FLAT_HEAD = 0.5
 
 
 @kernel(**LEAN)
@@ -66,7 +70,34 @@ def assess_polyline(problem: Problem, soil: Properties, trial: Floats) -> Soluti
         if run <= problem.settings.snap or not LEAST_SLOPE * run <= rise <= GREATEST_SLOPE * run:
             return Solution(math.nan, layout.OUTSIDE, 0.0, 0, math.nan)
     nodes = lay_polyline(problem.nodes, problem.settings.slices, trial)
-    return assess(problem, soil, nodes, Arc(0.0, 0.0, 0.0))
+    solution, settings = assess(problem, soil, nodes, Arc(0.0, 0.0, 0.0)), problem.settings
+    limited = settings.exit[1] < math.inf or settings.entry[1] < math.inf
+    if limited and solution.size > 0 and _has_a_tail(problem.slices[: solution.size], settings):
+        return Solution(math.nan, layout.OUTSIDE, 0.0, 0, math.nan)
+    return solution
+
+
+@kernel(**INNER)
+def _has_a_tail(slices: Structs, settings: Settings) -> bool:
+    """Whether it reaches a range of its ends only by a sliver, or by a flat head that must be dragged."""
+    greatest = deepest = weight = pull = 0.0
+    for piece in slices:
+        depth = 0.5 * (piece.top_left + piece.top_right) - piece.y
+        if depth > greatest:
+            greatest, deepest = depth, piece.x
+        weight, pull = weight + piece.weight, pull + piece.weight * piece.sin
+    toe, head = slices[0].x - 0.5 * slices[0].width, slices[-1].x + 0.5 * slices[-1].width
+    behind = 0.0
+    for index in range(len(slices) - 1, -1, -1):
+        piece = slices[index]
+        end, limit = (toe, settings.exit[1]) if piece.x < deepest else (head, settings.entry[1])
+        least = SLIVER * greatest * (piece.x - end) / (deepest - end)
+        behind += piece.weight * (piece.sin * weight - FLAT_HEAD * pull)
+        if limit < math.inf and 0.5 * (piece.top_left + piece.top_right) - piece.y < least:
+            return True
+        if settings.entry[1] < math.inf and behind < 0.0 < pull:
+            return True
+    return False
 
 
 @kernel(**INNER)

@@ -4,12 +4,13 @@ A seam may be far thinner than any grid, so its own line is tried, with a leg up
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from fem_slope.ground.bedrock import sliding_section
-from fem_slope.ground.properties import Properties
+from fem_slope.ground.properties import Properties, mean_properties
 from fem_slope.lem.face import Face
 from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.circle_search import Minimum, ground_stations
@@ -19,6 +20,7 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import LEAN, kernel
 
 STATIONS, MAX_CORNERS = 16, 18
+BEDDING_REACH, MOST_ANGLES = 4.0, 60  # deviations
 # Slopes of the legs: about those of passive and active wedges in clay and in sand.
 TOE_SLOPES, HEAD_SLOPES = -np.tan(np.radians([5.0, 30.0])), np.tan(np.radians([42.0, 62.0]))
 
@@ -46,6 +48,22 @@ def seam_seeds(face: Face, problem: Problem, soil: Properties) -> list[Minimum]:
             value, count = _best_wedge(problem, soil, run, toes, heads, trial, best)
             seeds += [Minimum(value, best[:count].copy())] * (count > 0)
     return sorted(seeds, key=lambda seed: seed.fs)
+
+
+def turned_bedding_seeds(face: Face, problem: Problem) -> list[Floats]:
+    """The best wedge at each angle that a random bedding may take. No other is near enough to start from."""
+    seeds = []
+    for name, material in face.case.materials.items():
+        if material.anisotropy is None or "anisotropy.angle" not in material.varying:
+            continue
+        mean, deviation = material.given("anisotropy.angle").moments
+        reach = min(BEDDING_REACH * deviation, 90)
+        count = min(math.ceil(2 * reach / max(material.anisotropy.within, 1)) + 1, MOST_ANGLES)
+        for angle in np.linspace(mean - reach, mean + reach, count).tolist():
+            turned = face.case.updated({f"materials.{name}.anisotropy.angle": {"mean": angle, "std": 1}})
+            found = seam_seeds(replace(face, case=turned), problem, mean_properties(turned))
+            seeds += [trial for _, trial in found[:1]]
+    return seeds
 
 
 def _simplified(floor: Floats, tolerance: float) -> Floats:

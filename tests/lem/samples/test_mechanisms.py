@@ -13,6 +13,8 @@ from fem_slope import (
     required_fs,
     save_result,
 )
+from fem_slope.case.key_use import key_warnings
+from fem_slope.lem.samples.limit_states import OwnSurfaces
 from fem_slope.reliability.systems import nearest_failure, union_of_planes
 
 FEW = {"reliability.samples": 40_000}
@@ -136,3 +138,17 @@ def test_the_mechanisms_are_saved_and_reported(drawn, tmp_path):
     result = failure_probability(drawn("two-materials", FEW))
     assert "β alone" in save_result(result, tmp_path).read_text("utf-8")
     assert load_result(tmp_path).summary() == result.summary()
+
+
+def test_with_a_random_bedding_each_sample_has_its_own_surface(slope):
+    bedding = {"angle": {"mean": 36, "std": 8}, "cohesion": 0, "friction_angle": 20, "within": 2, "beyond": 4}
+    rock = {"unit_weight": 20, "cohesion": 200, "friction_angle": 40, "anisotropy": bedding}
+    case = slope({"materials.soil": rock, "reliability.samples": 300})
+    # A plane slides if it is steeper than the friction angle, and 0.16 m under the crest: below 29.2°.
+    exact, found = norm.cdf(29.2 + 2, 36, 8) - norm.cdf(20 - 2, 36, 8), failure_probability(case)
+    assert found.pf == pytest.approx(exact, abs=2.5 * np.sqrt(exact * (1 - exact) / 300))
+    angles = np.arange(15.0, 27)
+    fs = OwnSurfaces(case, "spencer", "general")(angles[:, None]) + 1
+    assert fs == pytest.approx(np.tan(np.radians(20)) / np.tan(np.radians(angles + 2)), rel=0.02)
+    assert "far too low" in " ".join(failure_probability(case, search="fixed").warnings)
+    assert any("has a random angle" in note for note in key_warnings(case, "design"))
