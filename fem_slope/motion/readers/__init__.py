@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -35,7 +36,11 @@ def read_records(
     `layout` settles whether a table with no times has a component in each of its "columns" or is
     one record "wrapped" over them.
     """
-    source = str(file)
+    read = _read_built_in if str(file) in BUILT_IN_RECORDS else _read
+    return read(str(file), units, dt, layout)
+
+
+def _read(source: str, units: str | None, dt: float | None, layout: Layout | None) -> RecordFile:
     units = None if units is None else require_unit(units)
     if dt is not None and not 0 < dt < math.inf:
         raise InputError(f"dt = {dt:g}: must be above 0; it is the time between samples, in seconds")
@@ -54,6 +59,10 @@ def read_records(
         components=tuple(record for record, _ in checked),
         warnings=tuple(warning for _, warnings in checked for warning in warnings),
     )
+
+
+# These never change, and a sweep would parse them again for every run.
+_read_built_in = lru_cache(maxsize=8)(_read)
 
 
 def _read_text(text: str, source: str, dt: float | None, layout: Layout | None) -> tuple[str, list[Channel]]:
