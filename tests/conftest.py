@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -202,3 +203,35 @@ def pytest_sessionstart():
 
     if not os.environ.get("CI"):
         mesh.run_gmsh = run_or_skip
+
+
+def pytest_addoption(parser):
+    parser.addoption("--both-ways", action="store_true", help="run slow tests on slopes facing either way")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--both-ways"):
+        twins = {
+            item
+            for item in items
+            if item.get_closest_marker("one_way") and item.callspec.params["facing"] > 0
+        }
+        config.hook.pytest_deselected(items=list(twins))
+        items[:] = [item for item in items if item not in twins]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling(request, slope):
+    """In a full run, two workers would each compile every kernel. Here each does half, for the cache."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER")
+    if len(request.session.items) < 1000 or worker not in ("gw0", "gw1"):
+        return
+    plain = slope({"mesh.size": 5.0, "motion.duration": 0.1, "reliability.samples": 20})
+    modelled = plain.updated({"materials.soil.cohesion_gradient": {"rate": 1}})
+    with suppress(pytest.skip.Exception):
+        if worker == "gw0":
+            fem_slope.time_history(plain)
+        else:
+            for case in (modelled, plain):
+                fem_slope.limit_equilibrium(case)
+                fem_slope.failure_probability(case, search="general")

@@ -19,6 +19,7 @@ def first(result):
     return next(iter(result.responses.values()))
 
 
+@pytest.mark.one_way
 def test_a_mesh_that_cannot_see_a_road_cut_says_so(facing):
     case = facing("road-cut", {"motion": {"horizontal": "el-centro-180", "duration": 0.1}, "mesh.size": 20})
     for result in (time_history(case), strength_reduction(case)):
@@ -82,6 +83,7 @@ def test_true_circles_keep_a_run_clear_of_the_base(drawn):
     assert 1.42 <= clear.static.bishop <= 1.47
 
 
+@pytest.mark.one_way
 def test_a_long_slide_leads_and_the_indices_are_called_saturated(facing, findings):
     result = time_history(facing("survival-saturates", {"motion.pga": 1.0}))
     assert findings(result)[0].startswith("At the end of the record the slope has moved by up to 1.")
@@ -90,6 +92,7 @@ def test_a_long_slide_leads_and_the_indices_are_called_saturated(facing, finding
     assert "surviv" not in result._repr_html_()
 
 
+@pytest.mark.one_way
 def test_a_closed_box_is_said_to_ring(facing):
     closed, opened = (time_history(facing("survival-saturates", changes)) for changes in ({}, OPEN))
     assert first(closed).largest_displacement == pytest.approx(0.075, rel=0.1)

@@ -49,6 +49,7 @@ def test_each_of_a_columns_first_three_modes_decays_at_the_stated_ratio(layer, s
     assert decrement / np.hypot(1, decrement) == pytest.approx(ratio, rel=0.1)
 
 
+@pytest.mark.one_way
 def test_constant_damping_lets_a_block_slide_and_rayleigh_says_that_it_does_not(facing):
     free = time_history(facing("block-on-seam", CONSTANT))
     assert -facing.sign * plastic(free).monitors["top"].final_ux == pytest.approx(BLOCK, rel=0.05)
@@ -78,6 +79,7 @@ def wedge(thickness):
     }
 
 
+@pytest.mark.one_way
 def test_a_wedge_slides_as_far_on_a_thin_seam_as_on_a_thick_one(facing):
     thick, thin = (time_history(facing("wedge-on-seam", wedge(size) | CONSTANT)) for size in (0.3, 0.1))
     moved = [plastic(each).monitors["crest"].final_ux for each in (thick, thin)]
@@ -102,6 +104,7 @@ def test_with_every_boundary_the_energy_closes_and_a_batch_moves_as_one_run_does
     assert weak.largest > mean.largest > strong.largest
 
 
+@pytest.mark.one_way
 def test_level_ground_moves_the_same_however_wide_it_is_drawn(facing):
     wide = {"regions.0.polygon": [[0, 0], [60, 0], [60, 25], [0, 25]]}
     for changes in ({}, wide):

@@ -32,6 +32,7 @@ DEEP = {"surface.circle": {"x": 17, "y": 15, "radius": 16}}
 
 @pytest.mark.parametrize("rock", [ON_ROCK, FLOATING], ids=["bedrock", "floating"])
 @pytest.mark.parametrize(("method", "given"), [("bishop", {}), ("spencer", {}), ("janbu", DEEP)])
+@pytest.mark.one_way
 def test_surfaces_follow_rock_as_they_do_the_base(slope, facing, rock, method, given):
     alone, found = (limit_equilibrium(facing.turn(slope(each | given)), method) for each in (ALONE, rock))
     assert found.fs == pytest.approx(alone.fs, rel=1e-6 if given else 4e-3)
@@ -50,6 +51,7 @@ def test_strength_reduction_leaves_rock_whole(slope):
     )
 
 
+@pytest.mark.one_way
 def test_a_surface_passes_beneath_a_wall_and_never_through_it(slope, facing):
     wall = [[12, 4], [15, 4], [15, 10], [12, 10]]
     soil = [[0, -6], [40, -6], [40, 10], [15, 10], [15, 4], [12, 4], [12, 5], [0, 5]]

@@ -32,6 +32,7 @@ def test_with_both_ends_fixed_the_search_finds_the_best_radius(slope):
     assert found.fs == pytest.approx(least, rel=1e-3)
 
 
+@pytest.mark.one_way
 def test_samples_and_the_elements_keep_to_them_too(slope, facing):
     case = facing.turn(slope(HELD))
     for response in time_history(case).responses.values():

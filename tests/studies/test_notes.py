@@ -23,6 +23,7 @@ def test_warnings_that_differ_in_their_figures_are_given_once():
 
 
 @pytest.mark.parametrize("frozen", [True, False])
+@pytest.mark.one_way
 def test_a_study_gives_each_warning_of_a_run_once(facing, tmp_path, frozen):
     case = facing("study-narrow", {"study.frozen_stress": frozen, "motion.duration": 3})
     given, expected = study(case, tmp_path, workers=1).warnings, time_history(case).warnings
@@ -57,6 +58,7 @@ def test_of_motions_that_all_pass_the_limit_the_worst_moves_the_slope_farthest(
     assert "at 0.9 g, the worst of 3" in findings(result)[0]
 
 
+@pytest.mark.one_way
 def test_a_suite_of_real_records(facing, motions, findings, tmp_path):
     names = (
         "Northridge_1994_PAC-175.csv",

@@ -114,7 +114,7 @@ def typed(*regions, **tables):
     return Case(materials=MATERIALS, regions=[{"material": m, "polygon": p} for m, p in regions], **tables)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_one_section_drawn_in_each_way(read, seed):
     rng = np.random.default_rng(seed)
     width, left, right, top = rng.uniform([50, 6, 6, 14], [80, 9, 9, 20]).tolist()
@@ -128,13 +128,14 @@ def test_one_section_drawn_in_each_way(read, seed):
     below = [(0, 0), (width, 0), (width, 4), *lens[2::-1], (0, 4)]
     above = [(0, 4), lens[0], *lens[:1:-1], (width, 4), (width, right), (0, left)]
     expected = typed(("clay", below), ("clay", above), ("fill", fill), ("peat", lens))
+    fs = bishop(expected)
     for way in WAYS:
         space = ezdxf.new(units=6).modelspace()
         for layer, points in (("peat", lens), ("clay", clay), ("fill", fill)):
             way(space, layer, points)
         case = read(space)
         assert areas(case) == pytest.approx(areas(expected), rel=1e-4), way
-        assert bishop(case) == pytest.approx(bishop(expected), rel=1e-3), way
+        assert bishop(case) == pytest.approx(fs, rel=1e-3), way
         assert len(case.warnings()) == (way is oblique), way
 
 

@@ -39,6 +39,7 @@ def test_a_clay_cut_that_leans_on_tension_says_so(facing):
         assert any("kPa of tension" in each and "tensile_strength" in each for each in result.warnings)
 
 
+@pytest.mark.one_way
 def test_a_clay_cut_that_cracks_has_no_tension_and_the_fs_of_slices_with_a_crack(facing):
     case = facing("clay-cut", {"materials.clay.tensile_strength": 0, "dynamics.models": ["mohr-coulomb"]})
     shaken = time_history(case, observers={"least": lambda step: principal(step)[1].min()})

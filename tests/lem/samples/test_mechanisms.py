@@ -25,6 +25,7 @@ def lognormal(mean, cov):
 
 
 @pytest.mark.parametrize("sampler", ["monte-carlo", "weighted-uniform", "form"])
+@pytest.mark.one_way
 def test_every_sampler_finds_a_deep_mechanism_with_a_high_fs(facing, findings, sampler):
     result = failure_probability(facing("two-materials", FEW), sampler=sampler)
     assert result.pf == pytest.approx(0.046, rel=0.08)
@@ -39,6 +40,7 @@ def test_the_fixed_search_keeps_to_one_circle_and_says_so(drawn):
     assert "only the circle" in result.limits[0]
 
 
+@pytest.mark.one_way
 def test_a_road_cut_and_a_dam_on_rock(facing):
     assert failure_probability(facing("road-cut")).pf == pytest.approx(0.477, abs=0.01)
     dam = facing("dam-on-rock", {"materials.fill.cohesion": lognormal(10, 0.3), **FEW})
@@ -46,6 +48,7 @@ def test_a_road_cut_and_a_dam_on_rock(facing):
 
 
 @pytest.mark.parametrize("sampler", ["monte-carlo", "form"])
+@pytest.mark.one_way
 def test_two_independent_banks_of_clay_fail_as_a_series_system(facing, sampler):
     """On each bank Fs is the cohesion times a constant, so it is lognormal."""
     banks = {"west": [[0, 0], [30, 0], [30, 8], [16, 8]], "east": [[30, 0], [54, 0], [42, 8], [30, 8]]}
@@ -86,6 +89,7 @@ def test_a_jump_in_the_margin_does_not_invent_a_design_point():
         assert jumping[0] > 2.9
 
 
+@pytest.mark.one_way
 def test_a_seam_that_is_strong_on_average_but_uncertain_is_found(facing):
     """The wedge on the seam is rigid, and fails when tan φ is below its slope."""
     changes = {
@@ -106,6 +110,7 @@ def test_a_random_field_gives_each_sample_its_own_surface(drawn):
     assert failure_probability(case).search == "circular"
 
 
+@pytest.mark.one_way
 def test_the_required_fs_is_decided_by_the_least_index(facing):
     case = facing("two-materials", {"reliability.samples": 10_000})
     result = required_fs(case, 1.3)
@@ -117,6 +122,7 @@ def test_the_required_fs_is_decided_by_the_least_index(facing):
     assert required_fs(case, 1.3, search="fixed").fs < 1.15 < 1.7 < result.fs
 
 
+@pytest.mark.one_way
 def test_the_design_is_for_the_seam(facing):
     case = facing("seam", {"pseudo_static.kh": 0.1})
     result = design(case, 3)

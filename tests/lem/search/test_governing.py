@@ -73,6 +73,7 @@ def test_a_veneer_thinner_than_the_usual_least_depth_slides_as_an_infinite_slope
     assert limit_equilibrium(case).fs == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.one_way
 def test_a_seam_is_the_headline_and_gives_the_yield_coefficient(facing):
     result = limit_equilibrium(facing("seam"), yield_coefficient=True)
     assert (result.fs, result.ky) == pytest.approx((1.230, 0.122), abs=0.004)
@@ -80,6 +81,7 @@ def test_a_seam_is_the_headline_and_gives_the_yield_coefficient(facing):
     assert "Circles miss" not in said(result)
 
 
+@pytest.mark.one_way
 def test_a_lens_that_governs_only_under_shaking_gives_the_block_its_ky(facing):
     case = facing("ky-lens")
     assert limit_equilibrium(case).search == "circular"
@@ -101,6 +103,7 @@ def test_a_wedge_is_no_safer_than_on_the_plane_of_its_seam(facing):
     )
 
 
+@pytest.mark.one_way
 def test_in_uniform_clay_a_bowl_that_cannot_slide_does_not_govern(facing, findings):
     case = facing("duncan-wright-14-3-clay")
     result = limit_equilibrium(case)
@@ -123,6 +126,7 @@ def test_a_seam_of_clay_that_holds_the_critical_circle_too_is_no_bowl(facing):
     assert general < 0.95 * limit_equilibrium(case, search="circular").fs
 
 
+@pytest.mark.one_way
 def test_a_notch_at_the_edge_of_a_load_does_not_govern(slope, facing):
     soil = {"materials.soil.cohesion": 4, "materials.soil.friction_angle": 30}
     long = {"regions.0.polygon": [[0, 0], [60, 0], [60, 13], [36, 13], [12, 5], [0, 5]], "monitors": {}}
@@ -137,6 +141,7 @@ def test_under_a_footing_the_circle_is_said_to_be_too_high(drawn):
     assert "the truth lies between 0.778 and 1.073" in said(limit_equilibrium(drawn("prandtl-footing")))
 
 
+@pytest.mark.one_way
 def test_limits_are_stated_with_what_they_hide(facing, findings):
     assert limit_equilibrium(facing("dam")).fs == pytest.approx(1.705, rel=0.005)
     case = facing("dam", {"surface.slides_toward": "left", "surface.min_depth": 6})
@@ -177,6 +182,7 @@ def test_true_circles_are_not_asked_of_other_surfaces_in_silence(slope):
         limit_equilibrium(slope(true | {"surface.circle": {"x": 18, "y": 16, "radius": 17}}))
 
 
+@pytest.mark.one_way
 def test_a_surface_through_fill_and_clay_is_not_set_aside_as_a_bowl(facing):
     fill = [[0, -0.23], [71.65, -0.23], [71.65, 10.88], [38.75, 10.88], [21.06, 0], [0, 0]]
     case = Case(
@@ -199,6 +205,7 @@ def test_a_surface_through_fill_and_clay_is_not_set_aside_as_a_bowl(facing):
 @pytest.mark.parametrize(
     ("method", "search"), [("spencer", None), ("spencer", "general"), ("morgenstern-price", "circular")]
 )
+@pytest.mark.one_way
 def test_a_stiff_fill_on_soft_clay_fails_where_the_equations_have_no_root(facing, method, search):
     result = limit_equilibrium(facing("low-gradient"), method, search)
     assert result.fs == pytest.approx(1.16, rel=0.035)  # Low 1.14, Kim et al. 1.17, Slide2 1.192
