@@ -47,7 +47,7 @@ def march(size, duration=15, elastic=False):
     """Seconds a step, the last state, and the crest's history."""
     case, dynamics, strength, gravity = prepared(size)
     if elastic:
-        strength = strength._replace(cohesion=strength.cohesion + np.inf)
+        strength = strength.unbreakable()
     shaking = build_shaking(case.updated({"motion.duration": duration}).motion)
     crest = []
     for step, stepper in enumerate(dynamics.steps(strength, gravity, shaking)):

@@ -14,10 +14,8 @@ from fem_slope.support.arrays import Floats
 def sliding_section(case: Case, surface: Circle | Floats | None = None) -> Section:
     """With the base raised over impenetrable material that lies on it, and any body that `surface` cuts."""
     section, strips = case.section, case.section.strips
-    rock = np.array([material.impenetrable for material in case.materials.values()] + [False])[
-        strips.material
-    ]
-    if not rock.any():
+    impenetrable = [material.impenetrable for material in case.materials.values()]
+    if not any(impenetrable) or not (rock := np.array([*impenetrable, False])[strips.material]).any():
         return section
     floor = strips.start[:-1].copy()
     if surface is not None:
