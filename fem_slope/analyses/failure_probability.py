@@ -27,7 +27,7 @@ from fem_slope.lem.samples.limit_states import (
     survey,
 )
 from fem_slope.lem.samples.mechanisms import WITHIN_REACH
-from fem_slope.lem.search.faces import CIRCULAR, GENERAL
+from fem_slope.lem.search.faces import CIRCULAR, GENERAL, keeps_to_circles
 from fem_slope.reliability.estimate import Estimate, Sampler
 from fem_slope.reliability.form import Form
 from fem_slope.reliability.samplers import MonteCarlo, WeightedUniform
@@ -221,7 +221,7 @@ def _limit_state(
         return OwnSurfaces(case, chosen, search), chosen, search, ()
     if has_random_bedding(case) and not first_order:
         # A surface that follows the bedding is weak at one angle, and at no other.
-        circles = METHODS.get(method or "") in layout.NEED_A_CENTRE or not case.surface.follow_base
+        circles = keeps_to_circles(case, METHODS[method or "spencer"])
         return _limit_state(case, method, CIRCULAR if circles else GENERAL, first_order)
     found, limits, notes = survey(case, method)
     if Variability(case).has_fields and not first_order:

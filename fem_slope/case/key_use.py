@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from fem_slope.case.materials import CURVES, STRAIGHT, Material
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
-from fem_slope.case.settings import DynamicsSettings
+from fem_slope.case.section import present
 from fem_slope.case.values import Keys
 from fem_slope.support.errors import InputError
 
@@ -50,8 +50,7 @@ def _of(table: str, *keys: str) -> tuple[str, ...]:
 
 
 def has_random_bedding(case: Case) -> bool:
-    soils = list(case.materials.values())
-    return any("anisotropy.angle" in soils[number].varying for number in case.section.materials)
+    return any("anisotropy.angle" in soil.varying for soil in present(case.materials, case.section).values())
 
 
 def _only(*analyses: str) -> Use:
@@ -245,8 +244,7 @@ def _set_in(case: Case, key: str, in_short: bool) -> Iterator[str]:
     if key not in (RANDOM_STRENGTH, RANDOM_OTHER) and not key.startswith("materials."):
         yield from [key] * _is_set(case, key)
         return
-    for number in case.section.materials:
-        name, material = list(case.materials.items())[number]
+    for name, material in present(case.materials, case.section).items():
         for own in _own_keys(material, key):
             yield _SCATTER.get(key, f"materials.*.{own}") if in_short else f"materials.{name}.{own}"
 
@@ -265,9 +263,9 @@ def _is_set(table: Keys, key: str) -> bool:
     value = getattr(table, first)
     if rest:
         return value is not None and _is_set(value, rest)
-    if isinstance(value, DynamicsSettings):  # it is there even if the case leaves it out
-        return any(_is_set(value, each) for each in DynamicsSettings.model_fields)
     field = type(table).model_fields[first]
+    if field.default_factory and isinstance(value, Keys):  # a table that is there even if left out
+        return any(_is_set(value, each) for each in type(value).model_fields)
     return bool(value) if field.default_factory else value != field.default
 
 

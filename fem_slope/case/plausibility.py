@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from fem_slope.case.materials import FRICTION, Material
-from fem_slope.case.section import Section
+from fem_slope.case.section import Section, present
 from fem_slope.case.water import WaterLine
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
@@ -96,9 +96,9 @@ def _strength_doubts(key: str, material: Material) -> Iterator[str]:
 
 
 def _without_strength(materials: Mapping[str, Material], section: Section) -> list[str]:
-    present = [list(materials.items())[number] for number in section.materials]
+    soils = present(materials, section).items()
     sources = ("cohesion", *FRICTION, "cohesion_gradient.rate", "undrained_ratio", "impenetrable")
-    return [name for name, each in present if not (each.curve or any(map(each.mean, sources)))]
+    return [name for name, each in soils if not (each.curve or any(map(each.mean, sources)))]
 
 
 def pond_remedy(materials: Mapping[str, Material], section: Section) -> str | None:

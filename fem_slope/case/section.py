@@ -1,9 +1,9 @@
 """The geometry of a cross-section."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -14,6 +14,8 @@ from fem_slope.support.errors import InputError
 # A vertex this close to another region's edge, as a share of the section's size, is taken to lie on it.
 # Coordinates typed to the millimetre miss a sloping edge by about that much.
 SNAP = 2e-5
+
+Item = TypeVar("Item")
 
 
 class Strips(NamedTuple):
@@ -102,6 +104,16 @@ class Section:
     def holds(self, point: Sequence[float]) -> bool:
         reach = 5 * self.tolerance + self.strayed
         return bool(shapely.Polygon(self.outline).distance(shapely.Point(point)) <= reach)
+
+
+def present(materials: Mapping[str, Item], section: Section) -> dict[str, Item]:
+    """Those of a case's materials that some region is made of."""
+    named = list(materials.items())
+    return dict(named[number] for number in section.materials)
+
+
+def occupied_by(section: Section, materials: Collection[int]) -> shapely.Geometry:
+    return shapely.union_all([shapely.Polygon(ring) for owner, ring in section.regions if owner in materials])
 
 
 def describe(regions: tuple[tuple[int, Floats], ...]) -> Section:

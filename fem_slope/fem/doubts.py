@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.case.section import present
 from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.laws.strength import PointStrength, mean_strength
 from fem_slope.fem.model import Model
@@ -80,11 +81,10 @@ def bending_doubts(case: Case, model: Model, force: Floats, failure: Equilibrium
 
 
 def softening_doubts(case: Case) -> list[str]:
-    present = [list(case.materials.items())[number] for number in case.section.materials]
     return [
         f"materials.{name}.residual makes the answer depend on the mesh: strain gathers in a band one "
         "element thick, so a finer mesh softens sooner. Compare two values of mesh.size, and the residual "
         "strength alone."
-        for name, material in present
+        for name, material in present(case.materials, case.section).items()
         if material.residual is not None
     ]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from fem_slope.case.model import Case
-from fem_slope.case.section import Section, along_boundaries
+from fem_slope.case.section import Section, along_boundaries, occupied_by, present
 from fem_slope.case.settings import Circle
 from fem_slope.support.arrays import Floats
 
@@ -14,9 +14,9 @@ from fem_slope.support.arrays import Floats
 def sliding_section(case: Case, surface: Circle | Floats | None = None) -> Section:
     """With the base raised over impenetrable material that lies on it, and any body that `surface` cuts."""
     section, strips = case.section, case.section.strips
-    impenetrable = [material.impenetrable for material in case.materials.values()]
-    if not any(impenetrable) or not (rock := np.array([*impenetrable, False])[strips.material]).any():
+    if not any(soil.impenetrable for soil in present(case.materials, section).values()):
         return section
+    rock = np.array([soil.impenetrable for soil in case.materials.values()] + [False])[strips.material]
     floor = strips.start[:-1].copy()
     if surface is not None:
         rows = np.flatnonzero(rock)
@@ -36,9 +36,8 @@ def _bodies_cut(case: Case, surface: Circle | Floats) -> shapely.Geometry:
         surface = np.array([surface.x, surface.y]) + surface.radius * np.column_stack(
             [np.cos(angles), np.sin(angles)]
         )
-    soils, line = list(case.materials.values()), shapely.LineString(surface)
-    regions = [shapely.Polygon(ring) for owner, ring in case.section.regions if soils[owner].impenetrable]
-    bodies = shapely.get_parts(shapely.union_all(regions))
+    rock = [number for number, soil in enumerate(case.materials.values()) if soil.impenetrable]
+    bodies, line = shapely.get_parts(occupied_by(case.section, rock)), shapely.LineString(surface)
     return shapely.union_all(
         bodies[shapely.intersects(shapely.buffer(bodies, -case.section.tolerance), line)]
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.case.section import present
 from fem_slope.ground.frame import Frame
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.strips import lay_strips
@@ -16,7 +17,7 @@ def case_doubts(case: Case) -> list[str]:
 
 def _may_float(case: Case) -> bool:
     """A table that is shared also ponds, so alone it lifts only soil that is lighter than water."""
-    soils = [list(case.materials.values())[number] for number in case.section.materials]
+    soils = present(case.materials, case.section).values()
     if any(soil.water_table for soil in soils):
         return True
     water = case.water_line

@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
+from fem_slope.case.section import present
 from fem_slope.ground.strength.line import Lookup, StrengthModel
 from fem_slope.ground.strength.models import MODELS
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
@@ -63,7 +64,7 @@ def models_of(material: Material) -> list[StrengthModel]:
 
 def is_uniform(case: Case) -> bool:
     """Whether the section is one material, with the same strength everywhere and on every plane."""
-    first, *others = (list(case.materials.values())[number] for number in case.section.materials)
+    first, *others = present(case.materials, case.section).values()
     return not others and all(model.key in (first.curve, "residual") for model in models_of(first))
 
 

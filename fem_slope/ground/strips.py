@@ -9,6 +9,7 @@ import shapely
 
 from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
+from fem_slope.case.section import occupied_by
 from fem_slope.ground.frame import DECIMALS, Frame
 from fem_slope.ground.loads import load_pressure
 from fem_slope.ground.properties import models_of
@@ -127,10 +128,7 @@ def _add_water(
 
 def _add_cover(frame: Frame, strips: Structs, layers: Structs, material: int) -> None:
     section = frame.case.section
-    regions = shapely.union_all(
-        [shapely.Polygon(ring) for owner, ring in section.regions if owner == material]
-    )
-    bodies = shapely.get_parts(regions.buffer(section.tolerance))
+    bodies = shapely.get_parts(occupied_by(section, [material]).buffer(section.tolerance))
     for strip in strips:
         own = layers[strip["first"] : strip["stop"]]
         if len(rows := np.flatnonzero(own["material"] == material)) < 2:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from fem_slope.case.model import Case
-from fem_slope.case.section import Section
+from fem_slope.case.section import Section, occupied_by
 from fem_slope.ground.bedrock import sliding_section
 from fem_slope.slip.surface import pieces_in_soil
 from fem_slope.support.arrays import Floats
@@ -16,9 +16,7 @@ def floors_of(section: Section) -> tuple[list[Floats], list[Floats]]:
     """The base, and the underside of each body of one material, run on straight if it ends underground."""
     undersides = []
     for material in section.materials:
-        body = shapely.union_all(
-            [shapely.Polygon(ring) for owner, ring in section.regions if owner == material]
-        )
+        body = occupied_by(section, [material])
         for part in shapely.get_parts(body.simplify(section.tolerance / 10)):
             ring = shapely.get_coordinates(part.exterior)[:-1][:: 1 if part.exterior.is_ccw else -1]
             ring = np.roll(ring, -np.lexsort((ring[:, 1], ring[:, 0]))[0], axis=0)

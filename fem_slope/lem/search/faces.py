@@ -121,6 +121,11 @@ class FaceSearch:
         return np.reshape(points, (-1, CLOUD_POINTS, 2)), self.fs[chosen]
 
 
+def keeps_to_circles(case: Case, method: int) -> bool:
+    """The governing surface is a circle for the methods that need a centre, and for true circles."""
+    return method in layout.NEED_A_CENTRE or not case.surface.follow_base
+
+
 def outline(face: Face, circle: Floats) -> Floats:
     """Points along a trial circle, in the coordinates of the case."""
     points = face.frame.world(as_polyline(face.problem, circle, CLOUD_POINTS - 1)[:, :2])
@@ -143,8 +148,7 @@ class Search:
         thorough: bool = True,
         margin: float = MARGIN,
     ) -> "Search":
-        """The governing surface is a circle for the methods that need a centre, and for true circles."""
-        if kind == GOVERNING and (method in layout.NEED_A_CENTRE or not case.surface.follow_base):
+        if kind == GOVERNING and keeps_to_circles(case, method):
             kind = CIRCULAR
         ways = [Face.of(case, way, method, slices) for way in faces(case)]
         found = [FaceSearch.run(face, kind != CIRCULAR, thorough) for face in ways]

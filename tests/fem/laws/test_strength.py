@@ -144,3 +144,21 @@ def test_a_batch_gives_each_sample_the_answer_that_it_has_alone(slope):
     alone = [solver.solve(soils.rows(slice(row, row + 1)), shaking)[0].largest for row in range(3)]
     assert together == pytest.approx(alone, rel=1e-4)
     assert np.ptp(together) > 0.05 * np.mean(together)
+
+
+def test_beside_a_concrete_wall_it_is_the_soil_that_is_said_to_crack(slope):
+    wall = [[14, -1], [16, -1], [16, 4], [14, 4]]
+    soil = [[0, -8], [40, -8], [40, 4], [16, 4], [16, -1], [14, -1], [14, 0], [0, 0]]
+    case = slope(
+        {
+            "materials.soil": STIFF | {"cohesion": 10, "friction_angle": 25, "youngs_modulus": 6e4},
+            "materials.wall": STIFF | {"cohesion": 5000, "friction_angle": 45, "youngs_modulus": 3e7},
+            "regions": [{"material": "wall", "polygon": wall}, {"material": "soil", "polygon": soil}],
+            "materials.wall.poissons_ratio": 0.2,
+            "mesh.size": None,
+            "monitors": {},
+            "motion.duration": 0.1,
+        }
+    )
+    (note,) = (each for each in time_history(case).warnings if "kPa of tension" in each)
+    assert note.startswith("soil is left")
