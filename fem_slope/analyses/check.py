@@ -7,9 +7,11 @@ from fem_slope.case.key_use import key_warnings, refuse_keys
 from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.section import Triangulation
+from fem_slope.case.site import with_column_sides
 from fem_slope.fem.boundary import boundary_warnings
+from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
-from fem_slope.ground.stiffness import wave_speeds
+from fem_slope.ground.spots import wave_speeds
 from fem_slope.ground.variability import Variability
 from fem_slope.mesh.gmsh_runner import INSTALL
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings, element_size, geometric_size
@@ -61,14 +63,16 @@ def check_slope(case: Case) -> Check:
         warnings += shaking.warnings
         try:
             refuse_keys(case, "run")
-            size, dynamic = element_size(case, shaking, wave_speeds(case)), shaking
+            size, dynamic = element_size(case, shaking, wave_speeds(case, shaking)), shaking
         except InputError as lack:  # the sliding block needs no moduli, so the case is still of use
             warnings.append(f"The run command will refuse this case: {lack}.")
     mesh = _mesh(case, size, warnings)
     if mesh is not None:
         warnings += crowded_mesh_warnings(case, mesh, size)
     if dynamic is not None and mesh is not None:
-        warnings += [*coarse_mesh_warnings(case, mesh, dynamic, wave_speeds(case)), *boundary_warnings(case)]
+        shaken, notes = with_column_sides(case)
+        warnings += [*notes, *boundary_warnings(shaken), *curve_doubts(case)]
+        warnings += coarse_mesh_warnings(case, mesh, dynamic, wave_speeds(case, dynamic))
         warnings += key_warnings(case, "run", surface is None)
     return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))
 

@@ -12,10 +12,10 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
+from fem_slope.fem.confinement import confined_model
 from fem_slope.fem.doubts import AT_FAILURE, bending_doubts, softening_doubts, tension_doubts
 from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
 from fem_slope.ground.doubts import case_doubts
@@ -79,7 +79,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
     with task("Strength reduction"), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as beside:
         by_slices = beside.submit(_by_slices, case)
         size = case.mesh.size or geometric_size(case.section)
-        model = Model.of(case, triangulate(case, size))
+        model = confined_model(case, triangulate(case, size))[0]
         boundary = Boundary.of(model, case.section)
         statics = Statics(model, boundary)
         ways = faces(case.updated({"surface.entry": None, "surface.exit": None})) if seismic.kh else ("left",)
@@ -178,7 +178,11 @@ def _doubts(case: Case, toward: Direction | None) -> list[str]:
             "youngs_modulus": f"{fallback_modulus(material) / 1000:,g} MPa",
             "poissons_ratio": f"{FALLBACK_POISSON:g}",
         }
-        missing = [f"{key} ({value})" for key, value in fallbacks.items() if getattr(material, key) is None]
+        given = {
+            "youngs_modulus": material.has_stiffness,
+            "poissons_ratio": material.poissons_ratio is not None,
+        }
+        missing = [f"{key} ({value})" for key, value in fallbacks.items() if not given[key]]
         if missing and number in case.section.materials:
             notes.append(
                 f"materials.{name} takes the default {' and '.join(missing)}, which barely affects Fs."

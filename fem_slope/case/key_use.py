@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from fem_slope.case.curves import PARAMETERS
 from fem_slope.case.materials import CURVES, STRAIGHT, Material
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
@@ -17,8 +18,13 @@ ELEMENTS = ("ssrm", *SHAKEN)
 ANALYSES = (*SLICES, *ELEMENTS)
 AT_MEANS = ("lem", "block", "ssrm")
 RANDOM_STRENGTH, RANDOM_OTHER = "a random strength", "a random weight or ru"
+RANDOM_VELOCITY = "a random velocity"
 
-_SCATTER = {RANDOM_STRENGTH: "the scatter of strengths", RANDOM_OTHER: "the scatter of weights and ru"}
+_SCATTER = {
+    RANDOM_STRENGTH: "the scatter of strengths",
+    RANDOM_OTHER: "the scatter of weights and ru",
+    RANDOM_VELOCITY: "the scatter of velocities",
+}
 _WORDS = {"refuses": "refuses", "warns": "warns", "lists": "–"}
 
 Outcome = TypeVar("Outcome")
@@ -67,6 +73,7 @@ _ANY_MECHANISM = Use(
     "plays no part in strength reduction, which finds the weakest mechanism of any shape; "
     "the lem and run commands honour it.",
 )
+_STIFFNESS = ("youngs_modulus", "shear_wave_velocity", "stiffness_exponent", "poissons_ratio")
 _VERTICAL = ("vertical", "vertical_ratio", "vertical_polarity", "align_peaks")
 _NO_COEFFICIENTS = Use(
     SHAKEN,
@@ -122,9 +129,32 @@ TABLE = (
         ),
     ),
     KeyGroup(
-        (*_of("materials.*", "dilation_angle", "youngs_modulus", "poissons_ratio"), "mesh.size"),
+        (*_of("materials.*", "dilation_angle", *_STIFFNESS), "mesh.size"),
         (_only(*ELEMENTS),),
     ),
+    KeyGroup(
+        _of("materials.*", "curves"),
+        (
+            _only(*SHAKEN),
+            Use(
+                ("run",),
+                "warns",
+                "gives only the damping at small strain, since no response follows it, so the soil stays too "
+                'stiff; add "equivalent-linear" or "hysteretic" to dynamics.models.',
+                lambda case, _: not case.dynamics.softens,
+                "unless a response follows them",
+            ),
+            Use(
+                ("samples",),
+                "warns",
+                "gives the samples only their damping at small strain: they are Mohr-Coulomb soil, and stay "
+                'too stiff. Put "hysteretic" first in dynamics.models.',
+                lambda case, _: case.dynamics.sample_model != "hysteretic",
+                "unless they are hysteretic",
+            ),
+        ),
+    ),
+    KeyGroup(_of("materials.*", *PARAMETERS), (_only(*SHAKEN),)),
     KeyGroup((RANDOM_STRENGTH, "materials.*.correlation", "correlations"), (Use(AT_MEANS, "lists"),)),
     KeyGroup(
         (RANDOM_OTHER,),
@@ -134,6 +164,17 @@ TABLE = (
                 ("design", *SHAKEN),
                 "warns",
                 "is random, but this analysis holds it at its mean; the reliability command can vary it.",
+            ),
+        ),
+    ),
+    KeyGroup(
+        (RANDOM_VELOCITY,),
+        (
+            _only(*SHAKEN),
+            Use(
+                ("run",),
+                "warns",
+                "is random, but a run holds it at its mean; a study of re-solved samples draws it.",
             ),
         ),
     ),
@@ -241,7 +282,7 @@ def _unhonoured(case: Case, analysis: str, searched: bool) -> Iterator[tuple[str
 
 def _set_in(case: Case, key: str, in_short: bool) -> Iterator[str]:
     """The names under which a case sets a key; `in_short`, with one name for all the materials."""
-    if key not in (RANDOM_STRENGTH, RANDOM_OTHER) and not key.startswith("materials."):
+    if key not in _SCATTER and not key.startswith("materials."):
         yield from [key] * _is_set(case, key)
         return
     for name, material in present(case.materials, case.section).items():
@@ -250,9 +291,16 @@ def _set_in(case: Case, key: str, in_short: bool) -> Iterator[str]:
 
 
 def _own_keys(material: Material, key: str) -> list[str]:
-    if key in (RANDOM_STRENGTH, RANDOM_OTHER):
-        meanings = dict(material.meanings())
-        return [own for own in material.varying if meanings[own].strength == (key == RANDOM_STRENGTH)]
+    if key in _SCATTER:
+        kinds = {
+            own: RANDOM_STRENGTH
+            if meaning.strength
+            else RANDOM_VELOCITY
+            if meaning.stiffness
+            else RANDOM_OTHER
+            for own, meaning in material.meanings()
+        }
+        return [own for own in material.varying if kinds[own] == key]
     own = key.removeprefix("materials.*.")
     return [own] * _is_set(material, own)
 

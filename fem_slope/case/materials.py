@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Strict, model_validator
 
+from fem_slope.case.curves import Curves
 from fem_slope.case.quantities import Described, Meaning, Quantity
 from fem_slope.case.settings import Polyline
 from fem_slope.case.strengths import (
@@ -22,6 +23,7 @@ CURVES = ("envelope", "power_curve", "hoek_brown")
 """The keys that give the whole strength, against the normal stress."""
 FRICTION = ("friction_angle", "friction_coefficient")
 STRAIGHT = ("cohesion", *FRICTION, "cohesion_gradient", "undrained_ratio")
+SLOWEST = 10.0  # m/s, of a shear wave
 _STEEPEST = math.tan(math.radians(MAX_FRICTION_ANGLE))
 
 
@@ -63,11 +65,36 @@ class Material(Described):
     dilation_angle: Annotated[NonNegative, Meaning("Dilation angle", "°")] = 0.0
     """Degrees, at most the friction angle."""
     youngs_modulus: Annotated[Positive | None, Meaning("Young's modulus", "kPa")] = None
-    """kPa; needed for dynamics."""
+    """kPa. Dynamics needs this, or shear_wave_velocity."""
+    shear_wave_velocity: Annotated[
+        Quantity | None,
+        Meaning("Shear wave velocity", "m/s", SLOWEST, more="either", strength=False, stiffness=True),
+    ] = None
+    """m/s, at small strain, in place of youngs_modulus."""
+    stiffness_exponent: Annotated[
+        Annotated[NonNegative, Field(le=1)] | None, Meaning("Stiffness exponent")
+    ] = None
+    """The modulus is the given one times (mean effective stress / 100 kPa) to this power. Default: 0."""
     poissons_ratio: Annotated[NonNegative | None, Meaning("Poisson's ratio")] = None
     """Below 0.5; needed for dynamics."""
     damping_ratio: Annotated[Annotated[NonNegative, Field(lt=1)] | None, Meaning("Damping ratio")] = None
-    """In place of dynamics.damping_ratio, for this material."""
+    """For this material, in place of dynamics.damping_ratio, or of its curves' damping at small strain."""
+    curves: Annotated[Curves | None, Meaning("Curves")] = None
+    """How the modulus falls and the damping rises with strain: a name, or { strain, modulus, damping }."""
+    plasticity_index: Annotated[
+        Annotated[NonNegative, Field(le=1000)] | None, Meaning("Plasticity index", "%")
+    ] = None
+    """Per cent, for Darendeli's curves and Vucetic and Dobry's. Default: 0."""
+    ocr: Annotated[Annotated[Number, Field(ge=1, le=1000)] | None, Meaning("Overconsolidation ratio")] = None
+    """For Darendeli's curves. Default: 1."""
+    uniformity_coefficient: Annotated[
+        Annotated[Number, Field(ge=1, le=1000)] | None, Meaning("Uniformity coefficient")
+    ] = None
+    """D60 / D10, for Menq's curves. Default: 10."""
+    grain_size: Annotated[
+        Annotated[Number, Field(ge=0.01, le=1000)] | None, Meaning("Grain size D50", "mm")
+    ] = None
+    """D50 in mm, for Menq's curves. Default: 5."""
     drainage: Annotated[Literal["drained", "undrained"], Meaning("Drainage")] = "drained"
     """The strength of an undrained material is in total stress: pore pressure does not enter it."""
     water_table: Polyline | None = None
@@ -114,6 +141,11 @@ class Material(Described):
             raise ValueError(
                 f"poissons_ratio = {self.poissons_ratio:g} must be below 0.5; use 0.49 for undrained soil"
             )
+        if self.shear_wave_velocity is not None:
+            if self.youngs_modulus is not None:
+                raise ValueError("youngs_modulus and shear_wave_velocity both give the stiffness; keep one")
+            if (speed := self.mean("shear_wave_velocity")) < SLOWEST:
+                raise ValueError(f"shear_wave_velocity = {speed:g} must be at least {SLOWEST:g} m/s")
         if self.mean("ru") >= 1:
             raise ValueError(f"ru = {self.mean('ru'):g} must be below 1; it is a share, such as 0.2")
         return self
@@ -122,6 +154,15 @@ class Material(Described):
     def curve(self) -> str | None:
         """The key of its curved envelope, if it has one."""
         return next((key for key in CURVES if getattr(self, key)), None)
+
+    @property
+    def has_stiffness(self) -> bool:
+        return self.youngs_modulus is not None or self.shear_wave_velocity is not None
+
+    @property
+    def has_own_damping(self) -> bool:
+        """Whether it does without dynamics.damping_ratio."""
+        return self.damping_ratio is not None or bool(getattr(self.curves, "damping", self.curves))
 
     @property
     def tan_friction(self) -> float:

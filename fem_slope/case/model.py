@@ -76,11 +76,16 @@ class Case(Keys):
         for key, name in uses.items():
             if name not in self.materials:
                 raise ValueError(f"{key} = {name!r}: unknown material; {suggestion(name, self.materials)}")
-        if self.dynamics.damping == "constant" and max(self.damping_ratios) > MAX_CONSTANT_DAMPING:
-            raise ValueError(
-                f"damping_ratio = {max(self.damping_ratios):g}: constant damping holds a ratio of at most "
-                f'{MAX_CONSTANT_DAMPING:g}; write 5 % as 0.05, or set dynamics.damping = "rayleigh"'
-            )
+        ratios = {"damping_ratio": max(self.damping_ratios)} | {
+            f"materials.{name}.curves.damping": max(getattr(each.curves, "damping", None) or [0])
+            for name, each in self.materials.items()
+        }
+        for key, ratio in ratios.items():
+            if self.dynamics.damping == "constant" and ratio > MAX_CONSTANT_DAMPING:
+                raise ValueError(
+                    f"{key} = {ratio:g}: constant damping holds a ratio of at most "
+                    f'{MAX_CONSTANT_DAMPING:g}; write 5 % as 0.05, or set dynamics.damping = "rayleigh"'
+                )
         typed, drawn = self.water and self.water.table, self.drawing and self.drawing.water
         if typed and drawn:
             raise ValueError("water.table and drawing.water both give the water table; keep one")
@@ -153,7 +158,7 @@ class Case(Keys):
 
     @property
     def damping_ratios(self) -> list[float]:
-        """One for each material."""
+        """One for each material, but for what its curves say."""
         default = self.dynamics.damping_ratio
         return [
             default if each.damping_ratio is None else each.damping_ratio for each in self.materials.values()

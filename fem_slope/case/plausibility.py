@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fem_slope.case.curves import PARAMETERS
 from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.section import Section, present
 from fem_slope.case.water import WaterLine
@@ -21,6 +22,8 @@ USUAL = {
     "anisotropy.friction_angle": (1.6, 65.0, "degrees"),
     "residual.friction_angle": (1.6, 65.0, "degrees"),
     "youngs_modulus": (500.0, 2e8, "kPa (60 MPa is 60_000)"),
+    "shear_wave_velocity": (30.0, 4_000.0, "m/s"),
+    "plasticity_index": (1.0, 400.0, "per cent (15 % is 15)"),
     "cohesion": (0.0, 9_000.0, "kPa"),
     "friction_angle": (1.6, 65.0, "degrees"),
     "friction_coefficient": (0.0, 2.2, "tan φ"),
@@ -42,6 +45,7 @@ def doubts(materials: Mapping[str, Material], water: WaterLine | None, section: 
                 yield f"materials.{name}.{key}.cov = {variable.cov:g} is unusual; write 30 % as 0.3."
         yield from _water_doubts(f"materials.{name}", material, water, section)
         yield from _strength_doubts(f"materials.{name}", material)
+        yield from _idle_parameters(f"materials.{name}", material)
     for name in _without_strength(materials, section):
         yield f"materials.{name} has no strength, so nothing holds it up. {POND}."
     if np.ptp(section.ground[:, 0]) > 20_000:
@@ -93,6 +97,13 @@ def _strength_doubts(key: str, material: Material) -> Iterator[str]:
             )
             if min(gains) > -1e-9 and max(gains) > 1e-9:
                 yield f"{key}.{table} is stronger than the material, which so {consequence}; check both."
+
+
+def _idle_parameters(key: str, material: Material) -> Iterator[str]:
+    for own, readers in PARAMETERS.items():
+        if material.given(own) is not None and material.curves not in readers:
+            names = " or ".join(f'"{each}"' for each in readers)
+            yield f"{key}.{own} has no effect unless curves = {names}; set that, or remove it."
 
 
 def _without_strength(materials: Mapping[str, Material], section: Section) -> list[str]:

@@ -79,7 +79,9 @@ class Meaning:
     more: Literal["helps", "harms", "either"] = "helps"
     """What more of it is likely to do to a slope."""
     strength: bool = True
-    """A weight or a pore pressure is no strength, and has no random field."""
+    """A weight, a pore pressure or a stiffness is no strength, and has no random field."""
+    stiffness: bool = False
+    """Only samples that are shaken anew draw it."""
 
 
 class Described(Keys):

@@ -11,7 +11,11 @@ from fem_slope.support.limits import MAX_SAMPLES
 from fem_slope.support.units import WATER_WEIGHT
 
 Direction = Literal["left", "right"]
-ResponseModel = Literal["mohr-coulomb", "elastic"]
+ResponseModel = Literal["mohr-coulomb", "elastic", "equivalent-linear", "hysteretic"]
+LINEAR = ("elastic", "equivalent-linear")
+"""The responses in which nothing yields."""
+SOFTENING = ("equivalent-linear", "hysteretic")
+"""Those that follow the materials' curves."""
 
 
 def _left_to_right(points: tuple[Point, ...]) -> tuple[Point, ...]:
@@ -165,6 +169,7 @@ class DynamicsSettings(Keys):
     damping: Literal["rayleigh", "constant"] = "rayleigh"
     """Constant damping has nearly the same ratio at every frequency, and does not hold back sliding."""
     damping_ratio: Annotated[NonNegative, Field(lt=1)] = 0.05
+    """For the materials that have no damping of their own, by damping_ratio or by curves."""
     damped_strain: Literal["total", "elastic"] = "total"
     """With "elastic", Rayleigh's stiffness term acts on the elastic strain rate alone."""
     rayleigh_frequencies: tuple[Positive, Positive] | None = None
@@ -183,6 +188,15 @@ class DynamicsSettings(Keys):
         if len(set(models)) < len(models):
             raise ValueError("name each model once")
         return models
+
+    @property
+    def softens(self) -> bool:
+        return any(model in SOFTENING for model in self.models)
+
+    @property
+    def sample_model(self) -> str:
+        """The response of re-solved samples: the first that can yield."""
+        return next((model for model in self.models if model not in LINEAR), "mohr-coulomb")
 
 
 class ReliabilitySettings(Keys):

@@ -12,6 +12,7 @@ from skfem.helpers import dot
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section
 from fem_slope.fem.model import Model
+from fem_slope.ground.stiffness import Elasticity
 from fem_slope.support.arrays import Ints
 
 
@@ -58,10 +59,6 @@ def supports(model: Model, fixed: Ints, rollers: Ints, axis: int = 0) -> Ints:
     )
 
 
-def facet_material(model: Model, facets: Ints) -> Ints:
-    return model.mesh.material[model.grid.f2t[0, facets]]
-
-
 def facet_basis(model: Model, facets: Ints, **options: Any) -> Any:
     return skfem.FacetBasis(model.grid, skfem.ElementVector(skfem.ElementTriP2()), facets=facets, **options)
 
@@ -81,15 +78,12 @@ def _tie(u: Any, v: Any, w: Any) -> Any:
     return w.along * dot(u, v) + (w.across - w.along) * dot(u, w.n) * dot(v, w.n)
 
 
-def absorbing(model: Model, facets: Ints, material: int | None = None, reach: float = np.inf) -> Ties:
-    """Lysmer and Kuhlemeyer's dashpots, of one material or else of the adjoining soil, and springs of
-    G / ``reach`` across the boundary and half that along it."""
+def absorbing(model: Model, facets: Ints, beyond: Elasticity, reach: float = np.inf) -> Ties:
+    """Lysmer and Kuhlemeyer's dashpots, and springs of G / ``reach`` across the boundary and half that along
+    it. ``beyond`` has the ground that would lie past each element."""
     if not len(facets):
         return Ties(*[sparse.csr_array((model.dofs, model.dofs))] * 2)
-    beyond = facet_material(model, facets) if material is None else np.full(len(facets), material)
-    lame, shear, density = (values[beyond, None] for values in model.elasticity)
-    if material is None:
-        density = model.density[model.grid.f2t[0, facets], None]
+    lame, shear, density = (values[model.grid.f2t[0, facets], None] for values in beyond)
     basis = facet_basis(model, facets, intorder=4)
     dashpots = _tie.assemble(
         basis, along=np.sqrt(density * shear), across=np.sqrt(density * (lame + 2 * shear))

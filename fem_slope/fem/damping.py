@@ -12,10 +12,11 @@ FIT = 0.04  # the largest departure from the ratio within the band, as a share o
 # Arms do nothing for the modes above their band. A dashpot does, and supplies this share at the top of it.
 DASHPOT_SHARE = 0.25
 MOST_ARMS = 12
+MOST_FITS = 24  # of different ratios; between that many, the arms are interpolated
 
 
 class Damping(NamedTuple):
-    """For each material: a force a M u̇, a viscous stress, and Maxwell arms beside the elastic spring.
+    """For each element: a force a M u̇, a viscous stress, and Maxwell arms beside the elastic spring.
 
     Before the viscous stress, the complex modulus is the given one times
     ``relaxed`` (1 + Σ αᵢ iωτᵢ / (1 + iωτᵢ)).
@@ -25,7 +26,7 @@ class Damping(NamedTuple):
     stiffness: Floats  # b, in s
     elastic_only: bool  # the viscous stress is b σ̇, which is zero in steady flow, rather than b D ε̇
     relaxed: Floats
-    arms: Floats  # α, (materials, arms)
+    arms: Floats  # α, (elements, arms)
     times: Floats  # τ, in s
 
     @classmethod
@@ -46,6 +47,17 @@ class Damping(NamedTuple):
     def constant(cls, ratios: Floats, first_mode: float) -> "Damping":
         """The given ratios over a band that holds the first three modes of a layer, and the given moduli
         at the first (Hz). Yield is checked on the whole stress, so nothing resists steady sliding."""
+        fitted = np.unique(ratios)
+        if len(fitted) > MOST_FITS:
+            fitted = np.linspace(fitted[0], fitted[-1], MOST_FITS)
+        known = cls._fitting(fitted, first_mode)
+        arms = np.column_stack([np.interp(ratios, fitted, each) for each in known.arms.T])
+        stiffness = np.interp(ratios, fitted, known.stiffness)
+        each = cls(0 * ratios, stiffness, True, np.ones(len(ratios)), arms, known.times)
+        return each._replace(relaxed=1 / np.abs(each.modulus(np.array([2 * math.pi * first_mode]))[:, 0]))
+
+    @classmethod
+    def _fitting(cls, ratios: Floats, first_mode: float) -> "Damping":
         low, high = 2 * np.pi * np.array(constant_band(first_mode))
         band = np.geomspace(low, high, 60)
         # A mode decays at the ratio sin(δ / 2), where δ is the angle of the complex modulus.
@@ -58,10 +70,16 @@ class Damping(NamedTuple):
             fitted = cls(0 * ratios, stiffness, True, np.ones(len(ratios)), arms, times)
             if (np.abs(np.angle(fitted.modulus(band)) - angles[:, None]) <= FIT * angles[:, None]).all():
                 break
-        return fitted._replace(relaxed=1 / np.abs(fitted.modulus(np.array([2 * math.pi * first_mode]))[:, 0]))
+        return fitted
+
+    def at(self, elements: slice) -> "Damping":
+        mass, stiffness, elastic_only, relaxed, arms, times = self
+        return Damping(
+            mass[elements], stiffness[elements], elastic_only, relaxed[elements], arms[elements], times
+        )
 
     def modulus(self, omega: Floats) -> np.ndarray:
-        """The complex modulus over the given one, (materials, frequencies), at circular frequencies."""
+        """The complex modulus over the given one, (elements, frequencies), at circular frequencies."""
         viscous = 1 + 1j * np.outer(self.stiffness, omega)
         return self.relaxed[:, None] * (1 + self.arms @ _responses(omega, self.times).T) * viscous
 

@@ -12,7 +12,6 @@ from fem_slope.fem.laws.strength import PointStrength, mean_strength
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.statics import Equilibrium, Statics
-from fem_slope.ground.stiffness import fallback_modulus
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
@@ -34,7 +33,7 @@ def tension_doubts(
     xx, yy, zz, xy = state.stress.reshape(-1, 4).T
     tension = free * np.maximum((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy), zz)
     height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
-    much = tension > usual * G * model.density.mean() * height
+    much = tension > usual * G * model.elasticity.density.mean() * height
     if not (much.any() and 0 < fs < math.inf):
         return []
     whole = mean_strength(case, model, HELD_BY_TENSION * fs)
@@ -66,10 +65,10 @@ def bending_doubts(case: Case, model: Model, force: Floats, failure: Equilibrium
         if abs(resistance @ movement) <= BENDING * abs(force @ movement):
             continue
         name, material = list(case.materials.items())[number]
-        key = f"materials.{name}.youngs_modulus"
-        stiff = Model.of(
-            case.updated({key: 100 * (material.youngs_modulus or fallback_modulus(material))}), model.mesh
+        key = (
+            f"materials.{name}.{'shear_wave_velocity' if material.shear_wave_velocity else 'youngs_modulus'}"
         )
+        stiff = model.with_moduli(model.elasticity.scaled(np.where(own[::3], 100.0, 1.0)))
         statics = Statics(stiff, Boundary.of(stiff, case.section))
         with suppress(ConvergenceError):
             if statics.settle(force, mean_strength(case, stiff, 1.03 * fs)).stands:

@@ -1,16 +1,20 @@
 """A case made ready to shake: gravity, damping, boundaries, and the stream of time steps."""
 
 from collections.abc import Iterator
+from copy import copy
+from itertools import pairwise
 
 import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import Boundary, absorbing, facet_nodes, supports
+from fem_slope.fem.confinement import confined_model
 from fem_slope.fem.damping import Damping
 from fem_slope.fem.doubts import AT_REST, tension_doubts
-from fem_slope.fem.free_field import FreeField, SideForce
+from fem_slope.fem.free_field import FreeField, Side, SideForce
 from fem_slope.fem.half_space import Anchor
+from fem_slope.fem.laws.backbones import backbone_of
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.loads import static_force
@@ -20,7 +24,9 @@ from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
-from fem_slope.fem.statics import Statics
+from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.ground.curves.places import PlacedCurves
+from fem_slope.ground.stiffness import Elasticity, material_density
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -28,6 +34,7 @@ from fem_slope.support.units import G
 
 # Less movement than this, in m, or than this share of the section's height, is local yielding and no slide.
 LEAST_SLIDE, LEAST_SHARE = 0.01, 1e-3
+STRONG, LEAST_TIGHTENING = 0.1, 1e-5  # the peak, in g, from which the usual tolerance serves
 
 
 class Dynamics:
@@ -35,62 +42,94 @@ class Dynamics:
 
     def __init__(self, case: Case, mesh: Triangulation) -> None:
         self._case, settings = case, case.dynamics
-        self.model = model = Model.of(case, mesh)
-        boundary = Boundary.of(model, case.section)
+        model, mean_stress = confined_model(case, mesh)
+        self._boundary = boundary = Boundary.of(model, case.section)
         self._statics, self._force = Statics(model, boundary), static_force(case, model, boundary)
-        free_field = settings.sides == "free-field"
-        self._shaken = Statics(model, boundary, held_axis=1) if free_field else self._statics
+        self._compliant, self._open = settings.base == "compliant", settings.sides == "free-field"
+        sides = [(boundary.left, -1), (boundary.right, 1)] if self._open else []
+        self._columns = [FreeField(model, facets, outward) for facets, outward in sides if len(facets)]
+        self._stiff = [model, *(column.model for column in self._columns)]
+        places = np.concatenate([np.arange(len(mean_stress)), *(column.beside for column in self._columns)])
+        self.curves = PlacedCurves(case, model.mesh.material, mean_stress).at(places)
+        """Of the section's elements, and then of each column's."""
+        self.elasticity = self._below = model.elasticity.at(places)
+        """Of the same, at small strain."""
+        if settings.half_space is not None:
+            rock = np.full(len(places), list(case.materials).index(settings.half_space))
+            self._below = Elasticity.of(case, rock, material_density(case)[rock], self.curves.mean_stress)
+        self._base_nodes = facet_nodes(model, boundary.base)
+        if self._compliant:
+            self._base_dashpots = absorbing(model, boundary.base, self._below).dashpots
+        self._monitors = interpolation(model, np.array(list(case.monitors.values())).reshape(-1, 2))
+        self.monitor_count = len(case.monitors)
+        self._assemble(self.elasticity, self.curves.damping(), None if self._open else self._statics)
+
+    def softened(self, modulus: Floats, damping: Floats) -> "Dynamics":
+        """With this G / Gmax and damping ratio at each place of `curves`. Gravity and the half-space stay."""
+        twin = copy(self)
+        twin._assemble(self.elasticity.softened(modulus), damping)
+        return twin
+
+    def _assemble(self, elasticity: Elasticity, ratios: Floats, statics: Statics | None = None) -> None:
+        settings, boundary = self._case.dynamics, self._boundary
+        ends = np.cumsum([0, *(len(each.mesh.triangles) for each in self._stiff)])
+        rows = [slice(*pair) for pair in pairwise(ends)]
+        models = [each.with_moduli(elasticity.at(own)) for each, own in zip(self._stiff, rows, strict=True)]
+        self.model, self.damping_ratios = models[0], ratios
+        self._shaken = statics or Statics(self.model, boundary, held_axis=int(self._open))
         self.frequencies = first, second = self._shaken.frequencies()
         # Past open sides waves leave, so the second mode of the section means nothing. A layer's does.
         self.rayleigh_frequencies = settings.rayleigh_frequencies or (
             first,
-            3 * first if free_field else second,
+            3 * first if self._open else second,
         )
-        ratios = np.array(case.damping_ratios)
-        self._damping = (
+        damping = (
             Damping.constant(ratios, first)
             if settings.damping == "constant"
             else Damping.rayleigh(ratios, self.rayleigh_frequencies, settings.damped_strain == "elastic")
         )
-        self._compliant = settings.base == "compliant"
-        self._half_space = (
-            None if settings.half_space is None else list(case.materials).index(settings.half_space)
-        )
 
-        sides = [(boundary.left, -1), (boundary.right, 1)] if free_field else []
-        self._columns = [
-            FreeField(model, facets, outward, self._system) for facets, outward in sides if len(facets)
+        def system(model: Model, own: slice, base: Ints, rollers: Ints, sides: list[Side]) -> System:
+            # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming
+            # wave is the dashpots' force at the outcrop's velocity, which the change of frame takes out.
+            fixed, yielding = (none, base) if self._compliant else (base, none)
+            ties = absorbing(model, yielding, self._below.at(own))
+            for side in sides:
+                ties = ties.plus(side.ties)
+            return System(model, supports(model, fixed, rollers), damping.at(own), ties)
+
+        none = boundary.base[:0]
+        self._sides = [
+            Side(column, system(model, own, column.base, none, []), column.ties(self.model))
+            for column, model, own in zip(self._columns, models[1:], rows[1:], strict=True)
         ]
-        self.system = self._system(
-            model, boundary.base, None if free_field else boundary.sides, self._columns
-        )
-        self._base_nodes = facet_nodes(model, boundary.base)
-        if self._compliant:
-            self._base_dashpots = absorbing(model, boundary.base, self._half_space).dashpots
-        self._monitors = interpolation(model, np.array(list(case.monitors.values())).reshape(-1, 2))
-        self.monitor_count = len(case.monitors)
-
-    def _system(
-        self, model: Model, base: Ints, rollers: Ints | None = None, columns: list[FreeField] | None = None
-    ) -> System:
-        # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming
-        # wave is the dashpots' force at the outcrop's velocity, which the change of frame takes out.
-        none = base[:0]
-        fixed, yielding = (none, base) if self._compliant else (base, none)
-        ties = absorbing(model, yielding, self._half_space)
-        for column in columns or []:
-            ties = ties.plus(column.ties)
-        return System(
-            model, supports(model, fixed, none if rollers is None else rollers), self._damping, ties
-        )
+        rollers = none if self._open else boundary.sides
+        self.system = system(self.model, rows[0], boundary.base, rollers, self._sides)
 
     def gravity(self, strength: PointStrength, law: MaterialLaw | None = None) -> PointState:
-        equilibrium = self._statics.settle(self._force, strength, law)
+        return self._standing(
+            self._statics.settle(self._force, strength, law),
+            "Check the strengths, water and loads; `fem-slope lem` gives its static factor of safety",
+        )
+
+    def hysteretic(self, strength: PointStrength, gravity: PointState) -> tuple[PointStrength, PointState]:
+        """From the Mohr-Coulomb soil at rest, the hysteretic one: gravity has loaded its backbone."""
+        backbone = backbone_of(self.curves, self.model, strength.now, gravity)
+        if not len(backbone.limit):
+            return strength, gravity
+        strength = strength.under(backbone)
+        return strength, self._standing(
+            self._statics.settle_on_backbone(self._force, strength),
+            "It does stand on its Mohr-Coulomb strength, so the curves are too weak: check the stiffness, "
+            "and that a table of curves reaches the strain at which the soil fails",
+        )
+
+    def _standing(self, equilibrium: Equilibrium, remedy: str) -> PointState:
         if not equilibrium.stands:
             x, y = self.model.coordinates[np.argmax(np.abs(equilibrium.last_movement)) // 2]
             raise CollapseError(
                 f"the slope cannot stand under gravity: it fails near ({x:.1f}, {y:.1f}) before any shaking. "
-                "Check the strengths, water and loads; `fem-slope lem` gives its static factor of safety"
+                + remedy
             )
         return equilibrium.state
 
@@ -103,16 +142,20 @@ class Dynamics:
         """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep."""
         record = zip((G * shaking.horizontal).tolist(), (G * shaking.vertical).tolist(), strict=True)
         first = next(record)
-        stepper = Stepper(self.system, strength, gravity, first, law)
-        edge = self.system.structure.edge_dofs
-        sides = [
-            SideForce(column, column.start(strength, gravity, first, law), edge) for column in self._columns
+        # Hysteretic soil yields however weak the shaking, so its tolerance must fall with that.
+        peak = float(np.hypot(shaking.horizontal, shaking.vertical).max())
+        tightening = 1.0 if strength.now.backbone is None else min(max(peak / STRONG, LEAST_TIGHTENING), 1.0)
+        stepper = Stepper(self.system, strength, gravity, first, law, tightening)
+        stepper.columns = [
+            Stepper(side.system, *side.column.start(strength, gravity, law), first, law, tightening)
+            for side in self._sides
         ]
+        edge = self.system.structure.edge_dofs
+        sides = [SideForce(*pair, edge) for pair in zip(self._sides, stepper.columns, strict=True)]
         unforced = packed(stepper.loading.edge_force)
         anchor = None
         if self._compliant:
-            columns = [side.stepper for side in sides]
-            anchor = Anchor(stepper, self._base_dashpots, columns, self.frequencies[0], shaking.dt)
+            anchor = Anchor(stepper, self._base_dashpots, stepper.columns, self.frequencies[0], shaking.dt)
         yield stepper
         for step, ground in enumerate(record, 1):
             try:
@@ -132,9 +175,9 @@ class Dynamics:
 
         The mass term's part takes the slide to keep its shape, and its speed to follow the plastic power.
         """
-        model, motion = self.model, stepper.motion
+        model, motion, damping = self.model, stepper.motion, self.system.damping
         work = motion.work.reshape(len(motion.work), -1)
-        if len(self._damping.times) or not work[newmark.PLASTIC].any():
+        if len(damping.times) or not work[newmark.PLASTIC].any():
             return np.zeros(work.shape[1])
         stressed = packed(-motion.resting_force)
         add_internal_force(model.elements, stepper.state.stress, 1.0, stressed)
@@ -142,7 +185,7 @@ class Dynamics:
         elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
         slid = self.displacement(stepper).reshape(elastic.shape) - elastic
         plastic = np.maximum(work[newmark.PLASTIC], 1e-100)
-        drag = (slid * (for_both_axes(model.nodal_mass(self._damping.mass)) @ slid)).sum(axis=0)
+        drag = (slid * (for_both_axes(model.nodal_mass(damping.mass)) @ slid)).sum(axis=0)
         against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
         by_gravity = (motion.resting_force.reshape(slid.shape) * slid).sum(axis=0)
         share = against / np.maximum(plastic - by_gravity, 0.1 * plastic)

@@ -26,6 +26,7 @@ class Energy(Frozen):
     """Of the change in stress since gravity."""
     damped: Floats
     plastic: Floats
+    """Spent in yielding, and in the loops of hysteretic soil."""
     radiated: Floats
     """Lost through absorbing boundaries, less what free-field sides bring in."""
     gravity: Floats
@@ -52,21 +53,23 @@ def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
         stored += float(np.vdot(stress, _weighted_strain(model.elements, stress, compliance))) / 2
     # Gravity's work on elastic strain is stored by the resting stress, so both are left out.
     gravity = float(motion.resting_force @ motion.displacement - np.vdot(resting, strain))
+    # Parts that have slipped strain against each other, and give that energy back as the loop closes.
+    locked = stepper.locked_energy() - stepper.locked_at_rest
     work, kinetic = motion.work.tolist(), float(motion.velocity @ motion.momentum) / 2
     return (
         work[newmark.SHAKING] + gravity,
         kinetic,
-        stored,
+        stored + locked,
         work[newmark.DAMPED],
-        work[newmark.PLASTIC],
+        work[newmark.PLASTIC] - locked,
         work[newmark.RADIATED],
         gravity,
     )
 
 
 def _weighted_strain(elements: Elements, stress: Floats, compliance: Floats) -> Floats:
-    """The elastic strain times each point's area, with each material's moduli divided by its compliance."""
+    """The elastic strain times each point's area, with each element's moduli divided by its compliance."""
     lame, shear = elements.lame_modulus[:, None, None], elements.shear_modulus[:, None, None]
     trace = stress @ np.array([[1.0], [1], [1], [0]])
-    scale = (elements.weight * compliance[elements.material])[:, None, None] / (2 * shear)
+    scale = (elements.weight * compliance)[:, None, None] / (2 * shear)
     return (stress * [1, 1, 1, 2] - trace * (lame / (3 * lame + 2 * shear) * [1, 1, 1, 0])) * scale

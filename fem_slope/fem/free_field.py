@@ -5,19 +5,19 @@ which absorb only what differs from the free field, and by soft springs. Without
 push back on soil that yields at the side, and its top corner would ratchet outward.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fem_slope.case.section import Triangulation
-from fem_slope.fem.boundary import absorbing, facet_material, facet_nodes
+from fem_slope.fem.boundary import Ties, absorbing, facet_nodes
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.safety.pieces import Locator, point_weights
 from fem_slope.fem.solver.elements import PointState, strain_slowly
-from fem_slope.fem.solver.lanes import packed, zeros
+from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.support.arrays import Floats, Ints
 
@@ -25,22 +25,20 @@ from fem_slope.support.arrays import Floats, Ints
 class FreeField:
     """One metre wide. ``outward`` is -1 on the left side and 1 on the right."""
 
-    def __init__(
-        self, model: Model, facets: Ints, outward: int, make_system: Callable[[Model, Ints], System]
-    ) -> None:
+    def __init__(self, model: Model, facets: Ints, outward: int) -> None:
         ends = model.mesh.points[model.grid.facets[:, facets].T]
         facets = facets[np.argsort(ends[:, :, 1].sum(axis=1))]
         levels = np.unique(ends[:, :, 1])
         corners = np.column_stack([np.tile([0.0, 1.0], len(levels)), np.repeat(levels, 2)])
         triangles = 2 * np.arange(len(facets))[:, None, None] + np.array([[0, 1, 2], [1, 2, 3]])
-        mesh = Triangulation(corners, triangles.reshape(-1, 3), np.repeat(facet_material(model, facets), 2))
-        column = Model(
-            mesh, model.elasticity, np.repeat(model.density[model.grid.f2t[0, facets]], 2), column=True
-        )
-        self.system = make_system(column, np.flatnonzero((column.grid.facets < 2).all(axis=0)))
+        self.beside = np.repeat(model.grid.f2t[0, facets], 2)
+        """The section's element beside each of the column's."""
+        mesh = Triangulation(corners, triangles.reshape(-1, 3), model.mesh.material[self.beside])
+        self.model = column = Model(mesh, model.elasticity.at(self.beside), column=True)
+        self.base = np.flatnonzero((column.grid.facets < 2).all(axis=0))
 
         # Each point of the column takes its state from the element beside it, at its own height.
-        beside = np.repeat(model.grid.f2t[0, facets], 6)
+        beside = np.repeat(self.beside, 3)
         places = np.column_stack([np.full(len(beside), ends[0, 0, 0]), column.points[:, 1]])
         self._weights = point_weights(Locator.of(model), beside, places)
         self._neighbours = 3 * beside[:, None] + np.arange(3)
@@ -48,44 +46,48 @@ class FreeField:
 
         nodes = facet_nodes(model, facets)
         pairs = nodes[np.argsort(model.coordinates[nodes, 1])], np.argsort(column.coordinates[:, 1])
-        spread = for_both_axes(
+        self.spread = for_both_axes(
             sparse.csr_array((np.ones(len(nodes)), pairs), shape=(model.dofs // 2, len(nodes)))
         )
-        self.ties = absorbing(model, facets, reach=float(np.ptp(levels)))
-        self.drag, self.pull = (tie @ spread for tie in self.ties)
-        self.traction = outward * spread @ _horizontal_traction(column)
+        self.traction = outward * self.spread @ _horizontal_traction(column)
+        self._facets, self._height = facets, float(np.ptp(levels))
+
+    def ties(self, section: Model) -> Ties:
+        return absorbing(section, self._facets, section.elasticity, self._height)
 
     def start(
-        self,
-        strength: PointStrength,
-        gravity: PointState,
-        ground: tuple[float, float],
-        law: MaterialLaw | None,
-    ) -> Stepper:
-        model, lanes = self.system.model, gravity.stress.shape[1:]
+        self, strength: PointStrength, gravity: PointState, law: MaterialLaw | None
+    ) -> tuple[PointStrength, PointState]:
+        model, lanes = self.model, gravity.stress.shape[1:]
         stress = gravity.stress.reshape(-1, 4, *lanes)[self._neighbours]
         stress = np.einsum("pk,pk...->p...", self._weights, stress).reshape(-1, *lanes)
         own = strength.at(self._nearest)
-        raw = PointState(
-            packed(stress), packed(gravity.plastic_strain[self._nearest]), gravity.memory[self._nearest]
+        raw = PointState(stress, gravity.plastic_strain[self._nearest], gravity.memory[self._nearest]).on(
+            own.now.backbone
         )
         # An extrapolated stress may lie outside the yield surface, and would then move the column unshaken.
-        admissible = PointState(*map(np.copy, raw))
-        still = zeros(model.dofs, stress[0].size)
+        admissible, still = raw.copy(), zeros(model.dofs, stress[0].size)
         strain_slowly(model.elements, own.now, law and law.compiled, still, raw, admissible)
-        return Stepper(self.system, own, admissible, ground, law)
+        return own, admissible
+
+
+class Side(NamedTuple):
+    """A column with its matrices, and what joins it to the section."""
+
+    column: FreeField
+    system: System
+    ties: Ties
 
 
 class SideForce:
     """The force of one moving column on the model's ``edge_dofs``."""
 
-    def __init__(self, column: FreeField, stepper: Stepper, edge_dofs: Ints) -> None:
-        model, damping = column.system.model, column.system.damping
+    def __init__(self, side: Side, stepper: Stepper, edge_dofs: Ints) -> None:
+        model, damping = side.system.model, side.system.damping
         self.stepper, self._elastic_only = stepper, damping.elastic_only
-        self._drag, self._pull, self._traction = (
-            part[edge_dofs] for part in (column.drag, column.pull, column.traction)
-        )
-        viscous = self._traction @ sparse.diags_array(np.repeat(damping.stiffness[model.point_material], 4))
+        self._drag, self._pull = (tie[edge_dofs] @ side.column.spread for tie in side.ties)
+        self._traction = side.column.traction[edge_dofs]
+        viscous = self._traction @ sparse.diags_array(np.repeat(damping.stiffness, 12))
         self._viscous = viscous if self._elastic_only else viscous @ model.elastic_stress_operator()
         self._at_rest = self._traction @ stepper.state.stress
         self._viscous_impulse, self._viscous_force = self._impulse(), np.zeros_like(self._at_rest)

@@ -1,5 +1,6 @@
 """Six-node triangles on a mesh: numbering, matrices and the data that the kernels need."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -32,11 +33,9 @@ class Model:
     With ``column``, nodes at one height are tied into one, so that the mesh moves as a level layer does.
     """
 
-    def __init__(
-        self, mesh: Triangulation, elasticity: Elasticity, density: Floats, column: bool = False
-    ) -> None:
-        self.elasticity, self.density = elasticity, density
-        """The density is by element."""
+    def __init__(self, mesh: Triangulation, elasticity: Elasticity, column: bool = False) -> None:
+        self.elasticity = elasticity
+        """By element."""
         self.origin = mesh.points.min(axis=0)  # survey coordinates would cost digits in every gradient
         self.grid = skfem.MeshTri((mesh.points - self.origin).T.copy(), mesh.triangles.T.copy())
         self.mesh = Triangulation(mesh.points, self.grid.t.T.astype(np.int64), mesh.material.astype(np.int64))
@@ -58,8 +57,8 @@ class Model:
             self.node[self.basis.element_dofs.T].astype(np.uint32).ravel(),
             gradients.transpose(2, 3, 0, 1).ravel(),
             self.basis.dx[:, 0].copy(),
-            elasticity.lame_modulus[material],
-            elasticity.shear_modulus[material],
+            elasticity.lame_modulus,
+            elasticity.shear_modulus,
             material,
         )
         self.points: Floats = np.asarray(self.basis.global_coordinates()).reshape(2, -1).T + self.origin
@@ -67,29 +66,32 @@ class Model:
 
     @classmethod
     def of(cls, case: Case, mesh: Triangulation) -> "Model":
-        return cls(mesh, Elasticity.of(case), element_density(case, mesh))
+        """With each material's modulus as it is given, whatever the stress."""
+        return cls(mesh, Elasticity.of(case, mesh.material, element_density(case, mesh)))
+
+    def with_moduli(self, elasticity: Elasticity) -> "Model":
+        """The density must be the same."""
+        twin = copy(self)
+        twin.elasticity = elasticity
+        twin.elements = self.elements._replace(
+            lame_modulus=elasticity.lame_modulus, shear_modulus=elasticity.shear_modulus
+        )
+        return twin
 
     @cached_property
     def mass_basis(self) -> Any:
         return skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=4)
 
     def stiffness(self, scale: Floats | float = 1.0) -> sparse.csr_array:
-        """K, with each material's part scaled."""
+        """K, with each element's part scaled."""
+        lame, shear = ((values * scale)[:, None] for values in self.elasticity[:2])
         basis = self.basis.with_element(skfem.ElementVector(skfem.ElementTriP2()))
-        lame, shear, _ = self.elasticity
-        material = self.mesh.material[:, None]
-        return self.renumbered(
-            _stiffness.assemble(basis, lame=(lame * scale)[material], shear=(shear * scale)[material])
-        )
+        return self.renumbered(_stiffness.assemble(basis, lame=lame, shear=shear))
 
     def nodal_mass(self, scale: Floats | float = 1.0) -> sparse.csr_array:
-        """The consistent mass between nodes, the same for x and y, with each material's part scaled."""
-        density = (self.density * (scale[self.mesh.material] if isinstance(scale, np.ndarray) else scale))[
-            :, None
-        ]
-        return (
-            self._gather @ sparse.csr_array(_mass.assemble(self.mass_basis, density=density)) @ self._gather.T
-        )
+        """The consistent mass between nodes, the same for x and y, with each element's part scaled."""
+        mass = _mass.assemble(self.mass_basis, density=(self.elasticity.density * scale)[:, None])
+        return self._gather @ sparse.csr_array(mass) @ self._gather.T
 
     def renumbered(self, values: Any) -> Any:
         """A vector or matrix that scikit-fem assembled on a vector basis, in our numbering."""
@@ -98,9 +100,15 @@ class Model:
 
     def elastic_stress_operator(self) -> sparse.csr_array:
         """D B: from displacement to the stress at the points."""
+        return self._operator(*(np.repeat(values, 3)[:, None] for values in self.elasticity[:2]))
+
+    def strain_operator(self) -> sparse.csr_array:
+        """B: from displacement to the tensor strain at the points, in the order of the stresses."""
+        return self._operator(0.0, 0.5)
+
+    def _operator(self, lame: Floats | float, shear: Floats | float) -> sparse.csr_array:
         count = len(self.points)
         dx, dy = self.elements.gradients.reshape(count, 6, 2).transpose(2, 0, 1)
-        lame, shear = (values[self.point_material, None] for values in self.elasticity[:2])
         stiff = lame + 2 * shear
         values = np.array(
             [

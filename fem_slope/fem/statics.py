@@ -46,7 +46,13 @@ class Statics:
         solve(self.factor, displacement)
         return displacement
 
-    def settle(self, force: Floats, strength: PointStrength, law: MaterialLaw | None = None) -> Equilibrium:
+    def settle(
+        self,
+        force: Floats,
+        strength: PointStrength,
+        law: MaterialLaw | None = None,
+        start: Equilibrium | None = None,
+    ) -> Equilibrium:
         """Let the slope move until it comes to rest or runs away.
 
         This is dynamic relaxation with the elastic stiffness as the mass: each iteration is a small step
@@ -55,14 +61,16 @@ class Statics:
         A `strength` that changes is left as it is at the end.
         """
         model, elements = self.model, self.model.elements
-        state, spare = (
-            PointState.unstressed(len(model.points), 1, law.state_size if law else 0) for _ in range(2)
+        state = (
+            start.state
+            if start
+            else PointState.unstressed(len(model.points), 1, law.state_size if law else 0)
         )
+        spare = state.copy()
         pointer: Any = law and law.compiled
         displacement, movement, previous = np.zeros((3, model.dofs))
-        unbalanced = force * self.free
-        allowed = TOLERANCE * np.linalg.norm(unbalanced)
-        far = RUNAWAY * np.abs(self.elastic_displacement(force)).max()
+        unbalanced, allowed = self._unbalanced(force, state), TOLERANCE * np.linalg.norm(force * self.free)
+        far = RUNAWAY * np.abs(start.displacement if start else self.elastic_displacement(force)).max()
         run, speed, balanced = 0, 0.0, 0
         for iteration in range(MAX_ITERATIONS):
             correction = self.elastic_displacement(unbalanced)
@@ -73,9 +81,7 @@ class Statics:
             state, spare = spare, state
             strength.follow(state)
             displacement = displacement + movement
-            unbalanced = force.copy()
-            add_internal_force(elements, state.stress, -1.0, unbalanced)
-            unbalanced *= self.free
+            unbalanced = self._unbalanced(force, state)
             error = np.linalg.norm(unbalanced)
             if not np.isfinite(error):
                 break
@@ -84,10 +90,33 @@ class Statics:
             stands = balanced >= (STEADY if strength.changing else 1)
             if stands or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
                 return Equilibrium(stands, state, displacement, movement, iteration + 1)
-        raise ConvergenceError(
-            f"the static analysis neither came to rest nor failed in {iteration + 1:,} iterations; "
-            "try another mesh.size, and check the moduli"
-        )
+        raise _unsettled(iteration)
+
+    def settle_on_backbone(self, force: Floats, strength: PointStrength) -> Equilibrium:
+        """Hysteretic soil would remember the swings of `settle` as cycles. So the whole load is first put on
+        its parts in one step, and only what then passes the Mohr-Coulomb strength is left to settle."""
+        model, uncapped = self.model, strength.unbreakable().now
+        unloaded = PointState.unstressed(len(model.points)).on(uncapped.backbone)
+        state, allowed = unloaded.copy(), TOLERANCE * np.linalg.norm(force * self.free)
+        displacement, movement, previous = np.zeros((3, model.dofs))
+        unbalanced, run, far = force * self.free, 0, np.ptp(model.coordinates[:, 1])
+        for iteration in range(MAX_ITERATIONS):
+            correction = self.elastic_displacement(unbalanced)
+            run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
+            movement = correction + run / (run + 3) * (movement + correction - previous)
+            displacement, previous = displacement + movement, correction
+            strain_slowly(model.elements, uncapped, None, displacement, unloaded, state)
+            unbalanced = self._unbalanced(force, state)
+            balanced = bool(np.linalg.norm(unbalanced) <= allowed)
+            if balanced or not np.abs(displacement).max() < far:
+                loaded = Equilibrium(balanced, state, displacement, movement, iteration + 1)
+                return self.settle(force, strength, None, loaded) if balanced else loaded
+        raise _unsettled(iteration)
+
+    def _unbalanced(self, force: Floats, state: PointState) -> Floats:
+        unbalanced = force.copy()
+        add_internal_force(self.model.elements, state.stress, -1.0, unbalanced)
+        return unbalanced * self.free
 
     def frequencies(self) -> tuple[float, float]:
         """The two lowest, in Hz."""
@@ -102,3 +131,10 @@ class Statics:
         )
         first, second = np.sqrt(np.sort(squares)) / (2 * np.pi)
         return float(first), float(second)
+
+
+def _unsettled(iteration: int) -> ConvergenceError:
+    return ConvergenceError(
+        f"the static analysis neither came to rest nor failed in {iteration + 1:,} iterations; "
+        "try another mesh.size, and check the moduli"
+    )

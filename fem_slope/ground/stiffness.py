@@ -1,4 +1,4 @@
-"""The elastic moduli of the materials, and the speed of their waves."""
+"""The elastic moduli and the density of the ground."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, mean_properties
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
 from fem_slope.support.units import G
 
 FALLBACK_POISSON = 0.3
+REFERENCE_STRESS, LEAST_STRESS = 100.0, 10.0  # kPa, of the mean effective stress
 
 
 def fallback_modulus(material: Material) -> float:
@@ -21,28 +22,58 @@ def fallback_modulus(material: Material) -> float:
     return 30e6 if material.impenetrable else 100e3
 
 
+def poissons_ratios(case: Case) -> Floats:
+    given = (each.poissons_ratio for each in case.materials.values())
+    return np.array([FALLBACK_POISSON if ratio is None else ratio for ratio in given])
+
+
 class Elasticity(NamedTuple):
-    """One value for each material. Density is in t/m³, and saturated if the material has a water table."""
+    """One value for each of some places, such as elements. Density is in t/m³."""
 
     lame_modulus: Floats
     shear_modulus: Floats
     density: Floats
 
     @classmethod
-    def of(cls, case: Case) -> "Elasticity":
-        materials = case.materials.values()
-        modulus = np.array([material.youngs_modulus or fallback_modulus(material) for material in materials])
-        poisson = np.array(
-            [FALLBACK_POISSON if m.poissons_ratio is None else m.poissons_ratio for m in materials]
-        )
-        shear = modulus / (2 + 2 * poisson)
-        uniform = mean_properties(case).uniform
-        wet = np.array([case.water_line is not None or bool(each.water_table) for each in materials])
-        density = (uniform[:, UNIT_WEIGHT] + wet * uniform[:, WET_GAIN]) / G
+    def of(
+        cls, case: Case, material: Ints, density: Floats, mean_stress: Floats | float = REFERENCE_STRESS
+    ) -> "Elasticity":
+        """At small strain. A velocity holds as it is given, whatever the density."""
+        soils, poisson = case.materials.values(), poissons_ratios(case)[material]
+        modulus, speed, exponent = np.array(
+            [
+                [each.youngs_modulus or fallback_modulus(each) for each in soils],
+                [each.mean("shear_wave_velocity") or 0 for each in soils],
+                [each.stiffness_exponent or 0 for each in soils],
+            ]
+        )[:, material]
+        shear = np.where(speed * density > 0, density * speed**2, modulus / (2 + 2 * poisson))
+        shear *= (mean_stress / REFERENCE_STRESS) ** exponent
         return cls(2 * shear * poisson / (1 - 2 * poisson), shear, density)
 
-    def wave_speed(self, materials: list[int]) -> Floats:
-        return np.sqrt(self.shear_modulus[materials] / self.density[materials])
+    @property
+    def wave_speed(self) -> Floats:
+        return np.sqrt(self.shear_modulus / self.density)
+
+    def at(self, places: Ints | slice) -> "Elasticity":
+        return Elasticity._make(values[places] for values in self)
+
+    def scaled(self, factor: Floats) -> "Elasticity":
+        return Elasticity(self.lame_modulus * factor, self.shear_modulus * factor, self.density)
+
+    def softened(self, ratio: Floats) -> "Elasticity":
+        """With this share of the shear modulus. The bulk modulus stays: shearing does not soften it."""
+        lost = (1 - ratio) * self.shear_modulus
+        return Elasticity(self.lame_modulus + 2 / 3 * lost, self.shear_modulus - lost, self.density)
+
+
+def material_density(case: Case) -> Floats:
+    """In t/m³; saturated, if the material has a water table."""
+    uniform = mean_properties(case).uniform
+    wet = np.array(
+        [case.water_line is not None or bool(each.water_table) for each in case.materials.values()]
+    )
+    return (uniform[:, UNIT_WEIGHT] + wet * uniform[:, WET_GAIN]) / G
 
 
 def element_density(case: Case, mesh: Triangulation) -> Floats:
@@ -62,17 +93,10 @@ def require_dynamic_properties(case: Case) -> None:
     names = list(case.materials)
     used = {names[number] for number in case.section.materials} | {case.dynamics.half_space}
     for name, material in case.materials.items():
-        for key in ("youngs_modulus", "poissons_ratio"):
-            if name in used and getattr(material, key) is None:
-                raise InputError(
-                    f"materials.{name}.{key} is missing; "
-                    "shaking needs youngs_modulus (kPa) and poissons_ratio"
-                )
+        if name in used and not (material.has_stiffness and material.poissons_ratio is not None):
+            raise InputError(
+                f"materials.{name}.{'poissons_ratio' if material.has_stiffness else 'youngs_modulus'} is "
+                "missing; shaking needs poissons_ratio, and youngs_modulus (kPa) or shear_wave_velocity (m/s)"
+            )
         if name in used and material.mean("unit_weight") <= 0:
             raise InputError(f"materials.{name}.unit_weight = 0: shaking needs mass; give the soil's weight")
-
-
-def wave_speeds(case: Case) -> Floats:
-    """Of shear waves in each material that is present, in m/s."""
-    require_dynamic_properties(case)
-    return Elasticity.of(case).wave_speed(case.section.materials)

@@ -1,5 +1,6 @@
 """The random variables of a case, and the properties that a draw of them stands for."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ class Draws(NamedTuple):
     properties: Properties
     clipped: np.ndarray
     """For each sample, whether some value was drawn outside its physical range."""
+    velocities: dict[str, list[float]]
+    """The shear wave velocities that were drawn, by material."""
 
 
 class Grids(NamedTuple):
@@ -42,7 +45,8 @@ class Variability:
 
     With `points` and the `material` of each, fields are drawn at those points and `zones` gives the zone of
     each. Without, they are drawn on `grids`. With `strength_only`, weights and pore pressure stay at their
-    means; with `fields` off, a field is one value a material. Only with `softening` is a residual drawn.
+    means; with `fields` off, a field is one value a material. Only with `softening` is a residual drawn,
+    and only with `stiffness` a velocity.
     """
 
     def __init__(
@@ -54,6 +58,7 @@ class Variability:
         strength_only: bool = False,
         fields: bool = True,
         softening: bool = False,
+        stiffness: bool = False,
     ) -> None:
         self._materials, self._mean = list(case.materials.values()), mean_properties(case)
         starts, count = material_zones(case), len(self._materials)
@@ -73,9 +78,11 @@ class Variability:
             wanted = [key for key in soil.varying if softening or not key.startswith("residual.")]
             meanings = dict(soil.meanings())
             drawn[index] = {
-                key: meanings[key] for key in wanted if meanings[key].strength or not strength_only
+                key: meanings[key]
+                for key in wanted
+                if (stiffness if meanings[key].stiffness else meanings[key].strength or not strength_only)
             }
-            self.warnings += _without_effect(names[index], soil, strength_only)
+            self.warnings += _without_effect(names[index], soil, drawn[index])
         owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}
         pairs = correlated_pairs(case.materials, case.correlations)
         pairs = {pair: value for pair, value in pairs.items() if set(pair) <= owners.keys()}
@@ -133,12 +140,15 @@ class Variability:
         """The properties of each row of values, clipped to their physical range."""
         clipped = np.zeros(len(values), bool)
         drawn: dict[int, dict[str, Floats]] = {}
+        velocities: dict[str, list[float]] = {}
         for name, (material, key), meaning in zip(
             self.variables.names, self.keys, self._meanings, strict=True
         ):
             raw = values[:, self.variables.columns(name)]
             drawn.setdefault(material, {})[key] = kept = np.clip(raw, meaning.low, meaning.high)
             clipped |= (kept != raw).any(axis=1)
+            if meaning.stiffness:
+                velocities[name.removesuffix(f".{key}")] = kept[:, 0].tolist()
         uniform = np.repeat(self._mean.uniform[None], len(values), axis=0)
         strength = np.empty((len(values), self._width))
         strength[:, : len(self._mean.strength)] = self._mean.strength
@@ -153,7 +163,7 @@ class Variability:
                     uniform[:, material, column] = numbers[:, 0]
             for column, numbers in enumerate(zone_columns(soil, value)):
                 strength[:, run.start + column : run.stop : self.grids.stride[material]] = numbers
-        return Draws(self._mean._replace(uniform=uniform, strength=strength), clipped)
+        return Draws(self._mean._replace(uniform=uniform, strength=strength), clipped, velocities)
 
     def _add_field(
         self, case: Case, group: list[int], points: Floats | None, material: Ints | None
@@ -204,11 +214,19 @@ def strength_variability(case: Case, softening: bool = False) -> Variability:
     return Variability(case, strength_only=True, fields=False, softening=softening)
 
 
+def sample_variability(case: Case, points: Floats | None = None, material: Ints | None = None) -> Variability:
+    """What a re-solved sample draws. Without `points`, a field is one value a material."""
+    fields = points is not None
+    return Variability(
+        case, points, material, strength_only=True, fields=fields, softening=True, stiffness=True
+    )
+
+
 def has_random_strength(case: Case) -> bool:
     return len(strength_variability(case).variables) > 0
 
 
-def _without_effect(name: str, soil: Material, strength_only: bool) -> list[str]:
+def _without_effect(name: str, soil: Material, drawn: Collection[str]) -> list[str]:
     meanings = dict(soil.meanings())
     others = [key for key in soil.varying if not meanings[key].strength]
     notes = []
@@ -224,6 +242,6 @@ def _without_effect(name: str, soil: Material, strength_only: bool) -> list[str]
     notes += [
         f"materials.{name}.random_field applies to strength only; each sample has one {key} throughout."
         for key in others
-        if not strength_only
+        if key in drawn
     ]
     return notes

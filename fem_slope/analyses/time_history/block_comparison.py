@@ -1,12 +1,14 @@
 """Newmark's sliding block, to set beside the finite elements' permanent displacement."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from fem_slope.analyses.time_history.cross_check import CrossCheck
 from fem_slope.case.model import Case
+from fem_slope.case.site import is_column
 from fem_slope.fem.model import Model
 from fem_slope.lem.block import final_displacement
 from fem_slope.lem.yielding import yielding_surface
@@ -29,11 +31,15 @@ class BlockComparison(Frozen):
     rigid: float
     """Driven by the record."""
     decoupled: float | None
-    """Driven by the elastic response's mean acceleration of the sliding mass, if that was computed."""
+    """Driven by a linear response's mean acceleration of the sliding mass, if one was computed."""
+    decoupled_by: str = "elastic"
+    """That response: the equivalent-linear one, where there are both."""
 
 
 def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
+    if is_column(case):
+        return None
     case = case.updated({"pseudo_static": {}, "tension_crack": None})
     try:
         ky, surface = yielding_surface(case, "spencer", check.governing)
@@ -50,18 +56,17 @@ def sliding_mass_weights(model: Model, surface: SlipSurface) -> Floats:
     if not (height > 0).any():  # a sliver of a mass: take the soil nearest to it
         distance = np.hypot(x - surface.points[:, 0].mean(), y - surface.points[:, 1].mean())
         height = 1.001 * distance.min() - distance
-    mass = (height >= 0) * basis.dx * model.density[:, None]
+    mass = (height >= 0) * basis.dx * model.elasticity.density[:, None]
     shares = np.array([(np.asarray(shape[0]) * mass).sum(axis=1) for shape in basis.basis])
     return np.bincount(2 * model.node[basis.element_dofs].ravel(), shares.ravel(), model.dofs) / mass.sum()
 
 
-def compare(found: Yielding, shaking: Shaking, mass_acceleration: Floats | None) -> BlockComparison:
+def compare(found: Yielding, shaking: Shaking, masses: Mapping[str, Floats]) -> BlockComparison:
+    """`masses` has the sliding mass's acceleration in each linear response."""
     ky, surface = found
     # Ground that accelerates to the right throws the mass to the left.
     sign = 1 if surface.slides_toward == "left" else -1
-    decoupled = (
-        None if mass_acceleration is None else final_displacement(sign * mass_acceleration, shaking.dt, ky)
-    )
-    return BlockComparison(
-        ky, surface, final_displacement(sign * shaking.horizontal, shaking.dt, ky), decoupled
-    )
+    by = "equivalent-linear" if "equivalent-linear" in masses else "elastic"
+    decoupled = final_displacement(sign * masses[by], shaking.dt, ky) if masses else None
+    rigid = final_displacement(sign * shaking.horizontal, shaking.dt, ky)
+    return BlockComparison(ky, surface, rigid, decoupled, by)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fem_slope.case.model import Case
+from fem_slope.case.site import is_column
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.lem import layout
@@ -30,6 +31,8 @@ class CrossCheck:
 
 def cross_check(case: Case) -> CrossCheck:
     """Without the seismic coefficients and the crack, which the finite elements' static stage lacks."""
+    if is_column(case):
+        return CrossCheck(None, None, ())
     case = case.updated({"pseudo_static": {}} | ({"tension_crack": None} if case.tension_crack else {}))
     if (surface := given_surface(case)) is not None:
         return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,))

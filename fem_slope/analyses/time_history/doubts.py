@@ -6,9 +6,14 @@ import numpy as np
 
 from fem_slope.analyses.time_history.cross_check import CrossCheck
 from fem_slope.analyses.time_history.response import Response
+from fem_slope.case.curves import CurveTable
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section, Triangulation
+from fem_slope.case.settings import LINEAR
+from fem_slope.fem.dynamics import Dynamics
+from fem_slope.fem.equivalent_linear import TOLERANCE
 from fem_slope.fem.safety.resolution import Resolution
+from fem_slope.ground.spots import EFFECTIVE_STRAIN, MOST_STRAIN
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.lem.search.limits import beyond_the_limits
 from fem_slope.motion.measures import oscillator_peak
@@ -84,14 +89,16 @@ def damping_doubts(drag: float) -> Iterator[str]:
 
 
 def shaking_doubts(
-    case: Case, shaking: Shaking, frequency: float, responses: Mapping[str, Response]
+    case: Case, shaking: Shaking, dynamics: Dynamics, responses: Mapping[str, Response]
 ) -> Iterator[str]:
     """These matter only to a slope that is brought to its limit."""
     if min(response.fs_min for response in responses.values()) > AT_YIELD or not shaking.horizontal.any():
         return
     yield from cut_record_warnings(shaking)
     if case.dynamics.base == "fixed" and case.dynamics.sides == "roller":
-        ratio = max(float(np.mean(case.damping_ratios)), 0.005)
+        frequency, material = dynamics.frequencies[0], dynamics.curves.material
+        ratios = [dynamics.damping_ratios[material == each].mean() for each in case.section.materials]
+        ratio = max(float(np.mean(ratios)), 0.005)
         gain = (
             oscillator_peak(shaking.horizontal, shaking.dt, frequency, ratio)
             / np.abs(shaking.horizontal).max()
@@ -116,14 +123,14 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
                 f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
             )
         yield from damping_doubts(response.damping_drag)
-        slides = name != "elastic" and response.largest_displacement > SLIDES * height
+        slides = name not in LINEAR and response.largest_displacement > SLIDES * height
         if slides and response.fs_min < AT_YIELD:
             yield (
                 f"The indices of the {name} response have saturated: soil that slides cannot carry more than "
                 "its strength, so Fs, Ps and p_so hardly fall however far it moves. Judge the slope by its "
                 "displacement, and find the chance of that with a study of re-solved samples."
             )
-        moves = response.largest_displacement > UNEXPLAINED * height
+        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * height
         if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
             yield (
                 f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
@@ -151,3 +158,28 @@ def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response)
         if there > 0.005 and (moved[on_side].max() > 0.5 * moved.max() or there > 0.75 * strain.max()):
             return True
     return False
+
+
+def iteration_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Response]) -> Iterator[str]:
+    if not ((response := responses.get("equivalent-linear")) and (site := response.site)):
+        return
+    if not site.converged:
+        yield (
+            f"The equivalent-linear response has not converged: after {site.passes} passes a modulus or a "
+            f"damping ratio still changes by {site.change:.1%}, against {TOLERANCE:.0%}. Strain is probably "
+            'gathering in one band; use the "hysteretic" response.'
+        )
+    for number, (name, material) in enumerate(case.materials.items()):
+        strain = np.where(mesh.material == number, site.peak_strain, 0)
+        peak, (x, y) = strain.max(), mesh.points[mesh.triangles[strain.argmax()]].mean(axis=0)
+        if material.curves and peak > MOST_STRAIN:
+            yield (
+                f"The equivalent-linear strain reaches {peak:.1%} in {name}, near ({x:z.1f}, {y:z.1f}). Past "
+                f"about {MOST_STRAIN:.0%} one modulus no longer describes a soil, and the method damps away "
+                'the shaking above it; use the "hysteretic" response.'
+            )
+        elif isinstance(table := material.curves, CurveTable) and EFFECTIVE_STRAIN * peak > table.strain[-1]:
+            yield (
+                f"The equivalent-linear strain in {name}, {EFFECTIVE_STRAIN * peak:.2g}, passes the end of "
+                f"materials.{name}.curves, whose last values are held; extend the table."
+            )

@@ -1,18 +1,22 @@
 """The seismic time history: Fs(t), Ps(t) and displacement, for each response."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fem_slope.analyses.time_history import block_comparison
 from fem_slope.analyses.time_history.doubts import (
+    iteration_doubts,
     missed_mechanism_doubts,
     response_doubts,
     shaking_doubts,
     static_doubts,
 )
 from fem_slope.analyses.time_history.recording import Observer
+from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.rest import AtRest, bring_to_rest
 from fem_slope.analyses.time_history.result import Static, TimeHistory
 from fem_slope.analyses.time_history.shaken import Shaken, shake, strong_phase
@@ -20,14 +24,17 @@ from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.analyses.time_history.threads import side_by_side
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.case.site import is_site_study, with_a_monitor, with_column_sides
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.doubts import softening_doubts
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
-from fem_slope.ground.stiffness import wave_speeds
+from fem_slope.ground.spots import slower, wave_speeds
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
 from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
 
@@ -45,6 +52,7 @@ def time_history(
     of every response, and what it returns is kept in ``response.observed``.
     """
     refuse_keys(case, "run")
+    case, notes = with_column_sides(with_a_monitor(case) if is_site_study(case) else case)
     shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
     if law is not None and "mohr-coulomb" not in case.dynamics.models:
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
@@ -57,6 +65,7 @@ def time_history(
         # An observer may keep state of its own, so with one the responses take turns.
         shaken, mechanisms = side_by_side(jobs, len(shaking.time), slices.mechanisms, 1 if observers else 2)
         result = _gathered(rest, shaking, shaken, slices, mechanisms)
+    result = replace(result, warnings=(*notes, *result.warnings))
     return with_key_notes(result, case, "run", bool(result.limits))
 
 
@@ -67,21 +76,24 @@ def _gathered(
     responses = {each.name: each.response for each in shaken}
     fs, ps = float(first.fs[0]), float(first.ps[0])
     whole = ps if mechanisms is None else min(ps, 1 - mechanisms.pf)
-    mass = next((each.mass_acceleration for each in shaken if each.mass_acceleration is not None), None)
+    masses = {each.name: each.mass_acceleration for each in shaken if each.mass_acceleration is not None}
+    pool, clipped = rest.pool, rest.samples.clipped if rest.samples else 0.0
     warnings = (
         *case_doubts(case),
+        *curve_doubts(case),
         *shaking.warnings,
-        *coarse_mesh_warnings(case, rest.mesh, shaking, wave_speeds(case)),
+        *coarse_mesh_warnings(case, rest.mesh, shaking, _wave_speeds(rest, shaking, responses)),
         *crowded_mesh_warnings(case, rest.mesh, rest.size),
         *boundary_warnings(case),
-        *rest.tracker.pool.inputs.warnings,
+        *(pool.inputs.warnings if pool else ()),
         *softening_doubts(case),
         *rest.dynamics.tension_doubts(rest.gravity, fs),
-        *static_doubts(case, fs, check, rest.tracker.pool.resolution, rest.samples.clipped),
+        *(static_doubts(case, fs, check, pool.resolution, clipped) if pool else ()),
         *missed_mechanism_doubts(mechanisms, ps),
-        *shaking_doubts(case, shaking, rest.dynamics.frequencies[0], responses),
+        *shaking_doubts(case, shaking, rest.dynamics, responses),
         *(note for each in shaken for note in each.notes),
         *response_doubts(case, rest.mesh, responses),
+        *iteration_doubts(case, rest.mesh, responses),
     )
     return TimeHistory(
         case=rest.resolved_case(shaking),
@@ -89,11 +101,19 @@ def _gathered(
         dofs=rest.dynamics.model.dofs,
         shaking=shaking,
         frequencies=rest.dynamics.frequencies,
-        static=Static(fs, ps, first.surface_at(0), check.bishop, check.spencer, whole),
+        static=Static(fs, ps, first.surface_at(0) if pool else None, check.bishop, check.spencer, whole),
         responses=responses,
         strong_phase=strong_phase(shaking),
-        clipped=rest.samples.clipped,
-        block=slices.yielding and block_comparison.compare(slices.yielding, shaking, mass),
+        clipped=clipped,
+        block=slices.yielding and block_comparison.compare(slices.yielding, shaking, masses),
         warnings=warnings,
         limits=slices.limits(),
     )
+
+
+def _wave_speeds(rest: AtRest, shaking: Shaking, responses: Mapping[str, Response]) -> Floats:
+    """In each material: as the equivalent-linear response found them, or else as they were foreseen."""
+    if not ((linear := responses.get("equivalent-linear")) and linear.site):
+        return wave_speeds(rest.case, shaking)
+    speeds = rest.dynamics.model.elasticity.softened(linear.site.modulus).wave_speed
+    return np.array([slower(speeds[rest.mesh.material == each]) for each in rest.case.section.materials])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem_slope.analyses.time_history.response import Frames
+from fem_slope.analyses.time_history.site_recording import Gauges, SiteRecorder
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.energy import Energy, energy_terms
 from fem_slope.fem.safety.critical import Tracker
@@ -58,17 +59,19 @@ class Recorder:
         dynamics: Dynamics,
         shaking: Shaking,
         gravity: PointState,
-        tracker: Tracker,
+        tracker: Tracker | None,
         observers: Mapping[str, Observer],
         sliding_mass: Floats | None,
+        gauges: Gauges | None,
     ) -> None:
-        self._dynamics, self._time, self._gravity, self.tracker = dynamics, shaking.time, gravity, tracker
+        self.dynamics, self._time, self._gravity, self.tracker = dynamics, shaking.time, gravity, tracker
+        self.site = SiteRecorder(gauges, len(self._time)) if gauges else None
         self._observers, self._sliding_mass = observers, sliding_mass
         triangles = len(dynamics.model.mesh.triangles)
         self._block = np.empty(
             (BLOCK if triangles < 30_000 else BLOCK // 4, len(gravity.stress)), dtype=np.float32
         )
-        softening_points = len(gravity.plastic_strain) * tracker.pool.softens
+        softening_points = len(gravity.plastic_strain) * bool(tracker and tracker.pool.softens)
         self._strains = np.empty((len(self._block), softening_points), dtype=np.float32)
         self._frame_steps = _frame_steps(
             shaking, int(np.clip(FRAME_BUDGET // triangles, STRESS_FRAMES, FRAMES))
@@ -88,14 +91,16 @@ class Recorder:
 
     def record(self, step: int, stepper: Stepper) -> None:
         self.monitors[step] = (
-            self._dynamics.monitor_displacement(stepper),
-            self._dynamics.monitor_acceleration(stepper),
+            self.dynamics.monitor_displacement(stepper),
+            self.dynamics.monitor_acceleration(stepper),
         )
         if self._sliding_mass is not None:
             self.mass_acceleration[step] = (
                 self._sliding_mass @ stepper.motion.acceleration + stepper.loading.horizontal
             ) / G
-        if step:  # the tracker starts from the resting stress
+        if self.site:
+            self.site.record(step, stepper)
+        if step and self.tracker:  # the tracker starts from the resting stress
             row = (step - 1) % len(self._block)
             self._block[row] = stepper.state.stress
             if self._strains.size:
@@ -105,14 +110,14 @@ class Recorder:
         if step == self._frame_steps[len(self._frames)]:
             self._record_frame(step, stepper)
         if step == len(self._time) - 1:
-            self.damping_drag = float(self._dynamics.damping_drag(stepper)[0])
+            self.damping_drag = float(self.dynamics.damping_drag(stepper)[0])
         if self._observers:
             view = self._view(step, stepper)
             for name, observer in self._observers.items():
                 self.observed[name].append(observer(view))
 
     def _record_frame(self, step: int, stepper: Stepper) -> None:
-        model, displacement = self._dynamics.model, self._dynamics.displacement(stepper)
+        model, displacement = self.dynamics.model, self.dynamics.displacement(stepper)
         if len(self._frames) in self._stress_frames:
             self._stresses.append(stepper.state.stress.reshape(-1, 3, 4).mean(axis=1).astype(np.float32))
         strain = (stepper.state.plastic_strain - self._gravity.plastic_strain).reshape(-1, 3) @ np.full(
@@ -125,11 +130,11 @@ class Recorder:
         self.largest_displacement = float(np.hypot(*displacement.T).max())
 
     def _view(self, step: int, stepper: Stepper) -> Step:
-        model, state = self._dynamics.model, stepper.state
+        model, state = self.dynamics.model, stepper.state
         return Step(
             float(self._time[step]),
             model.coordinates,
-            self._dynamics.displacement(stepper),
+            self.dynamics.displacement(stepper),
             (stepper.motion.acceleration.reshape(-1, 2) + stepper.loading[:2]) / G,
             model.points,
             np.repeat(model.elements.weight, 3),

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fem_slope.analyses.time_history.site import Site
 from fem_slope.fem.energy import TERMS, Energy
 from fem_slope.reliability.time_indices import Indices
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
 
 
@@ -75,6 +77,7 @@ class Response(Frozen):
     largest_displacement: float
     """Anywhere in the section, at the end, in m."""
     surfaces: tuple[SlipSurface, ...]
+    """None are tried in a column of level ground."""
     surface_index: Ints
     """Which of the surfaces is critical at each step."""
     energy: Energy
@@ -83,6 +86,8 @@ class Response(Frozen):
     """What each observer returned, stacked over the steps."""
     damping_drag: float = 0.0
     """The work of Rayleigh damping against a slide, over the plastic work that the shaking paid for."""
+    site: Site | None = None
+    """In a site study: one whose soil has a velocity or curves."""
 
     @property
     def fs_min(self) -> float:
@@ -102,6 +107,10 @@ class Response(Frozen):
 
     def surface_at(self, time: float) -> SlipSurface:
         """The critical surface at the step nearest a time."""
+        if not self.surfaces:
+            raise InputError(
+                "level ground is shaken as a column, with no slip surface; give one under [surface]"
+            )
         return self.surfaces[self.surface_index[np.abs(self.time - time).argmin()]]
 
     def summary(self) -> dict[str, Any]:
@@ -116,5 +125,6 @@ class Response(Frozen):
             },
             "energy": {term: float(getattr(self.energy, term)[-1]) for term in TERMS}
             | {"imbalance": self.energy.imbalance},
-            "surface": self.surface_at(self.fs_min_time).summary(),
+            "surface": self.surface_at(self.fs_min_time).summary() if self.surfaces else None,
+            **(self.site.summary() if self.site else {}),
         }

@@ -1,17 +1,22 @@
 """The slope before it is shaken: its mesh, its stresses under gravity, and its critical surface."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from fem_slope.analyses.time_history.site_recording import Gauges
 from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.case.settings import LINEAR
+from fem_slope.case.site import is_column, is_site_study
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.strength import PointStrength, mean_strength
 from fem_slope.fem.safety.critical import Pool, Tracker
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.ground.sampled import StrengthSamples, sample_strengths
-from fem_slope.ground.stiffness import wave_speeds
+from fem_slope.ground.spots import wave_speeds
 from fem_slope.mesh.sizes import element_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking
@@ -21,17 +26,30 @@ from fem_slope.support.progress import task
 SAMPLES = 1_000_000
 
 
+class Start(NamedTuple):
+    """Of one response."""
+
+    strength: PointStrength
+    gravity: PointState
+    law: MaterialLaw | None
+    tracker: Tracker | None
+    """None in a column of level ground."""
+
+
 @dataclass(frozen=True, eq=False)
 class AtRest:
     case: Case
     size: float
     """Of the elements."""
     dynamics: Dynamics
-    law: MaterialLaw | None
-    strength: PointStrength
+    starts: Mapping[str, Start]
+    """By model."""
     gravity: PointState
-    tracker: Tracker
-    samples: StrengthSamples
+    """Of all but hysteretic soil."""
+    pool: Pool | None
+    samples: StrengthSamples | None
+    gauges: Gauges | None
+    """In a site study."""
 
     @property
     def mesh(self) -> Triangulation:
@@ -40,7 +58,8 @@ class AtRest:
     def resolved_case(self, shaking: Shaking) -> Case:
         """With the defaults filled in."""
         case = self.case
-        rayleigh = case.dynamics.damping == "rayleigh"
+        # An equivalent-linear response finds its own frequencies, unless they are given.
+        rayleigh = case.dynamics.damping == "rayleigh" and "equivalent-linear" not in case.dynamics.models
         return case.updated(
             {
                 "mesh.size": None if case.mesh.file else self.size,
@@ -55,13 +74,24 @@ class AtRest:
 
 
 def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices: SlicesBeside) -> AtRest:
-    size = element_size(case, shaking, wave_speeds(case))
+    size, settings = element_size(case, shaking, wave_speeds(case, shaking)), case.reliability
     with task("Mesh, gravity and static safety"):
         dynamics = Dynamics(case, triangulate(case, size))
         strength = mean_strength(case, dynamics.model)
         gravity = dynamics.gravity(strength, law)
         dynamics.system.scheme(shaking.dt)  # once, before the responses share it
-        pool, settings = Pool(case, dynamics.model, slices.check.surfaces), case.reliability
-        samples = sample_strengths(pool.inputs, pool.basis, settings.samples or SAMPLES, settings.seed)
-        tracker = Tracker(pool, gravity)
-    return AtRest(case, size, dynamics, law, strength, gravity, tracker, samples)
+        pool = None if is_column(case) else Pool(case, dynamics.model, slices.check.surfaces)
+        count = settings.samples or SAMPLES
+        samples = sample_strengths(pool.inputs, pool.basis, count, settings.seed) if pool else None
+        tracker = Tracker(pool, gravity) if pool else None
+        starts: dict[str, Start] = {}
+        for model in case.dynamics.models:
+            if model == "hysteretic":
+                own, loaded = dynamics.hysteretic(strength, gravity)
+                starts[model] = Start(own, loaded, None, Tracker(pool, loaded) if pool else None)
+            elif model in LINEAR:
+                starts[model] = Start(strength.unbreakable(), gravity, None, tracker)
+            else:
+                starts[model] = Start(strength, gravity, law, tracker)
+        gauges = Gauges(case, dynamics.model) if is_site_study(case) else None
+    return AtRest(case, size, dynamics, starts, gravity, pool, samples, gauges)

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from fem_slope.analyses.time_history.block_comparison import BlockComparison
 from fem_slope.analyses.time_history.response import Response
+from fem_slope.analyses.time_history.site import Site
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.motion.shaking import Shaking
@@ -20,7 +21,8 @@ class Static(Frozen):
 
     fs: float
     ps: float
-    surface: SlipSurface
+    surface: SlipSurface | None
+    """None in a column of level ground."""
     bishop: float | None
     """Fs by limit equilibrium; None where the method does not suit the surface or finds no answer."""
     spencer: float | None
@@ -53,6 +55,11 @@ class TimeHistory(Result):
     """What the search covered."""
     unused_keys: tuple[str, ...] = ()
 
+    @property
+    def sites(self) -> dict[str, Site]:
+        """Each response's profiles, spectra and loops; empty unless this is a site study."""
+        return {name: response.site for name, response in self.responses.items() if response.site}
+
     def summary(self) -> dict[str, Any]:
         static, block = self.static, self.block
         return {
@@ -60,7 +67,7 @@ class TimeHistory(Result):
             "mesh": {"elements": len(self.mesh.triangles), "dofs": self.dofs},
             "frequencies": self.frequencies,
             "static": {name: getattr(static, name) for name in ("fs", "ps", "ps_system", "bishop", "spencer")}
-            | {"surface": static.surface.summary()},
+            | {"surface": static.surface and static.surface.summary()},
             "limits": self.limits,
             "window": [0.0, float(self.shaking.time[-1])],
             "strong_phase": self.strong_phase,

@@ -1,32 +1,37 @@
 """One response: shake the slope, and turn what was recorded into Fs(t), Ps(t) and their indices."""
 
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from fem_slope.analyses.time_history import block_comparison
-from fem_slope.analyses.time_history.doubts import (
-    ARTEFACT,
-    artefact_doubts,
-)
+from fem_slope.analyses.time_history.doubts import ARTEFACT, artefact_doubts
 from fem_slope.analyses.time_history.recording import Observer, Recorder
 from fem_slope.analyses.time_history.response import MonitorHistory, Response
 from fem_slope.analyses.time_history.rest import AtRest
 from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.analyses.time_history.threads import Tick
+from fem_slope.case.settings import LINEAR
+from fem_slope.fem.dynamics import Dynamics
+from fem_slope.fem.equivalent_linear import PeakStrain, Settled, settle
+from fem_slope.fem.safety.critical import Tracker
 from fem_slope.fem.safety.surface_forces import safety
 from fem_slope.motion.measures import arias_window
 from fem_slope.motion.shaking import Shaking
 from fem_slope.reliability.time_indices import indices, survival
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.progress import task
 
 
 class Shaken(NamedTuple):
     name: str
     response: Response
     mass_acceleration: Floats | None
-    """Of the sliding mass, in the elastic response."""
+    """Of the sliding mass, in a linear response."""
     notes: list[str]
 
 
@@ -42,26 +47,76 @@ def shake(
     model: str,
     tick: Tick,
 ) -> Shaken:
-    strength, law, sliding_mass, elastic = rest.strength, rest.law, None, model == "elastic"
-    if elastic:
-        strength, law = strength.unbreakable(), None
-        if yielding := slices.yielding:
-            sliding_mass = block_comparison.sliding_mass_weights(rest.dynamics.model, yielding[1])
-    recorder = Recorder(rest.dynamics, shaking, rest.gravity, rest.tracker.fork(), observers, sliding_mass)
-    for step, stepper in enumerate(rest.dynamics.steps(strength, rest.gravity, shaking, law)):
-        recorder.record(step, stepper)
-        tick()
-    response, notes = _assess(rest, shaking, recorder, admissible=not elastic and law is None)
-    return Shaken(
-        law.name if law else model, response, recorder.mass_acceleration if elastic else None, notes
-    )
+    strength, gravity, law, tracker = rest.starts[model]
+    sliding_mass = None
+    if model in LINEAR and (yielding := slices.yielding):
+        sliding_mass = block_comparison.sliding_mass_weights(rest.dynamics.model, yielding[1])
+
+    def recorded(dynamics: Dynamics, observers: Mapping[str, Observer], tick: Tick) -> Recorder:
+        recorder = Recorder(
+            dynamics, shaking, gravity, tracker and tracker.fork(), observers, sliding_mass, rest.gauges
+        )
+        for step, stepper in enumerate(dynamics.steps(strength, gravity, shaking, law)):
+            recorder.record(step, stepper)
+            tick(1)
+        return recorder
+
+    if model == "equivalent-linear":
+        settled, recorder = _iterated(rest, shaking, lambda each, tick: recorded(each, {}, tick), tick)
+        if observers:  # they may keep state, so they see one pass alone
+            recorder = recorded(settled.dynamics, observers, lambda _: tick(0))
+        tick(len(shaking.time))
+    else:
+        settled, recorder = None, recorded(rest.dynamics, observers, tick)
+    response, notes = _assess(rest, shaking, recorder, admissible=model not in LINEAR and law is None)
+    if settled and response.site:
+        response = replace(
+            response, site=replace(response.site, passes=settled.passes, change=settled.change)
+        )
+    mass = None if sliding_mass is None else recorder.mass_acceleration
+    return Shaken(law.name if law else model, response, mass, notes)
 
 
-def _assess(
-    rest: AtRest, shaking: Shaking, recorder: Recorder, admissible: bool
-) -> tuple[Response, list[str]]:
-    """`admissible` says that the stresses nowhere pass the Mohr-Coulomb strength."""
-    settings, time, tracker = rest.case.reliability, shaking.time, recorder.tracker
+def _iterated(
+    rest: AtRest, shaking: Shaking, recorded: Callable[[Dynamics, Tick], Recorder], tick: Tick
+) -> tuple[Settled, Recorder]:
+    """With the recording of the last pass."""
+    start, numbers, last = rest.starts["equivalent-linear"], count(1), deque[Recorder](maxlen=1)
+
+    def one_pass(dynamics: Dynamics, record: Shaking, kept: bool) -> PeakStrain:
+        with task(f"Equivalent-linear pass {next(numbers)}", len(record.time)) as advance:
+
+            def went(done: int) -> None:
+                tick(0)
+                advance(done)
+
+            if kept:
+                last.append(recorder := recorded(dynamics, went))
+                assert recorder.site
+                return recorder.site.peaks
+            peaks = PeakStrain()
+            for stepper in dynamics.steps(start.strength, start.gravity, record):
+                peaks.watch(stepper)
+                went(1)
+            return peaks
+
+    return settle(rest.dynamics, shaking, one_pass), last[0]
+
+
+class _Safety(NamedTuple):
+    fs: Floats
+    ps: Floats
+    resisting: Floats
+    driving: Floats
+    throughout: float
+    surface_index: Ints
+    notes: list[str]
+
+
+def _safety(rest: AtRest, tracker: Tracker | None, steps: int, admissible: bool) -> _Safety:
+    if tracker is None or rest.samples is None:
+        none = np.zeros(steps)
+        return _Safety(none + np.inf, none + 1, none, none, 1.0, none.astype(np.int64), [])
     surface_index, (resisting, driving, weights) = tracker.history()
     fs = safety(resisting, driving)
     notes = list(artefact_doubts(fs)) if admissible else []
@@ -73,9 +128,21 @@ def _assess(
     # Where nothing drives, even a sample with no strength survives.
     demand = np.where(driving > 0, driving, np.minimum(driving, -1e-9))
     ps, throughout = survival(rest.samples.coefficients, weights, demand)
+    return _Safety(fs, ps, resisting, driving, throughout, surface_index, notes)
+
+
+def _assess(
+    rest: AtRest, shaking: Shaking, recorder: Recorder, admissible: bool
+) -> tuple[Response, list[str]]:
+    """`admissible` says that the stresses nowhere pass the Mohr-Coulomb strength."""
+    settings, time, tracker = rest.case.reliability, shaking.time, recorder.tracker
+    fs, ps, resisting, driving, throughout, surface_index, notes = _safety(
+        rest, tracker, len(time), admissible
+    )
     start, end = strong_phase(shaking)
     strong = (time > start - shaking.dt) & (time < end + shaking.dt)
-    monitors = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))
+    histories = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))
+    monitors = {name: MonitorHistory(*rows) for name, rows in zip(rest.case.monitors, histories, strict=True)}
     response = Response(
         time,
         fs,
@@ -85,13 +152,14 @@ def _assess(
         *indices(fs, ps, settings.required_fs, settings.allowed_failure),
         throughout,
         indices(fs[strong], ps[strong], settings.required_fs, settings.allowed_failure),
-        {name: MonitorHistory(*rows) for name, rows in zip(rest.case.monitors, monitors, strict=True)},
+        monitors,
         recorder.largest_displacement,
-        tuple(tracker.surfaces),
+        tuple(tracker.surfaces if tracker else ()),
         surface_index,
         recorder.energy(),
         recorder.frames(),
         {name: np.array(values, dtype=float) for name, values in recorder.observed.items()},
-        recorder.damping_drag,
+        recorder.damping_drag if tracker else 0.0,
+        recorder.site.site(recorder.dynamics, shaking, monitors) if recorder.site else None,
     )
     return response, notes

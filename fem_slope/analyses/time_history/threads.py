@@ -9,17 +9,17 @@ from fem_slope.support.progress import task
 
 Each = TypeVar("Each")
 Extra = TypeVar("Extra")
-Tick = Callable[[], None]
+Tick = Callable[[int], None]
 
 
 def side_by_side(
     jobs: Sequence[Callable[[Tick], Each]], steps: int, extra: Callable[[], Extra], threads: int
 ) -> tuple[list[Each], Extra]:
-    """Each job calls its argument once a step. `extra` goes to the thread that is free first."""
+    """Each job tells its argument of the steps it makes. `extra` goes to the thread that is free first."""
     stop = threading.Event()
     with task("Shaking", len(jobs) * steps) as advance, ThreadPoolExecutor(threads) as pool:
 
-        def tick(done: int = 1) -> None:
+        def tick(done: int) -> None:
             if stop.is_set():
                 raise InterruptedError
             advance(done)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.fem.laws.iwan import Backbone
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import PointState, Strength
 from fem_slope.fem.solver.lanes import packed
@@ -70,7 +71,10 @@ class PointStrength:
             packed(np.column_stack(values))
             for values in zip(*(each.now[:4] for each in samples), strict=True)
         )
-        now, changing = Strength(*lines, samples[0].now.tensile), samples[0].changing  # type: ignore[call-arg]
+        first, changing = samples[0].now, samples[0].changing
+        shares = [each.now.backbone.share for each in samples if each.now.backbone]
+        backbone = first.backbone and first.backbone._replace(share=packed(np.column_stack(shares)))
+        now = Strength._make([*lines, first.tensile, backbone])
         if changing is not None:
             parts = [each.changing for each in samples if each.changing]
             soils = changing.soils._replace(
@@ -83,10 +87,14 @@ class PointStrength:
         return cls(now, changing)
 
     def copy(self) -> "PointStrength":
-        return replace(self, now=_rows(self.now, slice(None)))
+        return replace(self, now=_rows(self.now, slice(None), self.now.backbone))
+
+    def under(self, backbone: Backbone) -> "PointStrength":
+        """A copy for hysteretic soil."""
+        return replace(self, now=_rows(self.now, slice(None), backbone))
 
     def at(self, points: Ints) -> "PointStrength":
-        """A copy of some of the points."""
+        """A copy of some of the points, each three of which lie in one element."""
         if (changing := self.changing) is not None:
             kept = np.flatnonzero(np.isin(points, changing.points))
             rows = np.searchsorted(changing.points, points[kept])
@@ -96,7 +104,8 @@ class PointStrength:
                 tan_dilation=changing.tan_dilation[rows],
                 least_normal=changing.least_normal[rows],
             )
-        return PointStrength(_rows(self.now, points), changing)
+        backbone = self.now.backbone and self.now.backbone.at(points[::3] // 3)
+        return PointStrength(_rows(self.now, points, backbone), changing)
 
     def unbreakable(self) -> "PointStrength":
         return PointStrength(
@@ -109,8 +118,9 @@ class PointStrength:
             _renew(self.changing, *(values.reshape(len(values), -1) for values in arrays))
 
 
-def _rows(strength: Strength, points: Ints | slice) -> Strength:
-    return Strength._make(values if values is None else packed(values[points]) for values in strength)
+def _rows(strength: Strength, points: Ints | slice, backbone: Backbone | None) -> Strength:
+    rows = (values if values is None else packed(values[points]) for values in strength[:5])
+    return Strength._make([*rows, backbone])
 
 
 def point_sites(case: Case, model: Model) -> Structs:

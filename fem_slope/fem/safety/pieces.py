@@ -79,12 +79,16 @@ def point_weights(locator: Locator, elements: Ints, points: Floats) -> Floats:
     return 2 * _barycentric(locator, elements, points) - 1 / 3
 
 
+def holders_of(locator: Locator, points: Floats) -> Ints:
+    """The element that holds each point, or comes nearest to it."""
+    every = np.arange(len(locator.planes))
+    return np.array([_barycentric(locator, every, each[None]).min(axis=1).argmax() for each in points], int)
+
+
 def interpolation(model: Model, points: Floats) -> tuple[Ints, Floats]:
     """The six nodes and weights that give a nodal field at each point, which may lie on the outline."""
-    locator, every = Locator.of(model), np.arange(len(model.mesh.triangles))
-    holders = np.array(
-        [_barycentric(locator, every, point[None]).min(axis=1).argmax() for point in points], dtype=int
-    )
+    locator = Locator.of(model)
+    holders = holders_of(locator, points)
     local = _barycentric(locator, holders, points)[:, 1:].T
     weights = np.array([model.basis.elem.lbasis(local, shape)[0] for shape in range(6)]).T
     return model.elements.nodes.reshape(-1, 6)[holders].astype(np.int64), weights

@@ -9,8 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_slope.fem.laws.cut_off import return_to_both, return_to_cut_off
+from fem_slope.fem.laws.iwan import Backbone, place_on_backbone, secant_soil, share_relief, slip_parts
 from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, principal_range, return_stress, yields
-from fem_slope.fem.solver.lanes import Value, anywhere, hot, inlined, load, sqrt, store, zero_like, zeros
+from fem_slope.fem.solver.lanes import (
+    Value,
+    anywhere,
+    hot,
+    inlined,
+    load,
+    packed,
+    sqrt,
+    store,
+    zero_like,
+    zeros,
+)
 from fem_slope.support.arrays import Floats, Ints
 
 
@@ -31,16 +43,32 @@ class Strength(NamedTuple):
     cos_friction: Floats
     sin_dilation: Floats
     tensile: Floats | None = None  # the same for every sample; None if no point has a cut-off
+    backbone: Backbone | None = None  # None unless the soil is hysteretic
 
 
 class PointState(NamedTuple):
     stress: Floats
     plastic_strain: Floats  # accumulated plastic shear strain
     memory: Floats  # (points, state size) of a user's law
+    parts: Floats = np.zeros(0)  # of hysteretic soil
 
     @classmethod
     def unstressed(cls, points: int, width: int = 1, state_size: int = 0) -> "PointState":
         return cls(zeros(4 * points, width), zeros(points, width), np.zeros((points, state_size)))
+
+    def copy(self) -> "PointState":
+        """Laid out for the kernels."""
+        return PointState(
+            packed(self.stress), packed(self.plastic_strain), self.memory.copy(), packed(self.parts)
+        )
+
+    def on(self, backbone: Backbone | None) -> "PointState":
+        """A copy whose stress loads the backbone, if there is one."""
+        if backbone is None:
+            return self._replace(parts=np.zeros(0)).copy()
+        state = self._replace(parts=zeros(9 * len(backbone.limit), self.stress[0].size)).copy()
+        place_on_backbone(backbone, state.stress, state.parts)
+        return state
 
 
 class Viscosity(NamedTuple):
@@ -88,6 +116,11 @@ def stress_at(stress: Floats, point: int) -> Stress:
     return Stress(
         load(stress, first), load(stress, first + 1), load(stress, first + 2), load(stress, first + 3)
     )
+
+
+@inlined
+def _less(first: Stress, second: Stress) -> Stress:
+    return Stress(first.xx - second.xx, first.yy - second.yy, first.zz - second.zz, first.xy - second.xy)
 
 
 @inlined
@@ -140,11 +173,10 @@ def update_stress(
             swelling = lame * (xx + yy)
             gain = Stress(swelling + 2.0 * shear * xx, swelling + 2.0 * shear * yy, swelling, shear * xy)
             if len(relaxation):
-                lost = stress_at(relaxation, point)
-                gain = Stress(gain.xx - lost.xx, gain.yy - lost.yy, gain.zz - lost.zz, gain.xy - lost.xy)
+                gain = _less(gain, stress_at(relaxation, point))
             viscous_work += weight * rate * (gain.xx * xx + gain.yy * yy + gain.xy * xy)
             old = stress_at(before.stress, point)
-            new = trial = Stress(old.xx + gain.xx, old.yy + gain.yy, old.zz + gain.zz, old.xy + gain.xy)
+            trial = Stress(old.xx + gain.xx, old.yy + gain.yy, old.zz + gain.zz, old.xy + gain.xy)
             accumulated = load(before.plastic_strain, point)
             soil = Soil(
                 load(strength.cohesion, point),
@@ -155,11 +187,19 @@ def update_stress(
                 shear,
                 load(elements.material, element),
             )
-            if law is not None or yields(trial, soil) or _cracks(strength.tensile, trial, point):
-                new = _respond(law, strength.tensile, trial, soil, point, before, after)
-                relief = Stress(trial.xx - new.xx, trial.yy - new.yy, trial.zz - new.zz, trial.xy - new.xy)
-                flow, slip = _plastic_strain(relief, soil)
-                accumulated += slip
+            backbone = strength.backbone
+            new, loops, fails = slip_parts(backbone, element, point, trial, gain, before.parts, after.parts)
+            slides = law is not None or yields(new, soil) or _cracks(strength.tensile, new, point)
+            if slides:
+                asked, secant = new, secant_soil(backbone, element, point, soil, after.parts)
+                new = _respond(law, strength.tensile, asked, secant, point, before, after)
+                share_relief(backbone, element, point, asked, new, after.parts)
+                accumulated += _plastic_strain(_less(asked, new), secant)[1]
+            if loops:
+                accumulated += fails / shear
+            if slides or loops:
+                relief = _less(trial, new)
+                flow = _plastic_strain(relief, soil)[0]
                 plastic_work += 0.5 * weight * (_work(old, flow) + _work(new, flow))
                 relaxed = rate * viscosity.elastic_only  # the viscous stress is shed along with the elastic
                 viscous_work -= weight * relaxed * (relief.xx * xx + relief.yy * yy + relief.xy * xy)
@@ -221,3 +261,15 @@ def add_internal_force(elements: Elements, stress: Floats, scale: float, force: 
         weight = scale * load(elements.weight, element)
         for point in range(3 * element, 3 * element + 3):
             add_force(elements, element, point, stress_at(stress, point), weight, force)
+
+
+@hot
+def raise_peak_strain(elements: Elements, displacement: Floats, squares: Floats) -> None:
+    """Keep the greatest square so far of the engineering shear strain at each element's centre, in whatever
+    direction."""
+    for element in range(len(elements.weight)):
+        half = shear = 0.0
+        for point in range(3 * element, 3 * element + 3):
+            xx, yy, xy = _strain(elements, element, point, displacement)
+            half, shear = half + xx - yy, shear + xy
+        store(squares, element, max(load(squares, element), (half * half + shear * shear) * (1 / 9)))

@@ -23,12 +23,12 @@ class Arms(NamedTuple):
     """The arms as they enter one step. The stress of arm k at point p is row ``count * p + k``."""
 
     fading: Floats  # 1 − d, for each arm
-    share: Floats  # g / (1 + Σ g), for each material and arm
-    fluidity: Floats  # Δt / τ α, over the relaxed share of the modulus, for each material and arm
+    share: Floats  # g / (1 + Σ g), for each element and arm
+    fluidity: Floats  # Δt / τ α, over the relaxed share of the modulus, for each element and arm
 
     @classmethod
     def of(cls, damping: Damping, dt: float) -> tuple["Arms", Floats]:
-        """With the factor on each material's moduli."""
+        """With the factor on each element's moduli."""
         gain = damping.arms / (1 + dt / (2 * damping.times))
         total = 1 + gain.sum(axis=1, keepdims=True)
         fluidity = dt / damping.times * compliances(damping)
@@ -37,7 +37,7 @@ class Arms(NamedTuple):
 
 
 def compliances(damping: Damping) -> Floats:
-    """The given modulus over each arm's, (materials, arms); zero for an arm that carries nothing."""
+    """The given modulus over each arm's, (elements, arms); zero for an arm that carries nothing."""
     moduli = damping.relaxed[:, None] * damping.arms
     return np.divide(1, moduli, out=np.zeros_like(moduli), where=moduli > 0)
 
@@ -72,7 +72,7 @@ def advance_arms(
     """Share a step's change of stress among the arms, and add what they dissipate to ``damped[0]``."""
     count, work = len(arms.fading), zero_like(held)
     for element in range(len(elements.weight)):
-        first = count * load(elements.material, element)
+        first = count * element
         lame, shear = load(elements.lame_modulus, element), load(elements.shear_modulus, element)
         lateral, scale = lame / (3.0 * lame + 2.0 * shear), 0.5 * load(elements.weight, element) / shear
         for point in range(3 * element, 3 * element + 3):

@@ -9,12 +9,13 @@ from scipy.sparse.linalg import cg
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.damping import Damping
 from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.iwan import locked_energy
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, Viscosity, add_internal_force
 from fem_slope.fem.solver.factor import compacted, factorise
-from fem_slope.fem.solver.lanes import packed, zeros
+from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
@@ -73,12 +74,8 @@ class System:
             factor = factorise(model.stiffness(stiffening * (1 + 2 * b / dt)) + inertia + edges, self.fixed)
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
-            material, given = model.mesh.material, model.elements
-            elements = given._replace(
-                lame_modulus=given.lame_modulus * stiffening[material],
-                shear_modulus=given.shear_modulus * stiffening[material],
-            )
-            viscosity = Viscosity(b[material] / dt, elastic_only)
+            elements = model.with_moduli(model.elasticity.scaled(stiffening)).elements
+            viscosity = Viscosity(b / dt, elastic_only)
             self._schemes[dt] = newmark.Scheme(dt, factor, elements, viscosity, tolerance, MAX_ITERATIONS)
         return self._schemes[dt]
 
@@ -116,14 +113,14 @@ class Stepper:
         start: PointState,
         ground: tuple[float, float],
         law: MaterialLaw | None = None,
+        tightening: float = 1.0,
     ) -> None:
-        self.system, self.strength = system, strength.copy()
+        """`tightening` multiplies the tolerance."""
+        self.system, self.strength, self._tightening = system, strength.copy(), tightening
         self._law: Any = law and law.compiled
         dofs, width = system.model.dofs, start.stress[0].size
-        self.state, self._next = (
-            PointState(packed(start.stress), packed(start.plastic_strain), start.memory.copy())
-            for _ in range(2)
-        )
+        self.state = start.on(strength.now.backbone)
+        self._next = self.state.copy()
         self.motion = newmark.Kinematics(*[zeros(dofs, width) for _ in range(8)], zeros(6, width))  # type: ignore[call-arg]
         self.held = zeros(len(start.stress) * len(system.damping.times), width)
         """The stress in each Maxwell arm."""
@@ -135,10 +132,21 @@ class Stepper:
         self.solves = self.cuts = 0
         self.strayed = np.zeros(width, dtype=bool)
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
+        self.columns: list[Stepper] = []
+        """The free-field columns beside it."""
+        self.locked_at_rest = self.locked_energy() if width == 1 else np.nan
+
+    def locked_energy(self) -> float:
+        backbone, elements = self.strength.now.backbone, self.system.model.elements
+        if backbone is None:
+            return 0.0
+        return locked_energy(backbone, elements.weight / (2 * elements.shear_modulus), self.state.parts)
 
     def advance(self, dt: float, loading: Loading, cuts: int = 0) -> None:
         structure, scratch, is_batch = self.system.structure, self._scratch, len(self.strayed) > 1
         scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
+        if self._tightening != 1:
+            scheme = scheme._replace(tolerance=self._tightening * scheme.tolerance)
         middle = self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
         arms, motion = self.system.arms[dt], self.motion

@@ -84,7 +84,7 @@ class SlopeLimitState:
         self.evaluations = self._doubtful = 0
 
     def __call__(self, values: Floats) -> Floats:
-        soils, clipped = self.inputs.properties(values)
+        soils, clipped, _ = self.inputs.properties(values)
         self.clipped.append(clipped)
         self.evaluations += len(values)
         return self._fs(soils) - 1
@@ -193,7 +193,7 @@ class OwnSurfaces(SlopeLimitState):
             notes, self.limits = search_doubts(found), search_limits(found)
             super().__init__(inputs, found.minima()[0].shape.mechanism(mean_properties(case)), notes)
             normals = _pilots(inputs)
-            pilots, _ = inputs.draw(normals)
+            pilots = inputs.draw(normals).properties
             self._faces = [
                 SampleSearch(each, _local_grids(each.face, inputs.grids), pilots, general)
                 for each in found.faces

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.time_history.result import TimeHistory
+from fem_slope.case.settings import LINEAR
 from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section
-from fem_slope.report.figures.style import BLUE, GREY, SERIES, VERMILION
+from fem_slope.report.figures.style import BLUE, GREEN, GREY, PURPLE, SERIES, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,8 +16,8 @@ if TYPE_CHECKING:
 LIMIT = {"color": "black", "linewidth": 0.7}
 
 
-def _colour(name: str) -> str:
-    return VERMILION if name == "elastic" else BLUE
+def colour_of(response: str) -> str:
+    return {"elastic": VERMILION, "equivalent-linear": GREEN, "hysteretic": PURPLE}.get(response, BLUE)
 
 
 def fs_ceiling(result: TimeHistory) -> float:
@@ -30,16 +31,16 @@ def fs_ceiling(result: TimeHistory) -> float:
 def draw_safety(figure: "Figure", result: TimeHistory) -> None:
     upper, lower = figure.subplots(2, sharex=True)
     ceiling = fs_ceiling(result)
-    for name, response in sorted(result.responses.items(), key=lambda item: item[0] != "elastic"):
+    for name, response in sorted(result.responses.items(), key=lambda item: item[0] not in LINEAR):
         upper.plot(
             response.time,
             np.minimum(response.fs, 2 * ceiling),
-            color=_colour(name),
+            color=colour_of(name),
             linewidth=0.7,
             label=name,
         )
-        upper.plot(response.fs_min_time, response.fs_min, "o", color=_colour(name), markerfacecolor="none")
-        lower.plot(response.time, response.ps, color=_colour(name), linewidth=0.7)
+        upper.plot(response.fs_min_time, response.fs_min, "o", color=colour_of(name), markerfacecolor="none")
+        lower.plot(response.time, response.ps, color=colour_of(name), linewidth=0.7)
     upper.axhline(1, label="Fs = 1", **LIMIT)
     upper.axhline(result.case.reliability.required_fs, linestyle="--", label="required Fs", **LIMIT)
     upper.set(ylabel="Factor of safety Fs (–)", ylim=(0, ceiling))
@@ -53,7 +54,7 @@ def draw_distributions(figure: "Figure", result: TimeHistory) -> None:
     left, right = figure.subplots(1, 2, sharey=True)
     settings, ceiling = result.case.reliability, fs_ceiling(result)
     for name, response in result.responses.items():
-        colour = _colour(name)
+        colour = colour_of(name)
         for axes, values, bins in ((left, response.fs, min(100 * ceiling, 2000)), (right, response.ps, 200)):
             edges = np.linspace(0, ceiling if axes is left else 1.005, round(bins) + 2)
             axes.step(edges, np.searchsorted(np.sort(values), edges) / len(values), color=colour, label=name)
@@ -76,7 +77,7 @@ def draw_distributions(figure: "Figure", result: TimeHistory) -> None:
 
 def plastic_response(result: TimeHistory) -> str:
     """The response whose displacement and strain are shown: the one that can yield, if there is one."""
-    return min(result.responses, key=lambda name: name == "elastic")
+    return min(result.responses, key=lambda name: name in LINEAR)
 
 
 def draw_mechanism(figure: "Figure", result: TimeHistory) -> None:
@@ -84,12 +85,14 @@ def draw_mechanism(figure: "Figure", result: TimeHistory) -> None:
     strain = result.responses[plastic_response(result)].frames.plastic_strain[-1]
     draw_field(axes, result.mesh, 100 * strain, "Plastic shear strain (%)")
     draw_section(axes, result.case, filled=False)
-    axes.plot(*result.static.surface.points.T, color=GREY, linestyle=":", label="static")
+    if result.static.surface is not None:
+        axes.plot(*result.static.surface.points.T, color=GREY, linestyle=":", label="static")
     for name, response in result.responses.items():
-        points, elastic = response.surface_at(response.fs_min_time).points, name == "elastic"
-        label = f"{name} at {response.fs_min_time:.2f} s"
         axes.plot(
-            *points.T, color="black" if elastic else BLUE, linestyle="--" if elastic else "-", label=label
+            *response.surface_at(response.fs_min_time).points.T,
+            color="black" if name == "elastic" else colour_of(name),
+            linestyle="--" if name in LINEAR else "-",
+            label=f"{name} at {response.fs_min_time:.2f} s",
         )
     add_legend(figure)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_slope.analyses.time_history.response import Frames
+from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.case.section import Triangulation
 
@@ -18,7 +18,7 @@ def field_files(result: TimeHistory) -> dict[str, Callable[[], str | bytes]]:
     for name, response in result.responses.items():
         frames, entries = response.frames, []
         for number, frame in enumerate(frames.stress_frames):
-            files[f"fields/{name}.{number:02}.vtu"] = partial(_vtu, result.mesh, frames, number)
+            files[f"fields/{name}.{number:02}.vtu"] = partial(_vtu, result.mesh, response, number)
             entries.append(
                 f'<DataSet timestep="{response.time[frames.steps[frame]]:.9g}" '
                 f'file="{name}.{number:02}.vtu"/>\n'
@@ -31,9 +31,10 @@ def field_files(result: TimeHistory) -> dict[str, Callable[[], str | bytes]]:
     return files
 
 
-def _vtu(mesh: Triangulation, frames: Frames, number: int) -> bytes:
+def _vtu(mesh: Triangulation, response: Response, number: int) -> bytes:
     import meshio
 
+    frames = response.frames
     frame = frames.stress_frames[number]
     points, displacement = (
         np.pad(values, ((0, 0), (0, 1))) for values in (mesh.points, frames.displacement[frame])
@@ -43,6 +44,8 @@ def _vtu(mesh: Triangulation, frames: Frames, number: int) -> bytes:
         for part, values in zip(("xx", "yy", "zz", "xy"), frames.stress[number].T, strict=True)
     }
     cells |= {"plastic_strain": frames.plastic_strain[frame], "material": mesh.material.astype(np.int32)}
+    if site := response.site:
+        cells |= {key: getattr(site, key).astype(np.float32) for key in ("peak_strain", "modulus", "damping")}
     content = meshio.Mesh(
         points,
         [("triangle", mesh.triangles.astype(np.int32))],

@@ -9,11 +9,12 @@ from fem_slope.analyses.check import Check
 from fem_slope.case.model import Case
 from fem_slope.case.readers.layer_notes import counted
 from fem_slope.case.section import LayerUse
-from fem_slope.ground.stiffness import Elasticity
+from fem_slope.ground.stiffness import Elasticity, material_density
 from fem_slope.report.content import Chapter, Picture, Report
 from fem_slope.report.figures.motion import draw_shaking
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.style import GREY, VERMILION
+from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.ground import material_table
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def compose(result: Check) -> Report:
     if result.mesh is not None:
         findings.append(f"Its mesh has {len(result.mesh.triangles):,} triangles.")
         pictures.append(Picture("mesh", "The mesh.", partial(_draw_mesh, result), height))
-    chapters = [Chapter("Section", pictures)]
+    chapters = [Chapter("Section", pictures), *curve_chapters(case)]
     if case.section.drawn is not None:
         findings += map(_layer_finding, case.section.drawn.layers)
     findings += _drawn_loads(case)
@@ -61,10 +62,11 @@ def _drawn_loads(case: Case) -> list[str]:
 
 
 def _speed(case: Case, number: int) -> str:
-    material, elasticity = list(case.materials.values())[number], Elasticity.of(case)
-    if material.youngs_modulus is None or material.poissons_ratio is None or not elasticity.density[number]:
+    """Of a material that gives a modulus."""
+    material, density = list(case.materials.values())[number], material_density(case)[[number]]
+    if material.youngs_modulus is None or material.poissons_ratio is None or not density[0]:
         return "–"
-    return f"{elasticity.wave_speed([number])[0]:,.0f}"
+    return f"{Elasticity.of(case, np.array([number]), density).wave_speed[0]:,.0f}"
 
 
 def _draw_section(result: Check, figure: "Figure") -> None:

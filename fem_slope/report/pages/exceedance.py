@@ -162,7 +162,7 @@ def _histories(result: Exceedance) -> Chapter | None:
 def _method(result: Exceedance) -> Chapter:
     drawn = (
         f"{result.samples:,} {_SAMPLINGS[result.sampling]} samples (seed {result.case.reliability.seed}) "
-        f"serve every record and peak. In {100 * result.clipped:.3g} % of them a strength was clipped to "
+        f"serve every record and peak. In {100 * result.clipped:.3g} % of them a value was clipped to "
         "its physical range."
     )
     rows = [
@@ -173,7 +173,8 @@ def _method(result: Exceedance) -> Chapter:
         [drawn, Table(["Variable", "Mean", "Deviation"], rows, "As drawn")] if rows else []
     )
     blocks.append(
-        "Each sample is solved elasto-plastically through gravity and the whole record. Its permanent "
+        f"Each sample is solved as {result.case.dynamics.sample_model} soil, through gravity and the whole "
+        "record. Its permanent "
         "displacement is that at the last instant, relative to the base. The analysis is two-dimensional "
         "and in small strain, and shaking builds no excess pore pressure: read a displacement of metres as "
         "a collapse, not a forecast."

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from fem_slope.case.correlations import correlated_pairs
+from fem_slope.case.curves import PARAMETERS, CurveTable
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.quantities import Meaning, RandomVariable
@@ -12,7 +13,11 @@ MOST_PAIRS = 30
 _OF_ELEMENTS = (
     "dilation_angle",
     "youngs_modulus",
+    "shear_wave_velocity",
+    "stiffness_exponent",
     "poissons_ratio",
+    "curves",
+    *PARAMETERS,
     "damping_ratio",
     "tensile_strength",
     "residual",
@@ -46,6 +51,8 @@ def _text(material: Material, key: str) -> str:
             return f"{value.moments[0]:,.5g} ± {value.moments[1]:,.4g}" + ", lognormal" * (
                 value.distribution != "normal"
             )
+        case CurveTable():
+            return f"a table of {len(value.strain)} points"
         case bool():
             return "yes" if value else "no"
         case float():
@@ -61,6 +68,8 @@ def variable_tables(case: Case) -> Iterator[Table]:
     for name, material in case.materials.items():
         meanings = dict(material.meanings())
         for key, variable in material.random_variables.items():
+            if meanings[key].stiffness:
+                continue
             lengths = material.random_field if meanings[key].strength else None
             field = f"{lengths.horizontal:g} × {lengths.vertical:g}" if lengths else "–"
             rows.append(

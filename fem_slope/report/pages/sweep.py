@@ -22,6 +22,7 @@ _MARKERS = "osD^v"
 _UNITS = {
     "kPa": ("cohesion", "youngs_modulus", "pressure", "tensile_strength", "ucs", "tension"),
     "°": ("friction_angle", "dilation_angle", "angle", "within", "beyond"),
+    "m/s": ("shear_wave_velocity",),
     "kPa/m": ("rate",),
     "kN/m³": ("unit_weight", "saturated_unit_weight"),
     "g": ("pga", "kh", "kv", "ky", "peak_ax"),

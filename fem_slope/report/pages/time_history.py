@@ -8,6 +8,7 @@ import numpy as np
 from fem_slope.analyses.time_history.doubts import AT_YIELD
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.result import TimeHistory
+from fem_slope.case.settings import LINEAR
 from fem_slope.fem.energy import TERMS
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.report.content import Chapter, Picture, Player, Report, Table, coverage, number
@@ -18,24 +19,30 @@ from fem_slope.report.figures.player import MOST_TRIANGLES, player_data
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.files.vtu import field_files
+from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.history_inputs import inputs_chapter
+from fem_slope.report.pages.site import column_findings, site_chapters, site_files, site_findings, site_table
 
 NOTED_DRAG = 0.1
 SATURATED = " The soil has reached its strength, so harder shaking would hardly lower these figures."
 TWO_RESPONSES = (
-    "Soil that yields cannot carry more than its strength, so the elasto-plastic Fs flattens near 1, its Ps "
-    "flatters the slope, and the excess demand shows as permanent displacement. The elastic response lets "
+    "Soil that yields cannot carry more than its strength, so the {} Fs flattens near 1, its Ps "
+    "flatters the slope, and the excess demand shows as permanent displacement. The {} response lets "
     "stress pass the strength, so its Fs shows the demand and its Ps is pessimistic."
 )
 
 
 def compose(result: TimeHistory) -> Report:
-    files: dict[str, Callable[[], str | bytes]] = field_files(result)
+    files: dict[str, Callable[[], str | bytes]] = field_files(result) | site_files(result)
     for name, response in result.responses.items():
         files[f"history.{name}.csv"] = partial(_history_csv, response)
         files[f"energy.{name}.csv"] = partial(
             csv_text, {key: getattr(response.energy, key) for key in ("time", *TERMS)}
         )
+    if result.static.surface is None:
+        chapters = [*_opening(result), *site_chapters(result), *_closing(result)]
+        title = result.case.title or "Site response"
+        return Report(title, list(column_findings(result)), site_table(result), chapters, files)
     return Report(
         result.case.title or "Seismic time history",
         list(_findings(result)),
@@ -49,6 +56,8 @@ def _history_csv(response: Response) -> str:
     columns = {key: getattr(response, key) for key in ("time", "fs", "ps", "resisting", "driving")}
     for name, monitor in response.monitors.items():
         columns |= {f"{name}_{key}": getattr(monitor, key) for key in ("ux", "uy", "ax", "ay")}
+    for name, loop in response.site.loops.items() if response.site else ():
+        columns |= {f"{name}_shear_strain": loop.strain, f"{name}_shear_stress": loop.stress}
     observed = {name: values for name, values in response.observed.items() if values.ndim == 1}
     return csv_text(
         columns
@@ -72,18 +81,22 @@ def _findings(result: TimeHistory) -> Iterator[str]:
         f"{np.abs(result.shaking.horizontal).max():.3g} g, the {name} Fs is least at "
         f"{headline.fs_min_time:.2f} s, when it is {number(headline.fs_min)}. It is below the required "
         f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
-        f"{number(headline.p_so)}.{SATURATED * (name != 'elastic' and headline.fs_min < AT_YIELD)}"
+        f"{number(headline.p_so)}.{SATURATED * (name not in LINEAR and headline.fs_min < AT_YIELD)}"
     )
+    yield from site_findings(result)
     yield from coverage(result.limits)
-    yield TWO_RESPONSES
+    yield TWO_RESPONSES.format(
+        "hysteretic" if "hysteretic" in result.responses else "elasto-plastic",
+        "equivalent-linear" if "equivalent-linear" in result.responses else "elastic",
+    )
     if not has_random_strength(result.case):
         yield "No strength is random in this case, so Ps is 1 where Fs is above 1, and 0 elsewhere."
 
 
 def _movement(result: TimeHistory) -> Iterator[str]:
-    if (plastic := figures.plastic_response(result)) == "elastic":
-        if result.block is not None and result.block.decoupled:
-            yield f"A block driven by the elastic response slides {result.block.decoupled:.3f} m."
+    if (plastic := figures.plastic_response(result)) in LINEAR:
+        if (block := result.block) and block.decoupled:
+            yield f"A block driven by the {block.decoupled_by} response slides {block.decoupled:.3f} m."
         return
     response = result.responses[plastic]
     places = [
@@ -128,24 +141,40 @@ def _indices(result: TimeHistory) -> Table:
     )
 
 
-def _chapters(result: TimeHistory) -> Iterator[Chapter]:
-    def picture(name: str, caption: str, draw: Callable[..., None], height: float = 2.8) -> Picture:
-        return Picture(name, caption, partial(draw, result=result), height)
-
-    height, shown = section_height(result.case), figures.plastic_response(result)
+def _opening(result: TimeHistory) -> Iterator[Chapter]:
     mesh = Picture(
         "section",
         "The section, its mesh and its monitors.",
         partial(draw_mesh, case=result.case, mesh=result.mesh),
-        height,
+        section_height(result.case),
     )
-    yield Chapter("Section and mesh", [mesh, _cross_check(result)])
+    yield Chapter("Section and mesh", [mesh, *[_cross_check(result)] * (result.static.surface is not None)])
     motion = Picture(
         "motion",
         "The input motion, positive to the right and upward.",
         partial(draw_shaking, shaking=result.shaking),
     )
     yield Chapter("Input motion", [" ".join(result.shaking.description), motion])
+
+
+def _closing(result: TimeHistory) -> Iterator[Chapter]:
+    shown = figures.plastic_response(result)
+    imbalance = result.responses[shown].energy.imbalance
+    caption = f"Where the energy of the {shown} response goes. The balance closes to {100 * imbalance:.2f} %."
+    caption += " The soil's loops count as plastic." * (shown == "hysteretic")
+    yield Chapter(
+        "Energy balance", [Picture("energy", caption, partial(figures.draw_energy, result=result), 2.8)]
+    )
+    yield from curve_chapters(result.case)
+    yield inputs_chapter(result)
+
+
+def _chapters(result: TimeHistory) -> Iterator[Chapter]:
+    def picture(name: str, caption: str, draw: Callable[..., None], height: float = 2.8) -> Picture:
+        return Picture(name, caption, partial(draw, result=result), height)
+
+    height, shown = section_height(result.case), figures.plastic_response(result)
+    yield from _opening(result)
     yield Chapter(
         "Safety and reliability through time",
         [
@@ -189,10 +218,8 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
         "Permanent displacement",
         [picture("displacement", caption, figures.draw_displacement), *_displacements(result)],
     )
-    imbalance = result.responses[shown].energy.imbalance
-    caption = f"Where the energy of the {shown} response goes. The balance closes to {100 * imbalance:.2f} %."
-    yield Chapter("Energy balance", [picture("energy", caption, figures.draw_energy)])
-    yield inputs_chapter(result)
+    yield from site_chapters(result)
+    yield from _closing(result)
 
 
 def _cross_check(result: TimeHistory) -> Table:
@@ -224,13 +251,13 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
     rows = [
         [f"Finite elements, {name}: largest in the section", number(response.largest_displacement)]
         for name, response in result.responses.items()
-        if name != "elastic"
+        if name not in LINEAR
     ]
     rows.append(["Rigid block, driven by the record", number(block.rigid)])
     if block.decoupled is not None:
         rows.append(
             [
-                "Block driven by the elastic response's mean acceleration of the sliding mass",
+                f"Block driven by the {block.decoupled_by} response's mean acceleration of the sliding mass",
                 number(block.decoupled),
             ]
         )

@@ -3,6 +3,7 @@
 import pickle
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from fem_slope.case.model import Case
 from fem_slope.ground.points import sites_at
 from fem_slope.ground.properties import UNIT_WEIGHT, Properties, mean_properties
 from fem_slope.ground.strength.asking import lines_at
-from fem_slope.ground.variability import Variability, strength_variability
+from fem_slope.ground.variability import Variability, sample_variability
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Outcome, fault
 from fem_slope.studies.samples.solver import SampleHistory, SampleSolver
@@ -32,7 +33,7 @@ def form_batches(case: Case, normals: Floats, numbers: list[int]) -> list[list[i
 
     A batch iterates until its weakest sample has converged, and one that cannot stand leaves its place empty.
     """
-    drawn = strength_variability(case, softening=True).draw(normals[numbers]).properties
+    drawn = sample_variability(case).draw(normals[numbers]).properties
     middles = {material: ring.mean(axis=0) for material, ring in case.section.regions}
     sites = sites_at(case, np.array(list(middles.values())), np.array(list(middles)))
     sites["normal"] = mean_properties(case).uniform[sites["material"], UNIT_WEIGHT] * case.section.relief / 4
@@ -54,7 +55,7 @@ def solve_batch(slope: bytes, shaking: Shaking, numbers: Sequence[int], leading:
     inputs = solver.inputs
     values = np.vstack([_draw(inputs, seed, *sample) for sample in zip(numbers, leading, strict=True)])
     drawn = inputs.properties(values)
-    outcomes = _solve(solver, drawn.properties, shaking)
+    outcomes = _solve(solver, drawn.properties, drawn.velocities, shaking)
     variables = inputs.variables
     return [
         outcome
@@ -71,14 +72,23 @@ def _draw(inputs: Variability, seed: int, number: int, leading: Floats) -> Float
     return inputs.variables.transform(np.r_[leading, detail][None])
 
 
-def _solve(solver: SampleSolver, soils: Properties, shaking: Shaking) -> list[Outcome]:
-    try:
-        return [_outcome(each, shaking) for each in solver.solve(soils, shaking)]
-    except Exception as error:
-        if soils.samples == 1:
-            return [fault(error)]
-    # One sample must not take its batch with it.
-    return [_solve(solver, soils.rows(slice(row, row + 1)), shaking)[0] for row in range(soils.samples)]
+def _solve(
+    solver: SampleSolver, soils: Properties, velocities: dict[str, list[float]], shaking: Shaking
+) -> list[Outcome]:
+    if soils.samples > 1 and not velocities:
+        with suppress(Exception):  # one sample must not take its batch with it
+            return [_outcome(each, shaking) for each in solver.solve(soils, shaking)]
+    outcomes = []
+    for row in range(soils.samples):
+        try:
+            own = {name: drawn[row] for name, drawn in velocities.items()}
+            (history,) = (solver.with_velocities(own) if own else solver).solve(
+                soils.rows(slice(row, row + 1)), shaking
+            )
+            outcomes.append(_outcome(history, shaking))
+        except Exception as error:
+            outcomes.append(fault(error))
+    return outcomes
 
 
 def _outcome(history: SampleHistory, shaking: Shaking) -> Outcome:

@@ -12,10 +12,12 @@ from fem_slope.case.key_use import key_warnings, refuse_keys, with_key_notes
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.case.site import with_a_monitor, with_column_sides
 from fem_slope.case.study import Study
 from fem_slope.ground.doubts import case_doubts
-from fem_slope.ground.stiffness import require_dynamic_properties, wave_speeds
-from fem_slope.ground.variability import strength_variability
+from fem_slope.ground.spots import wave_speeds
+from fem_slope.ground.stiffness import require_dynamic_properties
+from fem_slope.ground.variability import sample_variability
 from fem_slope.mesh.sizes import coarse_mesh_warnings, element_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
@@ -58,8 +60,8 @@ class _Earthquake(NamedTuple):
 def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
     """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
     refuse_keys(case, "samples")
-    base = _monitored(case, study).updated({"study": None})
-    count = study.samples or (SAMPLES if len(strength_variability(base, softening=True).variables) else 1)
+    base = with_column_sides(_monitored(case, study))[0].updated({"study": None})
+    count = study.samples or (SAMPLES if len(sample_variability(base).variables) else 1)
     if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
         raise InputError(
             f"the study has {runs:,} runs, past the limit of {MAX_SAMPLE_RUNS:,}, and at a second each would "
@@ -72,11 +74,13 @@ def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]
 def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     base, count, quakes = plan_samples(case, study)
     traced = study.monitor or next(iter(base.monitors))
-    random = strength_variability(base, softening=True).variables
+    random = sample_variability(base).variables
     sampling = study.sampling or "sobol"
     normals, replicate = extensible_normals(sampling, count, len(random), base.reliability.seed)
     # Building a solver here finds bad input before any work is sent, and spares the workers meshing.
-    mesh = triangulate(base, min(element_size(base, quake.shaking, wave_speeds(base)) for quake in quakes))
+    mesh = triangulate(
+        base, min(element_size(base, quake.shaking, wave_speeds(base, quake.shaking)) for quake in quakes)
+    )
     notes = SampleSolver(base, mesh).warnings
     store.claim(
         {"the kind of study": "samples", "study.sampling": sampling, **case_digests(base)}
@@ -112,7 +116,12 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         mean_runs = {worst.key: (name := f"mean_{worst.key}")}
         store.complete([name], lambda _: iter([analysis_job(name, "run", worst.case, {}, worst.shaking)]))
     searched = not (case.surface.circle or case.surface.polyline)
-    notes = [*case_doubts(case), *notes, *key_warnings(case, "samples", searched)]
+    notes = [
+        *with_column_sides(case)[1],
+        *case_doubts(case),
+        *notes,
+        *key_warnings(case, "samples", searched),
+    ]
     notes += _run_doubts(quakes, mean_runs, store, mesh, gathered.drag, notes)
     notes += _doubts(case, study, scenarios)
     result = Exceedance(
@@ -136,12 +145,7 @@ def _monitored(case: Case, study: Study) -> Case:
     if study.monitor is not None and study.monitor not in case.monitors:
         hint = suggestion(study.monitor, case.monitors) if case.monitors else "add it to [monitors]"
         raise InputError(f"study.monitor = {study.monitor!r} is not a monitor; {hint}")
-    if case.monitors:
-        return case
-    ground = case.section.ground
-    highest = ground[ground[:, 1] >= ground[:, 1].max() - case.section.tolerance]
-    crest = highest[abs(highest[:, 0] - ground[ground[:, 1].argmin(), 0]).argmin()]
-    return case.updated({"monitors.crest": crest.tolist()})
+    return with_a_monitor(case)
 
 
 def _earthquakes(case: Case, study: Study) -> Iterator[_Earthquake]:
@@ -280,7 +284,7 @@ def _run_doubts(
             *mean_run.get("warnings", ()),
             *quake.shaking.warnings,
             *cut_record_warnings(quake.shaking),
-            *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case)),
+            *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case, quake.shaking)),
             *damping_doubts(drag[quake.key]),
         )
         label = quake.record + (f" at {quake.pga:g} g" if quake.label.endswith(" g") else "")

@@ -1,5 +1,7 @@
 """Solve gravity and the whole elasto-plastic history for many samples of strength, a batch at a time."""
 
+from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,7 +16,7 @@ from fem_slope.fem.solver.elements import PointState
 from fem_slope.fem.solver.lanes import WIDTH
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.stiffness import require_dynamic_properties
-from fem_slope.ground.variability import Variability
+from fem_slope.ground.variability import sample_variability
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -35,20 +37,30 @@ class SampleHistory:
 
 
 class SampleSolver:
-    """One mesh and one factorisation serve every sample and record."""
+    """One mesh serves every sample and record, and so does one factorisation unless a velocity is random."""
 
     width = WIDTH
 
     def __init__(self, case: Case, mesh: Triangulation) -> None:
         require_dynamic_properties(case)
-        self._case, self._dynamics = case, Dynamics(case, mesh)
+        self._case, self._mesh, self._dynamics = case, mesh, Dynamics(case, mesh)
         model = self._dynamics.model
-        self.inputs = Variability(
-            case, model.points, model.point_material, strength_only=True, softening=True
-        )
+        self.inputs = sample_variability(case, model.points, model.point_material)
         self._sites = point_sites(case, model)
         self._sites["zone"] = self.inputs.zones
         self.warnings = [*boundary_warnings(case), *self.inputs.warnings]
+
+    def with_velocities(self, velocities: Mapping[str, float]) -> "SampleSolver":
+        """For one sample, whose stiffness needs matrices of its own. `velocities` go by material."""
+        twin, materials = copy(self), self._case.materials
+        changed = {
+            name: material.model_copy(update={"shear_wave_velocity": velocities[name]})
+            for name, material in materials.items()
+            if name in velocities
+        }
+        case = self._case.updated({"materials": {**materials, **changed}})
+        twin._dynamics = Dynamics(case, self._mesh)
+        return twin
 
     def solve(self, soils: Properties, shaking: Shaking) -> list[SampleHistory]:
         """`soils` are draws of `inputs`. To rounding, a sample's answer does not depend on the others."""
@@ -58,6 +70,8 @@ class SampleSolver:
             strength = PointStrength.of(self._case, self._sites, soils.rows(number))
             try:
                 standing[number] = strength, self._dynamics.gravity(strength)
+                if self._case.dynamics.sample_model == "hysteretic":
+                    standing[number] = self._dynamics.hysteretic(*standing.pop(number))
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         numbers = list(standing)
@@ -79,7 +93,7 @@ class SampleSolver:
         """By place in the batch. Samples that needed a step cut are left out."""
         strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
         strength = PointStrength.together(list(strengths))
-        stress, plastic_strain, memory = zip(*states, strict=True)
+        stress, plastic_strain, memory, _ = zip(*states, strict=True)
         gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
         monitors, largest, drag, strayed = self._shake(strength, gravity, shaking)
         return {

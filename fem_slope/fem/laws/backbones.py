@@ -1,0 +1,25 @@
+"""The backbone of each element, from its curves and from its strength at rest."""
+
+import numpy as np
+
+from fem_slope.fem.laws.iwan import Backbone
+from fem_slope.fem.model import Model
+from fem_slope.fem.solver.elements import PointState, Strength
+from fem_slope.ground.curves.backbone import parts_of
+from fem_slope.ground.curves.places import PlacedCurves
+
+
+def backbone_of(curves: PlacedCurves, model: Model, strength: Strength, gravity: PointState) -> Backbone:
+    """Only the shares depend on the strength, so the samples of a batch have the rest in common."""
+    modulus, vertical = model.elements.shear_modulus, np.maximum(-gravity.stress[1::4], 0)
+    in_simple_shear = strength.cohesion * strength.cos_friction + vertical * strength.sin_friction
+    relative = in_simple_shear.reshape(-1, 3).mean(axis=1) / modulus
+    owners, limits, shares = [model.mesh.material[:0]], [modulus[:0]], [modulus[:0]]
+    for material, elements, curve in curves.at(np.arange(len(modulus))).each():
+        parts = parts_of(material, curve, relative[elements])
+        owners.append(np.repeat(elements, parts.share.shape[1]))
+        limits.append((parts.slip_strain * modulus[elements, None]).ravel())
+        shares.append(parts.share.ravel())
+    order = np.argsort(owner := np.concatenate(owners), kind="stable")
+    start = np.searchsorted(owner[order], np.arange(len(modulus) + 1))
+    return Backbone(start, np.concatenate(limits)[order], np.concatenate(shares)[order])

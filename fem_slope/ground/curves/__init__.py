@@ -1,0 +1,1 @@
+"""How the modulus of a soil falls, and its damping rises, with shear strain."""
