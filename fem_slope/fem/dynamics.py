@@ -34,7 +34,6 @@ from fem_slope.support.units import G
 
 # Less movement than this, in m, or than this share of the section's height, is local yielding and no slide.
 LEAST_SLIDE, LEAST_SHARE = 0.01, 1e-3
-STRONG, LEAST_TIGHTENING = 0.1, 1e-5  # the peak, in g, from which the usual tolerance serves
 
 
 class Dynamics:
@@ -142,13 +141,14 @@ class Dynamics:
         """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep."""
         record = zip((G * shaking.horizontal).tolist(), (G * shaking.vertical).tolist(), strict=True)
         first = next(record)
-        # Hysteretic soil yields however weak the shaking, so its tolerance must fall with that.
-        peak = float(np.hypot(shaking.horizontal, shaking.vertical).max())
-        tightening = 1.0 if strength.now.backbone is None else min(max(peak / STRONG, LEAST_TIGHTENING), 1.0)
-        stepper = Stepper(self.system, strength, gravity, first, law, tightening)
+        systems = [self.system, *(side.system for side in self._sides)]
+        if strength.now.backbone is not None:
+            peak = float(np.hypot(shaking.horizontal, shaking.vertical).max())
+            systems = [each.for_hysteresis(peak) for each in systems]
+        stepper = Stepper(systems[0], strength, gravity, first, law)
         stepper.columns = [
-            Stepper(side.system, *side.column.start(strength, gravity, law), first, law, tightening)
-            for side in self._sides
+            Stepper(system, *side.column.start(strength, gravity, law), first, law)
+            for system, side in zip(systems[1:], self._sides, strict=True)
         ]
         edge = self.system.structure.edge_dofs
         sides = [SideForce(*pair, edge) for pair in zip(self._sides, stepper.columns, strict=True)]

@@ -90,7 +90,8 @@ class SideForce:
         viscous = self._traction @ sparse.diags_array(np.repeat(damping.stiffness, 12))
         self._viscous = viscous if self._elastic_only else viscous @ model.elastic_stress_operator()
         self._at_rest = self._traction @ stepper.state.stress
-        self._viscous_impulse, self._viscous_force = self._impulse(), np.zeros_like(self._at_rest)
+        self._viscous_impulse = self._impulse()
+        self._viscous_force, self._stress_force, self._gain = np.zeros((3, *self._at_rest.shape))
 
     def _impulse(self) -> Floats:
         """The integral over time of the viscous stress's force."""
@@ -100,10 +101,11 @@ class SideForce:
 
     def advance(self, dt: float, loading: Loading) -> Floats:
         self.stepper.advance(dt, loading)
-        impulse = self._impulse()
-        self._viscous_force = 2 * (impulse - self._viscous_impulse) / dt - self._viscous_force
-        self._viscous_impulse = impulse
-        stress_force = self._traction @ self.stepper.state.stress - self._at_rest
+        impulse, stress_force = self._impulse(), self._traction @ self.stepper.state.stress - self._at_rest
+        gain = stress_force - self._stress_force
+        mean = (impulse - self._viscous_impulse) / dt + self.stepper.system.smoothing * (gain - self._gain)
+        self._viscous_force = 2 * mean - self._viscous_force
+        self._viscous_impulse, self._stress_force, self._gain = impulse, stress_force, gain
         motion = self.stepper.motion
         return (
             stress_force

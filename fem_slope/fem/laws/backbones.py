@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem_slope.fem.laws.iwan import Backbone
+from fem_slope.fem.laws.iwan import GROUP, Backbone
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import PointState, Strength
 from fem_slope.ground.curves.backbone import parts_of
@@ -16,10 +16,12 @@ def backbone_of(curves: PlacedCurves, model: Model, strength: Strength, gravity:
     relative = in_simple_shear.reshape(-1, 3).mean(axis=1) / modulus
     owners, limits, shares = [model.mesh.material[:0]], [modulus[:0]], [modulus[:0]]
     for material, elements, curve in curves.at(np.arange(len(modulus))).each():
-        parts = parts_of(material, curve, relative[elements])
-        owners.append(np.repeat(elements, parts.share.shape[1]))
-        limits.append((parts.slip_strain * modulus[elements, None]).ravel())
-        shares.append(parts.share.ravel())
+        strain, share = parts_of(material, curve, relative[elements])
+        spare = (0, 0), (0, -share.shape[1] % GROUP)
+        strain, share = np.pad(strain, spare, "edge"), np.pad(share, spare)
+        owners.append(np.repeat(elements, share.shape[1]))
+        limits.append((strain * modulus[elements, None]).ravel())
+        shares.append(share.ravel())
     order = np.argsort(owner := np.concatenate(owners), kind="stable")
     start = np.searchsorted(owner[order], np.arange(len(modulus) + 1))
     return Backbone(start, np.concatenate(limits)[order], np.concatenate(shares)[order])

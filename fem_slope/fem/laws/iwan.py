@@ -16,8 +16,10 @@ from fem_slope.fem.solver.lanes import (
     choose,
     hot,
     inlined,
+    lane,
     larger,
     load,
+    load_four,
     packed,
     smaller,
     sqrt,
@@ -27,23 +29,25 @@ from fem_slope.fem.solver.lanes import (
 from fem_slope.support.arrays import Floats, Ints
 
 ROOT_THREE = 3**0.5
+GROUP = 4
 
 
 class Backbone(NamedTuple):
     """Element e has parts ``start[e]`` to ``start[e + 1] - 1``, in the order in which they slip.
 
-    Their states take nine rows a part: point by point within the element, and then part by part.
+    An element has whole groups of them. Their states take three numbers a part at each of its points.
     """
 
     start: Ints
     limit: Floats  # L, in kPa
     share: Floats  # w, for one sample or a batch
 
-    def at(self, elements: Ints) -> "Backbone":
+    def at(self, elements: Ints) -> "Backbone | None":
+        """None if they have no parts."""
         counts = np.diff(self.start)[elements]
         start = np.r_[0, counts.cumsum()]
         parts = np.repeat(self.start[elements] - start[:-1], counts) + np.arange(start[-1])
-        return Backbone(start, self.limit[parts], packed(self.share[parts]))
+        return Backbone(start, self.limit[parts], packed(self.share[parts])) if len(parts) else None
 
     def secant(self, elastic_stress: Floats) -> Floats:
         """G / Gmax of each element of one sample, at the strain where Gmax would give this stress."""
@@ -82,16 +86,50 @@ def _plus(u: Deviator, factor: Value, v: Deviator) -> Deviator:
     return Deviator(u.half + factor * v.half, u.shear + factor * v.shear, u.out + factor * v.out)
 
 
+# A batch is vectorised across its samples, and a single sample across each group of four parts. So the
+# functions below take a `part` to stand for its whole group if `parts`, the states, are of one sample.
+
+
+@inlined
+def _stride(parts: Floats) -> int:
+    return GROUP if parts.ndim == 1 else 1
+
+
+@inlined
+def _of(values: Floats, part: int, parts: Floats) -> Value:
+    if parts.ndim == 1:
+        return load_four(values, part >> 2)
+    return load(values, part)
+
+
+@inlined
+def _total(value: Value, parts: Floats) -> Value:
+    if parts.ndim == 1:
+        return (lane(value, 0) + lane(value, 1)) + (lane(value, 2) + lane(value, 3))
+    return value
+
+
+@inlined
+def _last(value: Value, parts: Floats) -> Value:
+    if parts.ndim == 1:
+        return lane(value, 3)
+    return value
+
+
 @inlined
 def _get(parts: Floats, row: int) -> Deviator:
+    if parts.ndim == 1:
+        at = 3 * (row >> 2)
+        return Deviator(load_four(parts, at), load_four(parts, at + 1), load_four(parts, at + 2))
     return Deviator(load(parts, 3 * row), load(parts, 3 * row + 1), load(parts, 3 * row + 2))
 
 
 @inlined
 def _put(parts: Floats, row: int, u: Deviator) -> None:
-    store(parts, 3 * row, u.half)
-    store(parts, 3 * row + 1, u.shear)
-    store(parts, 3 * row + 2, u.out)
+    at = 3 * (row >> 2 if parts.ndim == 1 else row)
+    store(parts, at, u.half)
+    store(parts, at + 1, u.shear)
+    store(parts, at + 2, u.out)
 
 
 @inlined
@@ -116,37 +154,31 @@ def slip_parts(
     if backbone is None:
         return trial, False, 0.0
     first, stop, offset = _span(backbone, element, point)
-    step, excess = _deviator(gain), zero_like(after)
-    relief, slipped = Deviator(excess, excess, excess), False
-    for part in range(first, stop):
-        u, limit = _plus(_get(before, part + offset), 1.0, step), load(backbone.limit, part)
-        square = _dot(u, u)
+    step, nothing = _deviator(gain), 0.0 * _of(backbone.share, 0, after)
+    relief, slipped, excess = Deviator(nothing, nothing, nothing), False, nothing
+    for part in range(first, stop, _stride(after)):
+        u, limit = _plus(_get(before, part + offset), 1.0, step), _of(backbone.limit, part, after)
+        square, excess = _dot(u, u), nothing
         if anywhere(square > limit * limit):
             size = sqrt(square)
             lost = larger(1.0 - limit / size, 0.0)
-            relief, slipped = _plus(relief, lost * load(backbone.share, part), u), True
-            u = _times(u, 1.0 - lost)
-            if part == stop - 1:
-                excess = lost * size
+            relief, slipped = _plus(relief, lost * _of(backbone.share, part, after), u), True
+            u, excess = _times(u, 1.0 - lost), lost * size
         _put(after, part + offset, u)
-    out = relief.out * (1.0 / ROOT_THREE)
-    stress = Stress(
-        trial.xx - relief.half + out,
-        trial.yy + relief.half + out,
-        trial.zz - 2.0 * out,
-        trial.xy - relief.shear,
-    )
-    return stress, slipped, excess
+    half, out = _total(relief.half, after), _total(relief.out, after) * (1.0 / ROOT_THREE)
+    shear = trial.xy - _total(relief.shear, after)
+    stress = Stress(trial.xx - half + out, trial.yy + half + out, trial.zz - 2.0 * out, shear)
+    return stress, slipped, _last(excess, after)
 
 
 @inlined
 def _reach(backbone: Backbone, first: int, stop: int, offset: int, parts: Floats) -> tuple[Value, Value]:
     """The state of the last part, and the stress that the backbone has at that strain."""
     last = _get(parts, stop - 1 + offset)
-    reach, stress = sqrt(_dot(last, last)) + TINY, zero_like(parts)
-    for part in range(first, stop):
-        stress += load(backbone.share, part) * smaller(reach, load(backbone.limit, part))
-    return reach, stress
+    reach, stress = sqrt(_last(_dot(last, last), parts)) + TINY, 0.0 * last.half
+    for part in range(first, stop, _stride(parts)):
+        stress += _of(backbone.share, part, parts) * smaller(reach, _of(backbone.limit, part, parts))
+    return reach, _total(stress, parts)
 
 
 @inlined
@@ -180,9 +212,9 @@ def share_relief(
         kept = (_dot(new, old) + TINY) / (_dot(old, old) + TINY)
         reach, stress = _reach(backbone, first, stop, offset, parts)
         turn = _times(_plus(new, 0.0 - kept, old), 1.0 / stress)
-        for part in range(first, stop):
+        for part in range(first, stop, _stride(parts)):
             u = _times(_get(parts, part + offset), kept)
-            _put(parts, part + offset, _plus(u, smaller(reach, load(backbone.limit, part)), turn))
+            _put(parts, part + offset, _plus(u, smaller(reach, _of(backbone.limit, part, parts)), turn))
 
 
 @inlined
@@ -207,8 +239,9 @@ def place_on_backbone(backbone: Backbone, stress: Floats, parts: Floats) -> None
             reach = larger(reach, choose(slope > 1e-12, (size - carried) / slope, 0.0))
             carried += load(backbone.share, part) * load(backbone.limit, part)
             slope -= load(backbone.share, part)
-        for part in range(first, stop):
-            _put(parts, part + offset, _times(target, smaller(reach, load(backbone.limit, part)) / size))
+        for part in range(first, stop, _stride(parts)):
+            held = smaller(reach, _of(backbone.limit, part, parts))
+            _put(parts, part + offset, _times(target, held / size))
 
 
 @hot
@@ -217,9 +250,11 @@ def locked_energy(backbone: Backbone, compliance: Floats, parts: Floats) -> floa
     energy = 0.0
     for point in range(3 * len(compliance)):
         first, stop, offset = _span(backbone, point // 3, point)
-        total, held = Deviator(0.0, 0.0, 0.0), 0.0
-        for part in range(first, stop):
-            u, share = _get(parts, part + offset), load(backbone.share, part)
-            total, held = _plus(total, share, u), held + share * _dot(u, u)
-        energy += load(compliance, point // 3) * (held - _dot(total, total))
+        held = 0.0 * load_four(backbone.share, 0)
+        sums = Deviator(held, held, held)
+        for part in range(first, stop, GROUP):
+            u, share = _get(parts, part + offset), _of(backbone.share, part, parts)
+            sums, held = _plus(sums, share, u), held + share * _dot(u, u)
+        total = Deviator(_total(sums.half, parts), _total(sums.shear, parts), _total(sums.out, parts))
+        energy += load(compliance, point // 3) * (_total(held, parts) - _dot(total, total))
     return energy

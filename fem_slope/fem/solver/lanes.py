@@ -150,7 +150,7 @@ def shuffler(*lanes: int) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """The reverse of ``load`` or ``load_pair``. A float fills every lane."""
+    """The reverse of ``load``, ``load_pair`` or ``load_four``. A float fills every lane."""
     item = value if isinstance(value, Vector) else _item(array)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:

@@ -1,5 +1,6 @@
 """March a model through time, one sample or a batch, cutting a step that does not converge."""
 
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +18,14 @@ from fem_slope.fem.solver.elements import PointState, Viscosity, add_internal_fo
 from fem_slope.fem.solver.factor import compacted, factorise
 from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
+from fem_slope.fem.solver.smoothing import SMOOTHING, Smoothing
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
 
 TOLERANCE = 1e-4  # of the out-of-balance force, as a share of the weight; what is left goes to the next step
 MAX_ITERATIONS, MAX_CUTS = 400, 6
+STRONG = 0.1  # g
 
 
 class Loading(NamedTuple):
@@ -60,22 +63,38 @@ class System:
             _rows(ties.dashpots[edge_dofs]),
             _rows(ties.springs[edge_dofs]),
         )
+        self._hysteretic: dict[float, System] = {}
+        self._unfactorised(TOLERANCE, 0.0)
+
+    def _unfactorised(self, tolerance: float, smoothing: float) -> None:
+        self._tolerance, self.smoothing = tolerance, smoothing
         self.arms: dict[float, Arms] = {}
         self._schemes: dict[float, newmark.Scheme] = {}
         self._batch_schemes: dict[float, newmark.Scheme] = {}
+
+    def for_hysteresis(self, peak: float) -> "System":
+        """Under a record with this peak, in g. Such soil yields however weak the shaking, so the tolerance
+        falls with it. So does the smoothing, which a viscosity on the total strain makes needless."""
+        share = min(max(peak / STRONG, 1e-5), 1.0)
+        if share not in self._hysteretic:
+            twin = copy(self)
+            twin._unfactorised(share * TOLERANCE, share * SMOOTHING * self.damping.elastic_only)
+            self._hysteretic = {share: twin}
+        return self._hysteretic[share]
 
     def scheme(self, dt: float) -> newmark.Scheme:
         """Factorised on first use."""
         if dt not in self._schemes:
             model, (a, b, elastic_only, *_) = self.model, self.damping
             self.arms[dt], stiffening = Arms.of(self.damping, dt)
+            rate = b / dt + self.smoothing
             inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
             edges = 2 / dt * self.ties.dashpots + self.ties.springs
-            factor = factorise(model.stiffness(stiffening * (1 + 2 * b / dt)) + inertia + edges, self.fixed)
+            factor = factorise(model.stiffness(stiffening * (1 + 2 * rate)) + inertia + edges, self.fixed)
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
-            tolerance = TOLERANCE * G * float(np.linalg.norm(self.structure.nodal_mass))
+            tolerance = self._tolerance * G * float(np.linalg.norm(self.structure.nodal_mass))
             elements = model.with_moduli(model.elasticity.scaled(stiffening)).elements
-            viscosity = Viscosity(b / dt, elastic_only)
+            viscosity = Viscosity(rate, elastic_only)
             self._schemes[dt] = newmark.Scheme(dt, factor, elements, viscosity, tolerance, MAX_ITERATIONS)
         return self._schemes[dt]
 
@@ -113,10 +132,8 @@ class Stepper:
         start: PointState,
         ground: tuple[float, float],
         law: MaterialLaw | None = None,
-        tightening: float = 1.0,
     ) -> None:
-        """`tightening` multiplies the tolerance."""
-        self.system, self.strength, self._tightening = system, strength.copy(), tightening
+        self.system, self.strength = system, strength.copy()
         self._law: Any = law and law.compiled
         dofs, width = system.model.dofs, start.stress[0].size
         self.state = start.on(strength.now.backbone)
@@ -129,6 +146,7 @@ class Stepper:
         add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
         self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
         self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
+        self._smoothing = Smoothing(self.motion, system.smoothing) if system.smoothing else None
         self.solves = self.cuts = 0
         self.strayed = np.zeros(width, dtype=bool)
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
@@ -145,13 +163,13 @@ class Stepper:
     def advance(self, dt: float, loading: Loading, cuts: int = 0) -> None:
         structure, scratch, is_batch = self.system.structure, self._scratch, len(self.strayed) > 1
         scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
-        if self._tightening != 1:
-            scheme = scheme._replace(tolerance=self._tightening * scheme.tolerance)
         middle = self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
         arms, motion = self.system.arms[dt], self.motion
+        if len(self.held) or self._smoothing:  # on a copy, since a cut step starts again
+            recoil = self._smoothing.recoil(dt) if self._smoothing else 0.0
+            motion = motion._replace(unbalanced=motion.unbalanced + recoil)
         if len(self.held):
-            motion = motion._replace(unbalanced=motion.unbalanced.copy())  # a cut step starts again
             relax(
                 structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
             )
@@ -177,5 +195,7 @@ class Stepper:
             advance_arms(structure.elements, arms, *stresses, self.motion.work[newmark.DAMPED :])
         self.state, self._next = self._next, self.state
         newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
+        if self._smoothing:
+            self._smoothing.follow(dt, scratch.movement)
         self.strength.follow(self.state)
         self.loading = loading
