@@ -10,11 +10,14 @@ import numpy as np
 from fem_slope.case.curves import CurveTable
 from fem_slope.case.materials import Material
 from fem_slope.ground.curves.places import Curve
-from fem_slope.ground.curves.tables import Points
+from fem_slope.ground.curves.tables import STRAINS, Points
 from fem_slope.support.arrays import Floats
 
-# The corners of a named curve, over the strain that halves its modulus. Chords stay within 2 % of it.
-CORNERS = np.array([0.006, 0.03, 0.08, 0.17, 0.32, 0.56, 0.93, 1.55, 2.6, 4.5, 8, 15, 30, 70, 200])
+# The corners of a formula, over the strain that halves its modulus. Chords sag, so the corners lie a
+# little above the curve, and the backbone then stays within 1.5 % of a hyperbola.
+CORNERS, LIFT = np.array([0.0047, 0.044, 0.15, 0.35, 0.65, 1.2, 2.25, 4.6, 10, 24, 60]), 1.014
+# Those of a published table: its own points, and some between them where it bends most.
+TABLE_CORNERS = np.sort([*STRAINS[1:], 1.78e-4, 5.62e-4, 1.78e-3])
 FAILURE_STRAIN = 0.05  # at which a named curve is bent to meet the strength
 KEPT_TO = 0.001  # the strain up to which it is never bent, since tests fix it there
 LEAST_RISE = 0.3  # of its tail, in strengths for each failure strain: confinement may raise the strength
@@ -35,11 +38,11 @@ def parts_of(material: Material, curve: Curve, strength: Floats) -> Parts:
     """For places of one material, with the shear strength over Gmax at each."""
     if isinstance(material.curves, CurveTable):
         return Parts(*(np.tile(each, (len(strength), 1)) for each in table_parts(material.curves)))
-    strain = CORNERS[:, None] * np.broadcast_to(curve.half_strain, strength.shape)
-    stress = strain * curve.modulus(strain)
-    if isinstance(curve, Points):  # its modulus says nothing past its last point
-        last = curve.table.strain[-1]
-        stress = np.where(strain > last, last * curve.table.modulus[-1], stress)
+    if isinstance(curve, Points):
+        strain, lift = np.outer(TABLE_CORNERS, np.ones(len(strength))), 1.0
+    else:
+        strain, lift = np.outer(CORNERS, curve.half_strain), LIFT
+    stress = strain * np.minimum(lift * curve.modulus(strain), 1)
     stress[0] = strain[0]
     strain, stress = strain.T, stress.T
     slopes = _concave_slopes(strain, stress)

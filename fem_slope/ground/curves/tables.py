@@ -39,10 +39,6 @@ class Points(NamedTuple):
     table: CurveTable
     least_damping: float
 
-    @property
-    def half_strain(self) -> float:
-        return self.table.half_strain
-
     def modulus(self, strain: Floats) -> Floats:
         return self._at(strain, self.table.modulus)
 
