@@ -72,6 +72,13 @@ class Damping(NamedTuple):
                 break
         return fitted
 
+    def anchored(self, frequency: float, share: Floats) -> "Damping":
+        """With the given moduli at this frequency (Hz) instead, for a `share` of each element's damping."""
+        if not len(self.times):
+            return self
+        there = np.abs(self.modulus(np.array([2 * math.pi * frequency]))[:, 0])
+        return self._replace(relaxed=self.relaxed / there**share)
+
     def at(self, elements: slice) -> "Damping":
         mass, stiffness, elastic_only, relaxed, arms, times = self
         return Damping(

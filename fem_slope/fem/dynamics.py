@@ -63,13 +63,19 @@ class Dynamics:
         self.monitor_count = len(case.monitors)
         self._assemble(self.elasticity, self.curves.damping(), None if self._open else self._statics)
 
-    def softened(self, modulus: Floats, damping: Floats) -> "Dynamics":
-        """With this G / Gmax and damping ratio at each place of `curves`. Gravity and the half-space stay."""
+    def softened(self, modulus: Floats, damping: Floats, frequency: float | None) -> "Dynamics":
+        """With this G / Gmax and damping ratio at each place of `curves`. Gravity and the half-space stay.
+
+        Constant damping makes the modulus grow with frequency. The damping that strain has added leaves it as
+        given at `frequency`, in Hz, and the rest does so at the first mode, as in every other response.
+        """
         twin = copy(self)
-        twin._assemble(self.elasticity.softened(modulus), damping)
+        twin._assemble(self.elasticity.softened(modulus), damping, None, frequency)
         return twin
 
-    def _assemble(self, elasticity: Elasticity, ratios: Floats, statics: Statics | None = None) -> None:
+    def _assemble(
+        self, elasticity: Elasticity, ratios: Floats, statics: Statics | None, frequency: float | None = None
+    ) -> None:
         settings, boundary = self._case.dynamics, self._boundary
         ends = np.cumsum([0, *(len(each.mesh.triangles) for each in self._stiff)])
         rows = [slice(*pair) for pair in pairwise(ends)]
@@ -87,6 +93,10 @@ class Dynamics:
             if settings.damping == "constant"
             else Damping.rayleigh(ratios, self.rayleigh_frequencies, settings.damped_strain == "elastic")
         )
+
+        if frequency is not None:
+            added = np.maximum(ratios - self.curves.damping(), 0)
+            damping = damping.anchored(frequency, added / np.maximum(ratios, 1e-9))
 
         def system(model: Model, own: slice, base: Ints, rollers: Ints, sides: list[Side]) -> System:
             # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.fem.dynamics import Dynamics
+from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import raise_peak_strain
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.ground.curves.places import PlacedCurves
@@ -20,6 +21,7 @@ NEARLY = 2.5 * TOLERANCE  # after a change this small, the next pass is likely t
 REMEMBERED = 5  # passes that Anderson's mixing draws on
 LONGEST_STRIDE = 1.5  # in log strain, past what a pass itself asks for
 LOOK_EVERY, MARGIN = 32, 2.0  # steps; and seconds that a trial runs on, after the last peak
+PROBES, MOST_PROBED = 60, 50_000  # elements and steps, from which the mean frequency is found
 
 
 class PeakStrain:
@@ -31,6 +33,7 @@ class PeakStrain:
         self._steps = 0
         self.last_rise = 0
         """About the last step at which a peak grew by more than the tolerance."""
+        self._shear: list[Floats] = []
 
     def watch(self, stepper: Stepper) -> None:
         steppers = stepper, *stepper.columns
@@ -39,6 +42,8 @@ class PeakStrain:
         ]
         for each, squares in zip(steppers, self._squares, strict=True):
             raise_peak_strain(each.system.model.elements, each.motion.displacement, squares)
+        if self._steps < MOST_PROBED:
+            self._shear.append(stepper.state.stress[3::12][_probes(stepper.system.model)].copy())
         self._steps += 1
         if self._steps % LOOK_EVERY == 0 and ((peaks := self.values) > (1 + TOLERANCE) * self._seen).any():
             self._seen, self.last_rise = peaks, self._steps
@@ -46,6 +51,21 @@ class PeakStrain:
     @property
     def values(self) -> Floats:
         return np.sqrt(np.concatenate(self._squares))
+
+    def mean_frequency(self, dynamics: Dynamics, dt: float, steps: int) -> float | None:
+        """Of the shear in the first `steps`, in Hz: geometric, and weighted by the energy that is damped."""
+        elements, own = dynamics.model.elements, _probes(dynamics.model)
+        damping = dynamics.damping_ratios[: len(elements.weight)]
+        shear = np.array(self._shear[:steps]) - self._shear[0]
+        shear *= np.minimum(np.arange(len(shear))[::-1] * dt / (MARGIN / 2), 1)[:, None]
+        spectrum = np.abs(np.fft.rfft(shear, 2 * len(shear), axis=0)[1:]) ** 2
+        power = spectrum @ (damping * elements.weight / elements.shear_modulus)[own]
+        frequencies = np.fft.rfftfreq(2 * len(shear), dt)[1:]
+        return float(np.exp(np.average(np.log(frequencies), weights=power))) if power.any() else None
+
+
+def _probes(model: Model) -> slice:
+    return slice(None, None, max(len(model.mesh.triangles) // PROBES, 1))
 
 
 class Settled(NamedTuple):
@@ -65,11 +85,14 @@ def settle(stiff: Dynamics, shaking: Shaking, shake: Pass) -> Settled:
     curves = stiff.curves
     strain = guessed_strain(curves, stiff.elasticity, 1.5 * curves.mean_stress, shaking)
     mixing, horizon, change = _Mixing(), 0, np.inf if curves.softens.any() else 0.0
+    frequency, window = None, 0
     for passes in range(1, MOST_PASSES + 1):
-        dynamics = stiff.softened(curves.modulus(strain), curves.damping(strain))
+        dynamics = stiff.softened(curves.modulus(strain), curves.damping(strain), frequency)
         kept = change < NEARLY or passes == MOST_PASSES
         peaks = shake(dynamics, shaking if kept or not horizon else _start_of(shaking, horizon), kept)
         horizon = max(horizon, peaks.last_rise + LOOK_EVERY + round(MARGIN / shaking.dt))
+        window = window or horizon  # which every pass covers
+        frequency = peaks.mean_frequency(dynamics, shaking.dt, window)
         asked = np.maximum(EFFECTIVE_STRAIN * peaks.values, 1e-9)
         change = _change(curves, strain, asked)
         if kept and change <= TOLERANCE:
