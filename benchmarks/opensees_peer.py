@@ -1,4 +1,4 @@
-"""The linear time history in OpenSeesPy, for benchmarks/speed.py. It needs nothing but openseespy.
+"""A time history in OpenSeesPy, for speed.py and softening.py. It needs nothing but openseespy.
 
 Reads the problem as JSON from the first path, and writes the timing and the monitor's history to the second.
 """
@@ -17,7 +17,12 @@ for tag, (place, held) in enumerate(zip(problem["nodes"], problem["held"], stric
     if any(held):
         ops.fix(tag, *held)
 for tag, (modulus, poisson, density) in enumerate(problem["materials"], 1):
-    ops.nDMaterial("ElasticIsotropic", tag, modulus, poisson, density)
+    if strengths := problem.get("strengths"):
+        moduli = modulus / (2 + 2 * poisson), modulus / (3 - 6 * poisson)
+        backbone = strengths[tag - 1], 0.05, 0.0, 100.0, 0.0, 12  # twelve surfaces, up to a strain of 5 %
+        ops.nDMaterial("PressureIndependMultiYield", tag, 2, density, *moduli, *backbone)
+    else:
+        ops.nDMaterial("ElasticIsotropic", tag, modulus, poisson, density)
 for tag, (nodes, material) in enumerate(zip(problem["elements"], problem["material"], strict=True), 1):
     ops.element("tri6n", tag, *nodes, 1.0, "PlaneStrain", material)
 for axis, values in enumerate(problem["record"], 1):
@@ -28,7 +33,13 @@ ops.rayleigh(*problem["rayleigh"], 0.0, 0.0)
 ops.constraints("Plain")
 ops.numberer("RCM")
 ops.system(problem["system"])
-ops.algorithm("Linear", "-factorOnce")
+if strengths:
+    ops.test("NormUnbalance", problem["tolerance"], 200)
+    ops.algorithm("KrylovNewton")
+    for tag in range(1, len(strengths) + 1):
+        ops.updateMaterialStage("-material", tag, "-stage", 1)
+else:
+    ops.algorithm("Linear", "-factorOnce")
 ops.integrator("Newmark", 0.5, 0.25)
 ops.analysis("Transient")
 
@@ -36,7 +47,8 @@ ops.analyze(1, problem["dt"])  # the factorisation is not timed
 history = [0.0, ops.nodeDisp(problem["monitor"], 1)]
 start = time.perf_counter()
 for _ in problem["record"][0][2:]:
-    ops.analyze(1, problem["dt"])
+    if ops.analyze(1, problem["dt"]):
+        sys.exit("a step did not converge")
     history.append(ops.nodeDisp(problem["monitor"], 1))
 step = (time.perf_counter() - start) / (len(history) - 2)
 Path(sys.argv[2]).write_text(json.dumps({"step": step, "history": history}))

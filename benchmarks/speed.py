@@ -61,7 +61,11 @@ def march(size, duration=15, elastic=False):
 def opensees(python):
     """The whole record. Returns seconds a step, and the crest's history."""
     case, dynamics, *_ = prepared(2.0)
-    model, shaking = dynamics.model, build_shaking(fem_slope.load_case(EXAMPLE).motion)
+    return in_opensees(python, case, dynamics, build_shaking(fem_slope.load_case(EXAMPLE).motion))
+
+
+def in_opensees(python, case, dynamics, shaking, **more):
+    model = dynamics.model
     nodes = model.elements.nodes.reshape(-1, 6).astype(int)
     clockwise = np.linalg.det(np.diff(model.coordinates[nodes[:, :3]], axis=1)) < 0
     nodes[clockwise] = nodes[clockwise][:, [0, 2, 1, 5, 4, 3]]
@@ -77,7 +81,7 @@ def opensees(python):
         "rayleigh": [values[0] for values in dynamics.system.damping[:2]],
         "system": "Mumps",
         "monitor": int(np.abs(model.coordinates - case.monitors["crest"]).sum(axis=1).argmin()) + 1,
-    }
+    } | more
     with tempfile.TemporaryDirectory() as folder:
         question, answer = Path(folder, "problem.json"), Path(folder, "answer.json")
         question.write_text(json.dumps(problem))

@@ -9,7 +9,14 @@ import pytest
 
 import fem_slope
 from fem_slope import Case, InputError
-from fem_slope.case.key_use import ANALYSES, RANDOM_OTHER, RANDOM_STRENGTH, TABLE, manual_table
+from fem_slope.case.key_use import (
+    ANALYSES,
+    RANDOM_OTHER,
+    RANDOM_STRENGTH,
+    RANDOM_VELOCITY,
+    TABLE,
+    manual_table,
+)
 from fem_slope.case.materials import Material
 from fem_slope.report.composing import compose
 
@@ -37,6 +44,14 @@ BASE = {
 SEARCHED = {"surface.circle": None, "surface.search_density": 0.1}
 ROUGH = [[26 - 0.35 * step, 13 - 0.2 * step + 0.03 * (step % 2)] for step in range(1, 40)]
 SCATTERED = {"materials.top.friction_angle.std": 9, "materials.top.cohesion.cov": 0.9}
+BY_VELOCITY = {"materials.soil.youngs_modulus": None, "materials.soil.shear_wave_velocity": 70}
+DARENDELI = {"materials.soil.curves": "darendeli", "materials.soil.plasticity_index": 20}
+MENQ = {"materials.soil.curves": "menq"}
+RANDOM_KEYS = {
+    RANDOM_STRENGTH: ("friction_angle", "of strengths"),
+    RANDOM_OTHER: ("unit_weight", "of weights and ru"),
+    RANDOM_VELOCITY: ("shear_wave_velocity", "of velocities"),
+}
 # For each key: the change, and what else it needs in order to matter.
 CHANGES = {
     "title": ("A cut", {}),
@@ -77,6 +92,13 @@ CHANGES = {
     "materials.*.residual": ({"cohesion": 9, "friction_angle": 21, "strain": 0.001}, {}),
     "materials.*.dilation_angle": (15, {}),
     "materials.*.youngs_modulus": (20_000, {}),
+    "materials.*.shear_wave_velocity": (BY_VELOCITY, {}),
+    "materials.*.stiffness_exponent": (0.9, {}),
+    "materials.*.curves": ("darendeli", {}),
+    "materials.*.plasticity_index": (50, DARENDELI),
+    "materials.*.ocr": (4, DARENDELI),
+    "materials.*.uniformity_coefficient": (2, MENQ),
+    "materials.*.grain_size": (0.5, MENQ),
     "materials.*.poissons_ratio": (0.4, {}),
     "materials.*.damping_ratio": (0.2, {}),
     "materials.*.correlation": ({"materials.top.correlation": -0.6}, SCATTERED),
@@ -84,6 +106,7 @@ CHANGES = {
     "correlations": ([{"between": ["top.cohesion", "soil.cohesion"], "value": 0.9}], {}),
     RANDOM_STRENGTH: ({"materials.soil.friction_angle": {"mean": 22, "std": 2}}, {}),
     RANDOM_OTHER: ({"materials.soil.unit_weight": {"mean": 20, "std": 2}}, {}),
+    RANDOM_VELOCITY: ({"materials.soil.shear_wave_velocity": {"mean": 70, "std": 15}}, BY_VELOCITY),
     "mesh.size": (4.0, {}),
     "tension_crack": ({"depth": 2}, {}),
     "pseudo_static.kh": (0.05, {}),
@@ -175,7 +198,7 @@ def test_the_table_and_these_changes_hold_every_key():
         table = getattr(Case(**BASE), name)
         opened = name in ("water", "mesh", "pseudo_static", "surface", "motion", "dynamics", "reliability")
         keys |= {f"{name}.{key}" for key in type(table).model_fields} if opened else {name} - {"materials"}
-    assert keys | {RANDOM_STRENGTH, RANDOM_OTHER} == set(CHANGES)
+    assert keys | set(RANDOM_KEYS) == set(CHANGES)
     assert all(map(row_of, keys))
 
 
@@ -189,7 +212,7 @@ def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     searched = case.surface.circle is None and case.surface.polyline is None
     uses = [use for use in row_of(key).uses if analysis in use.analyses]
     use = next((use for use in uses if not use.when or use.when(case, searched)), None)
-    name = {RANDOM_STRENGTH: "friction_angle", RANDOM_OTHER: "unit_weight"}.get(key, key.rpartition(".")[2])
+    name, listed = RANDOM_KEYS.get(key, [key.rpartition(".")[2]] * 2)
     if use and use.kind == "refuses":
         with pytest.raises(InputError, match=f"{name} {use.message}"):
             analyse(analysis, case)
@@ -205,8 +228,7 @@ def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     elif use.kind == "warns":
         assert any(f"{name} {use.message}" in warning for warning in after.warnings)
     else:
-        name = {RANDOM_STRENGTH: "of strengths", RANDOM_OTHER: "of weights and ru"}.get(key, name)
-        assert any(each.endswith(name) or each == key.partition(".")[0] for each in after.unused_keys)
+        assert any(each.endswith(listed) or each == key.partition(".")[0] for each in after.unused_keys)
         assert answer(after)[1] == pytest.approx(answer(first)[1], abs=1e-6)
 
 

@@ -56,6 +56,8 @@ def time_history(
     shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
     if law is not None and "mohr-coulomb" not in case.dynamics.models:
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
+    if law is not None and law.name in case.dynamics.models:
+        raise InputError(f"the law has the name of the {law.name} response; give it another")
     # The idle threads of BLAS would spin on the cores that the responses need.
     with threadpool_limits(1, "blas"), SlicesBeside(case) as slices:
         rest = bring_to_rest(case, shaking, law, slices)

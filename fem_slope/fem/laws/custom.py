@@ -5,12 +5,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any
 
 import numba
 from numba.core.errors import NumbaError
 
-from fem_slope.case.settings import ResponseModel
 from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, return_stress
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import kernel
@@ -44,7 +43,7 @@ class MaterialLaw:
     state_size: int = 0
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"\w[\w-]*", self.name) or self.name in get_args(ResponseModel):
+        if not re.fullmatch(r"\w[\w-]*", self.name) or self.name in ("elastic", "mohr-coulomb"):
             raise InputError(
                 f"a law cannot be named {self.name!r}; use letters, digits and hyphens, and a new name"
             )

@@ -9,6 +9,7 @@ from fem_slope.analyses.verification import PublishedAnswer, Verification
 from fem_slope.report.content import Chapter, Picture, Report, Table, number
 from fem_slope.report.figures.style import BLUE, VERMILION
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.recordings import METHOD, recording_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -118,4 +119,6 @@ def _manual_page(result: Verification, finding: str) -> str:
     }
     for heading, checks in groups.items():
         parts += [f"## {heading}", _markdown(_table(checks))] if checks else []
+    parts += ["## Site response against recordings", METHOD]
+    parts += [text for table in recording_tables() for text in (table.caption, _markdown(table))]
     return "\n\n".join([*parts, "## Sources", PROVENANCE, _markdown(_sources(result.checks))]) + "\n"

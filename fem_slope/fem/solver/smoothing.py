@@ -1,0 +1,38 @@
+"""Damp what rings from step to step in hysteretic soil, as the method of Hilber, Hughes and Taylor does.
+
+Each reversal stiffens the soil abruptly, which excites modes too quick for the step, and Newmark's method
+never damps those. So the mean stress of a step gains β (Δσ − Δσ of the step before). That adds a damping
+ratio of β (ωΔt)³ / 4, and is zero in steady sliding. The first term enters as a viscosity does.
+"""
+
+import numpy as np
+
+from fem_slope.fem.solver.newmark import DAMPED, Kinematics
+from fem_slope.support.arrays import Floats
+
+SMOOTHING = 0.1  # β, under strong shaking
+# Newmark's acceleration is found from its mean over a step, so an error alternates in it for ever.
+# This many times β of that is dropped at each step. The motion does not depend on it.
+FORGOTTEN = 2.5
+
+
+class Smoothing:
+    def __init__(self, motion: Kinematics, share: float) -> None:
+        self._motion, self._share = motion, share
+        self._unbalanced, self._rate = motion.unbalanced.copy(), np.zeros_like(motion.unbalanced)
+        self._acceleration, self._mean = motion.acceleration.copy(), motion.acceleration.copy()
+
+    def recoil(self, dt: float) -> Floats:
+        """What the step before adds to the out-of-balance force."""
+        return self._share * dt * self._rate
+
+    def follow(self, dt: float, movement: Floats) -> None:
+        """Call once a step has been committed."""
+        motion = self._motion
+        motion.work[DAMPED] -= 0.5 * np.einsum("d...,d...->...", self.recoil(dt), movement)
+        self._rate, self._unbalanced = (self._unbalanced - motion.unbalanced) / dt, motion.unbalanced.copy()
+        mean = 0.5 * (motion.acceleration + self._acceleration)
+        motion.acceleration[...] -= (
+            FORGOTTEN * self._share * (motion.acceleration - 1.5 * mean + 0.5 * self._mean)
+        )
+        self._acceleration, self._mean = motion.acceleration.copy(), mean
