@@ -21,6 +21,7 @@ from fem_slope.fem.solver.lanes import (
     load,
     load_four,
     packed,
+    shuffler,
     smaller,
     sqrt,
     store,
@@ -86,56 +87,52 @@ def _plus(u: Deviator, factor: Value, v: Deviator) -> Deviator:
     return Deviator(u.half + factor * v.half, u.shear + factor * v.shear, u.out + factor * v.out)
 
 
-# A batch is vectorised across its samples, and a single sample across each group of four parts. So the
-# functions below take a `part` to stand for its whole group if `parts`, the states, are of one sample.
-
-
-@inlined
-def _stride(parts: Floats) -> int:
-    return GROUP if parts.ndim == 1 else 1
+# A batch is vectorised across its samples, and a single sample across each group of four parts. So below,
+# a `part` counts groups if `parts`, the states, are those of one sample.
+_halves, _neighbours = shuffler(2, 3, 0, 1), shuffler(1, 0, 3, 2)
 
 
 @inlined
 def _of(values: Floats, part: int, parts: Floats) -> Value:
     if parts.ndim == 1:
-        return load_four(values, part >> 2)
+        return load_four(values, part)
     return load(values, part)
 
 
 @inlined
 def _total(value: Value, parts: Floats) -> Value:
     if parts.ndim == 1:
-        return (lane(value, 0) + lane(value, 1)) + (lane(value, 2) + lane(value, 3))
+        pairs = value + _halves(value)
+        return lane(pairs + _neighbours(pairs), 0)
     return value
 
 
 @inlined
 def _last(value: Value, parts: Floats) -> Value:
     if parts.ndim == 1:
-        return lane(value, 3)
+        return lane(value, GROUP - 1)
     return value
 
 
 @inlined
 def _get(parts: Floats, row: int) -> Deviator:
-    if parts.ndim == 1:
-        at = 3 * (row >> 2)
-        return Deviator(load_four(parts, at), load_four(parts, at + 1), load_four(parts, at + 2))
-    return Deviator(load(parts, 3 * row), load(parts, 3 * row + 1), load(parts, 3 * row + 2))
+    return Deviator(
+        _of(parts, 3 * row, parts), _of(parts, 3 * row + 1, parts), _of(parts, 3 * row + 2, parts)
+    )
 
 
 @inlined
 def _put(parts: Floats, row: int, u: Deviator) -> None:
-    at = 3 * (row >> 2 if parts.ndim == 1 else row)
-    store(parts, at, u.half)
-    store(parts, at + 1, u.shear)
-    store(parts, at + 2, u.out)
+    store(parts, 3 * row, u.half)
+    store(parts, 3 * row + 1, u.shear)
+    store(parts, 3 * row + 2, u.out)
 
 
 @inlined
-def _span(backbone: Backbone, element: int, point: int) -> tuple[int, int, int]:
+def _span(backbone: Backbone, element: int, point: int, parts: Floats) -> tuple[int, int, int]:
     """The element's first part, the one past its last, and what to add to either for the point's row."""
-    first, stop = load(backbone.start, element), load(backbone.start, element + 1)
+    size = GROUP if parts.ndim == 1 else 1
+    first, stop = load(backbone.start, element) // size, load(backbone.start, element + 1) // size
     return first, stop, 2 * first + (point - 3 * element) * (stop - first)
 
 
@@ -153,10 +150,10 @@ def slip_parts(
     the last has, in kPa: that is failure, where the slip of the others is only a loop."""
     if backbone is None:
         return trial, False, 0.0
-    first, stop, offset = _span(backbone, element, point)
+    first, stop, offset = _span(backbone, element, point, after)
     step, nothing = _deviator(gain), 0.0 * _of(backbone.share, 0, after)
     relief, slipped, excess = Deviator(nothing, nothing, nothing), False, nothing
-    for part in range(first, stop, _stride(after)):
+    for part in range(first, stop):
         u, limit = _plus(_get(before, part + offset), 1.0, step), _of(backbone.limit, part, after)
         square, excess = _dot(u, u), nothing
         if anywhere(square > limit * limit):
@@ -176,7 +173,7 @@ def _reach(backbone: Backbone, first: int, stop: int, offset: int, parts: Floats
     """The state of the last part, and the stress that the backbone has at that strain."""
     last = _get(parts, stop - 1 + offset)
     reach, stress = sqrt(_last(_dot(last, last), parts)) + TINY, 0.0 * last.half
-    for part in range(first, stop, _stride(parts)):
+    for part in range(first, stop):
         stress += _of(backbone.share, part, parts) * smaller(reach, _of(backbone.limit, part, parts))
     return reach, _total(stress, parts)
 
@@ -187,7 +184,7 @@ def secant_soil(backbone: Backbone | None, element: int, point: int, soil: Soil,
     return with that one has the right plastic strain, and so the right dilation."""
     if backbone is None:
         return soil
-    first, stop, offset = _span(backbone, element, point)
+    first, stop, offset = _span(backbone, element, point, parts)
     shear = soil.shear_modulus + zero_like(parts)
     if stop > first:
         reach, stress = _reach(backbone, first, stop, offset, parts)
@@ -206,13 +203,13 @@ def share_relief(
     loaded, they would have nothing to give when the confinement, and so the strength, rose again."""
     if backbone is None:
         return
-    first, stop, offset = _span(backbone, element, point)
+    first, stop, offset = _span(backbone, element, point, parts)
     if stop > first:
         old, new = _deviator(asked), _deviator(allowed)
         kept = (_dot(new, old) + TINY) / (_dot(old, old) + TINY)
         reach, stress = _reach(backbone, first, stop, offset, parts)
         turn = _times(_plus(new, 0.0 - kept, old), 1.0 / stress)
-        for part in range(first, stop, _stride(parts)):
+        for part in range(first, stop):
             u = _times(_get(parts, part + offset), kept)
             _put(parts, part + offset, _plus(u, smaller(reach, _of(backbone.limit, part, parts)), turn))
 
@@ -229,17 +226,17 @@ def _stress_at(stress: Floats, point: int) -> Deviator:
 def place_on_backbone(backbone: Backbone, stress: Floats, parts: Floats) -> None:
     """Give the parts the state in which steady loading from nothing would leave them, at this stress."""
     for point in range(len(stress) // 4):
-        first, stop, offset = _span(backbone, point // 3, point)
+        first, stop, offset = _span(backbone, point // 3, point, parts)
         target = _stress_at(stress, point)
         size = sqrt(_dot(target, target)) + TINY
         # The backbone is the lowest of its lines, so its inverse is the highest of theirs.
         reach = carried = zero_like(stress)
         slope = carried + 1.0
-        for part in range(first, stop):
+        for part in range(load(backbone.start, point // 3), load(backbone.start, point // 3 + 1)):
             reach = larger(reach, choose(slope > 1e-12, (size - carried) / slope, 0.0))
             carried += load(backbone.share, part) * load(backbone.limit, part)
             slope -= load(backbone.share, part)
-        for part in range(first, stop, _stride(parts)):
+        for part in range(first, stop):
             held = smaller(reach, _of(backbone.limit, part, parts))
             _put(parts, part + offset, _times(target, held / size))
 
@@ -249,10 +246,10 @@ def locked_energy(backbone: Backbone, compliance: Floats, parts: Floats) -> floa
     """What the parts of one sample hold against each other. `compliance` is each element's area / 6 G."""
     energy = 0.0
     for point in range(3 * len(compliance)):
-        first, stop, offset = _span(backbone, point // 3, point)
+        first, stop, offset = _span(backbone, point // 3, point, parts)
         held = 0.0 * load_four(backbone.share, 0)
         sums = Deviator(held, held, held)
-        for part in range(first, stop, GROUP):
+        for part in range(first, stop):
             u, share = _get(parts, part + offset), _of(backbone.share, part, parts)
             sums, held = _plus(sums, share, u), held + share * _dot(u, u)
         total = Deviator(_total(sums.half, parts), _total(sums.shear, parts), _total(sums.out, parts))
