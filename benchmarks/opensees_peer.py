@@ -19,7 +19,8 @@ for tag, (place, held) in enumerate(zip(problem["nodes"], problem["held"], stric
 for tag, (modulus, poisson, density) in enumerate(problem["materials"], 1):
     if strengths := problem.get("strengths"):
         moduli = modulus / (2 + 2 * poisson), modulus / (3 - 6 * poisson)
-        backbone = strengths[tag - 1], 0.05, 0.0, 100.0, 0.0, 12  # twelve surfaces, up to a strain of 5 %
+        # Twelve surfaces, up to a strain of 5 %. Version 3.7.1.2 reads their count before the friction angle.
+        backbone = strengths[tag - 1], 0.05, 12
         ops.nDMaterial("PressureIndependMultiYield", tag, 2, density, *moduli, *backbone)
     else:
         ops.nDMaterial("ElasticIsotropic", tag, modulus, poisson, density)
