@@ -61,9 +61,7 @@ def beside_opensees(python):
     strengths = [float(Spots.of(case, number).middle().strength[0]) for number in range(len(case.materials))]
     tolerance = dynamics.system.scheme(shaking.dt).tolerance
     theirs, _ = in_opensees(python, case, dynamics, shaking, strengths=strengths, tolerance=tolerance)
-    print(
-        f"OpenSees, multi-yield: {1e3 * theirs:.0f} ms a step against our {1e3 * ours:.1f}: {theirs / ours:.0f}"
-    )
+    print(f"OpenSees's multi-yield step: {theirs:.2f} s, {theirs / ours:.0f} times our {1e3 * ours:.1f} ms")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 import pytest
 
 from fem_slope.analyses.verification import published_checks, solve
+from fem_slope.report.pages.recordings import recording_tables
 
 QUICK = [check for check in published_checks() if check.quick]
 
@@ -31,3 +32,10 @@ def test_only_a_general_surface_may_fall_twice_the_tolerance_below():
     assert check._replace(surface="general").passed
     assert not check._replace(surface="general", ours=1.03).passed
     assert not check._replace(ours=float("nan")).passed
+
+
+def test_the_manual_shows_the_recordings_as_they_were_last_compared(root):
+    page = (root / "docs" / "reference" / "verification.md").read_text("utf-8")
+    overall, pairs = recording_tables()
+    assert len(pairs.rows) == 12
+    assert all(f"| {' | '.join(row)} |" in page for row in (*overall.rows, *pairs.rows))
