@@ -59,8 +59,7 @@ def beside_opensees(python):
     (_, ours), _, case, dynamics = steps(ALL | {"motion.trim": [1.7, 2.7], "motion.align_peaks": False})
     shaking = build_shaking(case.motion)
     strengths = [float(Spots.of(case, number).middle().strength[0]) for number in range(len(case.materials))]
-    tolerance = dynamics.system.scheme(shaking.dt).tolerance
-    theirs, _ = in_opensees(python, case, dynamics, shaking, strengths=strengths, tolerance=tolerance)
+    theirs, _ = in_opensees(python, case, dynamics, shaking, strengths=strengths)
     print(f"OpenSees's multi-yield step: {theirs:.2f} s, {theirs / ours:.0f} times our {1e3 * ours:.1f} ms")
 
 
