@@ -14,7 +14,7 @@ from fem_slope.report.figures.curves import draw_curves
 IN_A_FIGURE = 6
 CAPTION = (
     "At each material's middle depth. Dashed: the hysteretic law, which meets the strength, and whose loops "
-    "damp more than tests show once the strain passes about 0.1 %."
+    "damp more than tests show, the more so the larger the strain."
 )
 
 

@@ -14,6 +14,7 @@ from fem_slope.report.figures.section import section_height
 from fem_slope.report.files.formats import csv_text
 
 DRAWN = 4  # monitors; the files have them all
+WIDE_LOOPS = 0.001  # a strain
 PROFILE = ("depth", "peak_acceleration", "peak_strain", "modulus", "damping")
 MODULUS = {
     "equivalent-linear": "The modulus that each element has in the equivalent-linear response.",
@@ -23,13 +24,18 @@ MODULUS = {
 
 def site_findings(result: TimeHistory) -> Iterator[str]:
     for name, site in result.sites.items():
-        if name in SOFTENING:
-            ending = "converged in" if site.converged else "did not converge in"
-            passes = f" It {ending} {site.passes} passes; the last change was {site.change or 0:.1%}."
-            yield (
-                f"In the {name} response the shear strain reaches {100 * site.peak_strain.max():.2g} %, and "
-                f"the modulus falls as far as {site.modulus.min():.2g} of Gmax.{passes * bool(site.passes)}"
-            )
+        if name not in SOFTENING:
+            continue
+        strain, more = site.peak_strain.max(), ""
+        if site.passes:
+            ending = "converged" if site.converged else "did not converge"
+            more = f" It {ending} in {site.passes} passes; the last change was {site.change:.1%}."
+        elif strain > WIDE_LOOPS and site.modulus.min() < 1:
+            more = " Loops so wide damp more than real soil does, so its peak accelerations may be too low."
+        yield (
+            f"In the {name} response the shear strain reaches {100 * strain:.2g} %, and the modulus falls "
+            f"as far as {site.modulus.min():.2g} of Gmax.{more}"
+        )
 
 
 def column_findings(result: TimeHistory) -> Iterator[str]:
