@@ -54,7 +54,8 @@ def check_correlations(materials: Mapping[str, Material], correlations: Sequence
         if fields[first] != fields[second]:
             raise ValueError(
                 f"correlations: {first} and {second} do not vary through space alike, so they cannot be "
-                "correlated. Give both materials the same random_field, or neither; a weight has none"
+                "correlated. Give both materials the same random_field, or neither; a weight or a "
+                "velocity has none"
             )
     names = sorted({name for pair in pairs for name in pair})
     if _possible(names, pairs):

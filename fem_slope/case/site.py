@@ -4,7 +4,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import present
 
 AS_COLUMN = (
-    "Rollers would hold level ground still at its sides, so it is shaken as a column, with free-field sides. "
+    "Rollers would hold level ground still at its sides, so it is shaken with free-field sides. "
     'Set dynamics.sides = "free-field" to say so.'
 )
 
@@ -25,7 +25,9 @@ def is_column(case: Case) -> bool:
 
 def with_column_sides(case: Case) -> tuple[Case, list[str]]:
     """The case that is shaken, and a warning if its sides had to change."""
-    if case.dynamics.sides == "roller" and is_column(case):
+    section = case.section
+    has_sides = (section.ground[[0, -1], 1] - section.base[[0, -1], 1]).max() > section.tolerance
+    if case.dynamics.sides == "roller" and has_sides and is_column(case):
         return case.updated({"dynamics.sides": "free-field"}), [AS_COLUMN]
     return case, []
 

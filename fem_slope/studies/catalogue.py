@@ -16,6 +16,7 @@ from fem_slope.analyses.strength_reduction import strength_reduction
 from fem_slope.analyses.time_history.job import time_history
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
+from fem_slope.case.site import is_column
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Job, Outcome
 from fem_slope.support.errors import CollapseError, InputError
@@ -29,8 +30,10 @@ class Entry(NamedTuple):
     shaken: bool = False
 
 
+_CREEP = "responses.hysteretic.largest_displacement"
+_OF_A_COLUMN = ("responses.*.monitors.*.peak_ax", "responses.*.peak_strain")
 ANALYSES = {
-    "run": Entry(time_history, ("responses.*.fs_min", "responses.*.p_so"), shaken=True),
+    "run": Entry(time_history, ("responses.*.fs_min", "responses.*.p_so", _CREEP), shaken=True),
     "lem": Entry(limit_equilibrium, ("fs", "ky")),
     "ssrm": Entry(strength_reduction, ("fs",)),
     "reliability": Entry(failure_probability, ("pf", "beta")),
@@ -39,6 +42,10 @@ ANALYSES = {
     "block": Entry(sliding_block, ("displacement", "displacement_reversed"), shaken=True),
 }
 _NOT_OUTPUTS = ("case", "format", "limits", "version", "warnings")
+
+
+def main_outputs(analysis: str, case: Case) -> tuple[str, ...]:
+    return _OF_A_COLUMN if analysis == "run" and is_column(case) else ANALYSES[analysis].outputs
 
 
 def analysis_job(

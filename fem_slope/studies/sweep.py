@@ -15,7 +15,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.study import Study
 from fem_slope.case.values import paths_relative_to
 from fem_slope.motion.shaking import Shaking, build_shaking
-from fem_slope.studies.catalogue import ANALYSES, analysis_job, check_options
+from fem_slope.studies.catalogue import ANALYSES, analysis_job, check_options, main_outputs
 from fem_slope.studies.execution.jobs import Job
 from fem_slope.studies.execution.store import Store, case_digests, digest, shaking_digest
 from fem_slope.studies.notes import once_each
@@ -143,7 +143,7 @@ def sweep(case: Case, study: Study, store: Store) -> Sweep:
         outcome = store[name]
         found, notes = outcome.get("outputs", {}), outcome.get("warnings", ())
         rows.append(SweepRow(run.inputs, found, outcome["status"], outcome.get("message"), notes))
-    outputs, notes = _chosen_outputs(study, rows)
+    outputs, notes = _chosen_outputs(case, study, rows)
     return Sweep(case, study.analysis, tuple(rows), outputs, computed, (*notes, *_warnings(rows)))
 
 
@@ -178,7 +178,7 @@ def _cell(value: Any) -> Any:
     return json.dumps(value, default=str, ensure_ascii=False)
 
 
-def _chosen_outputs(study: Study, rows: list[SweepRow]) -> tuple[tuple[str, ...], list[str]]:
+def _chosen_outputs(case: Case, study: Study, rows: list[SweepRow]) -> tuple[tuple[str, ...], list[str]]:
     numeric = dict.fromkeys(
         name for row in rows for name, value in row.outputs.items() if type(value) in (int, float)
     )
@@ -192,7 +192,7 @@ def _chosen_outputs(study: Study, rows: list[SweepRow]) -> tuple[tuple[str, ...]
         for pattern in study.outputs or ()
         if not matching((pattern,))
     ]
-    return matching(study.outputs or ()) or matching(ANALYSES[study.analysis].outputs), notes
+    return matching(study.outputs or ()) or matching(main_outputs(study.analysis, case)), notes
 
 
 def _warnings(rows: list[SweepRow]) -> list[str]:

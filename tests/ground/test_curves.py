@@ -122,6 +122,11 @@ STRAINS = [1e-5, 1e-4, 1e-3, 1e-2]
         ({"strain": STRAINS, "modulus": [1, 0.3, 0.2, 0.1]}, "elastic", None),
         ({"strain": STRAINS, "modulus": [1, 0.9, 0.1, 0.1]}, "hysteretic", "dips near a strain of 0.001"),
         ({"strain": STRAINS[2:], "modulus": [0.5, 0.1]}, "hysteretic", "starts at a modulus of 0.5"),
+        (
+            {"strain": [1e-4, 1e-2], "modulus": [1, 0.1]},
+            "hysteretic",
+            "too few points .* 0.001: .* 3.0 times",
+        ),
         (None, "hysteretic", "No material has curves"),
     ],
 )

@@ -6,14 +6,11 @@ import numpy as np
 
 from fem_slope.analyses.time_history.cross_check import CrossCheck
 from fem_slope.analyses.time_history.response import Response
-from fem_slope.case.curves import CurveTable
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section, Triangulation
 from fem_slope.case.settings import LINEAR
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.equivalent_linear import TOLERANCE
 from fem_slope.fem.safety.resolution import Resolution
-from fem_slope.ground.spots import EFFECTIVE_STRAIN, MOST_STRAIN
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.lem.search.limits import beyond_the_limits
 from fem_slope.motion.measures import oscillator_peak
@@ -26,7 +23,7 @@ MISSED, NOTICEABLE = 2.0, 1e-4  # a ratio of probabilities of failure, and the l
 ARTEFACT = 0.95
 HELD_BACK = 0.3
 AT_YIELD, WELL_ABOVE_YIELD = 1.03, 1.15
-SLIDES, UNEXPLAINED = 0.03, 0.01  # of the height
+SLIDES, UNEXPLAINED, CREEPS = 0.03, 0.01, 0.002  # of the height
 RINGING = 1.5
 
 
@@ -80,19 +77,23 @@ def artefact_doubts(fs: Floats) -> Iterator[str]:
         )
 
 
-def damping_doubts(drag: float) -> Iterator[str]:
+def damping_doubts(drag: float, response: str) -> Iterator[str]:
     if drag > HELD_BACK:
         yield (
-            f"Rayleigh damping is holding back the slide, as if ky were {drag:.0%} higher, so the "
-            'displacement is too small, perhaps many times. Set dynamics.damping = "constant".'
+            f"Rayleigh damping is holding back the slide in the {response} response, as if ky were "
+            f"{drag:.0%} higher, so the displacement is too small, perhaps many times. Set "
+            'dynamics.damping = "constant".'
         )
 
 
 def shaking_doubts(
     case: Case, shaking: Shaking, dynamics: Dynamics, responses: Mapping[str, Response]
 ) -> Iterator[str]:
-    """These matter only to a slope that is brought to its limit."""
-    if min(response.fs_min for response in responses.values()) > AT_YIELD or not shaking.horizontal.any():
+    """These matter only to a slope that is brought to its limit, or creeps short of it."""
+    creep = responses.get("hysteretic")
+    creeps = creep and creep.surfaces and creep.largest_displacement > CREEPS * _height(case.section)
+    yields = min(response.fs_min for response in responses.values()) <= AT_YIELD
+    if not ((yields or creeps) and shaking.horizontal.any()):
         return
     yield from cut_record_warnings(shaking)
     if case.dynamics.base == "fixed" and case.dynamics.sides == "roller":
@@ -115,27 +116,20 @@ def shaking_doubts(
 def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Response]) -> Iterator[str]:
     section = case.section
     or_release = ', or set dynamics.sides = "free-field"' if case.dynamics.sides == "roller" else ""
-    height = section.relief or float(np.ptp(section.outline[:, 1]))
+    height = _height(section)
     for name, response in responses.items():
         if response.energy.imbalance > 0.01:
             yield (
                 f"The energy balance of the {name} response does not close: it is out by "
                 f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
             )
-        yield from damping_doubts(response.damping_drag)
+        yield from damping_doubts(response.damping_drag, name)
         slides = name not in LINEAR and response.largest_displacement > SLIDES * height
         if slides and response.fs_min < AT_YIELD:
             yield (
                 f"The indices of the {name} response have saturated: soil that slides cannot carry more than "
                 "its strength, so Fs, Ps and p_so hardly fall however far it moves. Judge the slope by its "
                 "displacement, and find the chance of that with a study of re-solved samples."
-            )
-        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * height
-        if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
-            yield (
-                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
-                "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
-                "and give that surface under [surface]; it may end on a side."
             )
         if response.largest_displacement > 0.1 * height:
             yield (
@@ -149,6 +143,21 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
             )
 
 
+def missed_slide_doubts(section: Section, responses: Mapping[str, Response]) -> Iterator[str]:
+    for name, response in responses.items():
+        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * _height(section)
+        if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
+            yield (
+                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
+                "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
+                "and give that surface under [surface]; it may end on a side."
+            )
+
+
+def _height(section: Section) -> float:
+    return section.relief or float(np.ptp(section.outline[:, 1]))
+
+
 def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response) -> bool:
     moved, strain = np.hypot(*response.frames.displacement[-1].T), response.frames.plastic_strain[-1]
     for x in section.ground[[0, -1], 0]:
@@ -158,28 +167,3 @@ def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response)
         if there > 0.005 and (moved[on_side].max() > 0.5 * moved.max() or there > 0.75 * strain.max()):
             return True
     return False
-
-
-def iteration_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Response]) -> Iterator[str]:
-    if not ((response := responses.get("equivalent-linear")) and (site := response.site)):
-        return
-    if not site.converged:
-        yield (
-            f"The equivalent-linear response has not converged: after {site.passes} passes a modulus or a "
-            f"damping ratio still changes by {site.change:.1%}, against {TOLERANCE:.0%}. Strain is probably "
-            'gathering in one band; use the "hysteretic" response.'
-        )
-    for number, (name, material) in enumerate(case.materials.items()):
-        strain = np.where(mesh.material == number, site.peak_strain, 0)
-        peak, (x, y) = strain.max(), mesh.points[mesh.triangles[strain.argmax()]].mean(axis=0)
-        if material.curves and peak > MOST_STRAIN:
-            yield (
-                f"The equivalent-linear strain reaches {peak:.1%} in {name}, near ({x:z.1f}, {y:z.1f}). Past "
-                f"about {MOST_STRAIN:.0%} one modulus no longer describes a soil, and the method damps away "
-                'the shaking above it; use the "hysteretic" response.'
-            )
-        elif isinstance(table := material.curves, CurveTable) and EFFECTIVE_STRAIN * peak > table.strain[-1]:
-            yield (
-                f"The equivalent-linear strain in {name}, {EFFECTIVE_STRAIN * peak:.2g}, passes the end of "
-                f"materials.{name}.curves, whose last values are held; extend the table."
-            )

@@ -9,10 +9,10 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import present
 from fem_slope.case.settings import SOFTENING, DynamicsSettings
 from fem_slope.ground.curves.backbone import FAILURE_STRAIN, table_parts
-from fem_slope.ground.curves.tables import PLASTICITY, Points
+from fem_slope.ground.curves.tables import PLASTICITY, Points, tabulated
 from fem_slope.ground.spots import Spots
 
-FAR = 2.0  # a ratio of strengths
+FAR = 2.0  # a ratio of strengths, or of moduli
 SHORT = 0.85  # of the strength: a hysteretic table that ends below this lets the slope slide too soon
 ASTRAY, LATE_START = 0.02, 0.9
 
@@ -59,7 +59,15 @@ def _table_doubts(key: str, table: CurveTable, settings: DynamicsSettings) -> It
             "modulus curve, by Darendeli's rule; add the measured damping to the table."
         )
     strain = np.array(table.strain)
-    excess = table_parts(table).stress(strain) / (strain * table.modulus) - 1
+    between, parts = np.sqrt(strain[1:] * strain[:-1]), table_parts(table)
+    sag = tabulated(table).modulus(between) * between / parts.stress(between)
+    if sag.max() > FAR:
+        yield (
+            f"{key} has too few points near a strain of {between[sag.argmax()]:.2g}: equivalent-linear soil "
+            f"is {sag.max():.1f} times as stiff there as hysteretic soil, by the way that each joins them. "
+            "Give three points or more for each tenfold rise in strain."
+        )
+    excess = parts.stress(strain) / (strain * table.modulus) - 1
     if "hysteretic" in settings.models and excess.max() > ASTRAY:
         yield (
             f"The stress of {key}, strain × modulus, dips near a strain of {strain[excess.argmax()]:g}. "

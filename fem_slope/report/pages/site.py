@@ -16,6 +16,10 @@ from fem_slope.report.files.formats import csv_text
 DRAWN = 4  # monitors; the files have them all
 WIDE_LOOPS = 0.001  # a strain
 PROFILE = ("depth", "peak_acceleration", "peak_strain", "modulus", "damping")
+RAYLEIGH = (
+    " Rayleigh damping has the curves' ratio at two frequencies only, and may take a fifth off the spectrum "
+    'at short periods: dynamics.damping = "constant" does not.'
+)
 MODULUS = {
     "equivalent-linear": "The modulus that each element has in the equivalent-linear response.",
     "hysteretic": "The hysteretic backbone's secant modulus at each element's peak strain, drift included.",
@@ -30,6 +34,7 @@ def site_findings(result: TimeHistory) -> Iterator[str]:
         if site.passes:
             ending = "converged" if site.converged else "did not converge"
             more = f" It {ending} in {site.passes} passes; the last change was {site.change:.1%}."
+            more += RAYLEIGH * (result.case.dynamics.damping == "rayleigh")
         elif strain > WIDE_LOOPS and site.modulus.min() < 1:
             more = " Loops so wide damp more than real soil does, so its peak accelerations may be too low."
         yield (
@@ -41,11 +46,15 @@ def site_findings(result: TimeHistory) -> Iterator[str]:
 def column_findings(result: TimeHistory) -> Iterator[str]:
     name, response = next(iter(result.responses.items()))
     monitor = highest_monitors(result)[0]
+    shaking, history, strips = result.shaking, response.monitors[monitor], result.case.section.strips
+    direction, given, felt = "horizontal", shaking.horizontal, history.ax
+    if not given.any() and shaking.vertical.any():
+        direction, given, felt = "vertical", shaking.vertical, history.ay
+    column = " as a column," * np.allclose(strips.left, strips.right)
     yield (
-        f"The ground is level, so it is shaken as a column, with no slip surface. In the {name} response, a "
-        f"horizontal peak of {np.abs(result.shaking.horizontal).max():.3g} g in the record becomes "
-        f"{response.monitors[monitor].peak_ax:.3g} g at {monitor}. The first natural period at small strain "
-        f"is {1 / result.frequencies[0]:.3g} s."
+        f"The ground is level, so it is shaken{column} with no slip surface. In the {name} response, a "
+        f"{direction} peak of {np.abs(given).max():.3g} g in the record becomes {np.abs(felt).max():.3g} g "
+        f"at {monitor}. The first natural period at small strain is {1 / result.frequencies[0]:.3g} s."
     )
     yield from site_findings(result)
 
@@ -110,6 +119,7 @@ def site_chapters(result: TimeHistory) -> Iterator[Chapter]:
             *pictures("acceleration", figures.draw_accelerations, history, 0.9 + 1.3 * len(result.sites)),
             *pictures("spectra", figures.draw_spectra, spectra),
             *[site_table(result)] * (result.static.surface is not None),
+            *[f"The highest {DRAWN} monitors are shown; the CSV files have all."] * (len(monitors) > DRAWN),
         ],
     )
     fields = [

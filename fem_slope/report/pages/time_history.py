@@ -25,10 +25,12 @@ from fem_slope.report.pages.site import column_findings, site_chapters, site_fil
 
 NOTED_DRAG = 0.1
 SATURATED = " The soil has reached its strength, so harder shaking would hardly lower these figures."
-TWO_RESPONSES = (
+YIELDING = (
     "Soil that yields cannot carry more than its strength, so the {} Fs flattens near 1, its Ps "
-    "flatters the slope, and the excess demand shows as permanent displacement. The {} response lets "
-    "stress pass the strength, so its Fs shows the demand and its Ps is pessimistic."
+    "flatters the slope, and the excess demand shows as permanent displacement."
+)
+UNYIELDING = (
+    "The {} response lets stress pass the strength, so its Fs shows the demand and its Ps is pessimistic."
 )
 
 
@@ -85,12 +87,17 @@ def _findings(result: TimeHistory) -> Iterator[str]:
     )
     yield from site_findings(result)
     yield from coverage(result.limits)
-    yield TWO_RESPONSES.format(
-        "hysteretic" if "hysteretic" in result.responses else "elasto-plastic",
-        "equivalent-linear" if "equivalent-linear" in result.responses else "elastic",
-    )
+    yield " ".join(_readings(result))
     if not has_random_strength(result.case):
         yield "No strength is random in this case, so Ps is 1 where Fs is above 1, and 0 elsewhere."
+
+
+def _readings(result: TimeHistory) -> Iterator[str]:
+    """How to read each kind of response that was run."""
+    if yielding := [name for name in result.responses if name not in LINEAR]:
+        yield YIELDING.format("hysteretic" if yielding == ["hysteretic"] else "elasto-plastic")
+    if linear := [name for name in result.responses if name in LINEAR]:
+        yield UNYIELDING.format(linear[0])
 
 
 def _movement(result: TimeHistory) -> Iterator[str]:

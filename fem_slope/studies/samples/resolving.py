@@ -285,7 +285,7 @@ def _run_doubts(
             *quake.shaking.warnings,
             *cut_record_warnings(quake.shaking),
             *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case, quake.shaking)),
-            *damping_doubts(drag[quake.key]),
+            *damping_doubts(drag[quake.key], quake.case.dynamics.sample_model),
         )
         label = quake.record + (f" at {quake.pga:g} g" if quake.label.endswith(" g") else "")
         labelled += [(label, doubt) for doubt in doubts if kind_of(doubt) not in known]

@@ -1,6 +1,7 @@
 """The equivalent-linear and hysteretic responses, and what a site study shows."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -49,7 +50,12 @@ def test_a_hysteretic_slope_follows_opensees_at_every_step(root, facing):
     crest, expected = result.responses["hysteretic"].monitors["crest"], reference(root, "hysteretic-slope")
     assert_follows(facing.sign * crest.ux[::2], expected["crest_ux"], 0.03)
     assert_follows(crest.uy[::2], expected["crest_uy"], 0.12)
-    assert not result.warnings
+    # It creeps without reaching its limit, and that too is understated by a record that is cut short.
+    assert result.responses["hysteretic"].fs_min > 1.03
+    assert [each.split()[:4] for each in result.warnings] == [
+        ["motion.duration", "or", "motion.trim", "cuts"],
+        ["The", "section", "is", "a"],
+    ]
 
 
 @pytest.mark.parametrize("pga", [0.15, 0.25])
@@ -213,3 +219,41 @@ def test_a_table_too_weak_to_carry_the_slope_is_named(slope):
     weak = {"strain": [1e-5, 1e-4], "modulus": [1, 0.8]}
     with pytest.raises(CollapseError, match="the curves are too weak"):
         time_history(slope({"materials.soil.curves": weak, "dynamics.models": ["hysteretic"]}))
+
+
+@pytest.mark.parametrize(
+    ("strength", "said"),
+    [
+        ({"cohesion": 45}, "flows past the end of materials.soil.curves, at 41 kPa .* strength is 45 kPa"),
+        (
+            {"impenetrable": True, "cohesion": None, "friction_angle": None},
+            "at 41 kPa .* though it is impenetrable",
+        ),
+        ({"cohesion": 35}, None),
+    ],
+)
+def test_soil_that_fails_says_whether_its_table_or_its_strength_gave_way(column, strength, said):
+    """The table ends at 20 / g × 200² × 0.01 × 0.05 = 40.8 kPa, and the push puts 60 kPa on the base."""
+    push = 0.15 * np.sin(np.linspace(0, np.pi, 100)) ** 2
+    changes = {f"materials.soil.{key}": value for key, value in strength.items()}
+    case = column(changes | {"dynamics.models": ["hysteretic"]})
+    *tables, band = time_history(case, shaking=Shaking(0.02, push, 0 * push)).warnings
+    assert re.search(r"fails in shear near y = [01]\.", band)
+    assert [bool(re.search(said, each)) for each in tables] == [True] * bool(said)
+
+
+def test_a_basin_is_no_column_and_vertical_shaking_is_reported_as_such(column, findings):
+    changes = {"regions.0.polygon": [[0, 5], [10, 0], [20, 5]], "monitors": {}, "mesh.size": 3.0}
+    pulse = 0.01 * np.sin(np.linspace(0, np.pi, 20))
+    case = column(changes | {"dynamics.sides": "roller", "dynamics.models": ["hysteretic"]})
+    result = time_history(case, shaking=Shaking(0.01, 0 * pulse, pulse))
+    assert "with no slip surface. In the hysteretic response, a vertical peak" in findings(result)[0]
+    assert "column" not in findings(result)[0]
+    assert not result.warnings
+
+
+def test_a_sweep_of_a_column_shows_its_peaks(column, tmp_path):
+    case = column({"motion.duration": 0.3, "dynamics.models": ["elastic"], "monitors": {}})
+    sweep = {"analysis": "run", "vary": {"motion.pga": [0.01, 0.02]}}
+    result = fem_slope.study(case.updated({"study": sweep}), tmp_path, workers=1)
+    assert result.outputs == ("responses.elastic.monitors.surface.peak_ax", "responses.elastic.peak_strain")
