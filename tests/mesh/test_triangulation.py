@@ -6,7 +6,7 @@ import shapely
 
 import fem_slope
 from fem_slope import InputError
-from fem_slope.ground.stiffness import wave_speeds
+from fem_slope.ground.spots import wave_speeds
 from fem_slope.mesh.sizes import element_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
@@ -22,7 +22,8 @@ LAYERS = {
 
 
 def build_mesh(case):
-    return triangulate(case, element_size(case, build_shaking(case.motion), wave_speeds(case)))
+    shaking = build_shaking(case.motion)
+    return triangulate(case, element_size(case, shaking, wave_speeds(case, shaking)))
 
 
 def test_t_junctions_give_a_conforming_mesh(slope):

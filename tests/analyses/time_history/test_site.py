@@ -236,7 +236,11 @@ def test_soil_that_fails_says_whether_its_table_or_its_strength_gave_way(column,
     """The table ends at 20 / g × 200² × 0.01 × 0.05 = 40.8 kPa, and the push puts 60 kPa on the base."""
     push = 0.15 * np.sin(np.linspace(0, np.pi, 100)) ** 2
     changes = {f"materials.soil.{key}": value for key, value in strength.items()}
-    case = column(changes | {"dynamics.models": ["hysteretic"]})
+    case = column({"dynamics.models": ["hysteretic"]})
+    crust = {"material": "crust", "polygon": [[0, 19], [2, 19], [2, 20], [0, 20]]}
+    below = {"material": "soil", "polygon": [[0, 0], [2, 0], [2, 19], [0, 19]]}
+    same = case.materials["soil"].model_dump(exclude_none=True)
+    case = case.updated(changes | {"materials.crust": same, "regions": [below, crust]})
     *tables, band = time_history(case, shaking=Shaking(0.02, push, 0 * push)).warnings
     assert re.search(r"fails in shear near y = [01]\.", band)
     assert [bool(re.search(said, each)) for each in tables] == [True] * bool(said)
