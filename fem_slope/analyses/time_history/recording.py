@@ -13,6 +13,7 @@ from fem_slope.fem.energy import Energy, energy_terms
 from fem_slope.fem.safety.critical import Tracker
 from fem_slope.fem.safety.surface_forces import Instants
 from fem_slope.fem.solver.elements import PointState
+from fem_slope.fem.solver.smoothing import steadied
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.motion.measures import arias_history
 from fem_slope.motion.shaking import Shaking
@@ -111,6 +112,8 @@ class Recorder:
             self._record_frame(step, stepper)
         if step == len(self._time) - 1:
             self.damping_drag = float(self.dynamics.damping_drag(stepper)[0])
+            if stepper.system.ringing:
+                self.monitors[:, 1] = steadied(self.monitors[:, 1], stepper.system.ringing)
         if self._observers:
             view = self._view(step, stepper)
             for name, observer in self._observers.items():

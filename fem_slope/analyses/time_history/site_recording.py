@@ -14,6 +14,7 @@ from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.equivalent_linear import PeakStrain
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.pieces import Locator, holders_of, interpolation, point_weights
+from fem_slope.fem.solver.smoothing import REACH, steadied
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.motion.measures import response_spectrum
 from fem_slope.motion.shaking import Shaking
@@ -21,6 +22,7 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.units import G
 
 LEVELS = 80  # about, down a vertical
+BLOCK = 64  # steps
 
 
 class Gauges:
@@ -87,17 +89,26 @@ class SiteRecorder:
     def __init__(self, gauges: Gauges, steps: int) -> None:
         self._gauges, self.peaks = gauges, PeakStrain()
         self._acceleration, self._strain = np.zeros((2, len(gauges.places)))
+        self._recent: list[Floats] = []
         self._loops = np.empty((steps, 2, len(gauges.points)))
 
     def record(self, step: int, stepper: Stepper) -> None:
         gauges, count = self._gauges, len(self._strain)
         self.peaks.watch(stepper)
-        acceleration = gauges.horizontal @ stepper.motion.acceleration + stepper.loading.horizontal
+        self._follow_acceleration(step, stepper)
         strain = gauges.strain @ stepper.motion.displacement
-        np.maximum(self._acceleration, np.abs(acceleration), out=self._acceleration)
         np.maximum(self._strain, np.hypot(strain[:count], strain[count : 2 * count]), out=self._strain)
         self._loops[step] = strain[2 * count :], stepper.state.stress[4 * gauges.points + 3]
         self._backbone = stepper.strength.now.backbone
+
+    def _follow_acceleration(self, step: int, stepper: Stepper) -> None:
+        """In blocks that overlap, since steadying a step takes its neighbours."""
+        recent, ends = self._recent, step == len(self._loops) - 1
+        recent.append(self._gauges.horizontal @ stepper.motion.acceleration + stepper.loading.horizontal)
+        if len(recent) == BLOCK or ends:
+            whole = slice(REACH * (step >= BLOCK), None if ends else -REACH)
+            peak = np.abs(steadied(np.array(recent), stepper.system.ringing)[whole]).max(axis=0)
+            self._acceleration, self._recent = np.maximum(self._acceleration, peak), recent[-2 * REACH :]
 
     def site(self, dynamics: Dynamics, shaking: Shaking, monitors: Mapping[str, MonitorHistory]) -> Site:
         gauges, model = self._gauges, dynamics.model

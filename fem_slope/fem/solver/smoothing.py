@@ -14,6 +14,13 @@ SMOOTHING = 0.1  # β, under strong shaking
 # Newmark's acceleration is found from its mean over a step, so an error alternates in it for ever.
 # This many times β of that is dropped at each step. The motion does not depend on it.
 FORGOTTEN = 2.5
+REACH = 2  # the steps on each side that `steadied` looks at
+
+
+def steadied(history: Floats, share: float) -> Floats:
+    """Without this share of what alternates along its first axis. The gain is 1 − share sin⁴(ωΔt / 2)."""
+    padded = np.concatenate([history[:1]] * REACH + [history] + [history[-1:]] * REACH)
+    return history - share / 4**REACH * np.diff(padded, 2 * REACH, axis=0)
 
 
 class Smoothing:

@@ -66,8 +66,10 @@ class System:
         self._hysteretic: dict[float, System] = {}
         self._unfactorised(TOLERANCE, 0.0)
 
-    def _unfactorised(self, tolerance: float, smoothing: float) -> None:
-        self._tolerance, self.smoothing = tolerance, smoothing
+    def _unfactorised(self, tolerance: float, ringing: float) -> None:
+        self._tolerance, self.smoothing = tolerance, ringing * SMOOTHING * self.damping.elastic_only
+        self.ringing = ringing
+        """How far hysteretic soil's ringing is to be taken out, from 0 to 1."""
         self.arms: dict[float, Arms] = {}
         self._schemes: dict[float, newmark.Scheme] = {}
         self._batch_schemes: dict[float, newmark.Scheme] = {}
@@ -78,7 +80,7 @@ class System:
         share = min(max(peak / STRONG, 1e-5), 1.0)
         if share not in self._hysteretic:
             twin = copy(self)
-            twin._unfactorised(share * TOLERANCE, share * SMOOTHING * self.damping.elastic_only)
+            twin._unfactorised(share * TOLERANCE, share)
             self._hysteretic = {share: twin}
         return self._hysteretic[share]
 

@@ -9,6 +9,7 @@ import pytest
 import fem_slope
 from fem_slope import CollapseError, InputError, Shaking, time_history
 from fem_slope.fem import equivalent_linear
+from fem_slope.fem.solver.smoothing import steadied
 
 TABLE = {
     "strain": [1e-5, 1e-4, 1e-3, 1e-2],
@@ -141,6 +142,15 @@ def test_hysteretic_soil_does_not_ring_from_step_to_step(site):
         < 1.15 * site.responses["hysteretic"].monitors["top"].peak_ax
     )
     assert site.responses["hysteretic"].energy.imbalance < 1e-3
+    assert found.profiles["top"].peak_acceleration[0] == pytest.approx(
+        site.responses["hysteretic"].monitors["top"].peak_ax
+    )
+
+
+@pytest.mark.parametrize(("steps", "gain"), [(2, 0), (4, 0.75), (6, 15 / 16), (40, 1)])
+def test_steadying_takes_out_only_what_the_step_cannot_resolve(steps, gain):
+    wave = np.cos(2 * np.pi * np.arange(50) / steps)
+    assert steadied(wave, 1.0)[2:-2] == pytest.approx(gain * wave[2:-2], abs=1e-4)
 
 
 def test_level_ground_is_a_column_whose_report_and_files_are_whole(site, tmp_path, findings):
@@ -204,6 +214,9 @@ def test_a_slope_gives_safety_and_a_block_by_the_softened_stresses(slope, tmp_pa
     assert result.block.decoupled_by == "equivalent-linear"
     assert result.block.decoupled > result.block.rigid
     assert max(each.energy.imbalance for each in (hysteretic, linear)) < 1e-3
+    for monitor in hysteretic.monitors.values():  # nothing is left that alternates from step to step
+        spectrum = np.abs(np.fft.rfft(monitor.ax * np.hanning(len(monitor.ax))))
+        assert spectrum[-2:].max() < 1e-4 * spectrum.max()
     fem_slope.save_result(result, tmp_path)
     assert (tmp_path / "figures" / "modulus-equivalent-linear.svg").exists()
 
