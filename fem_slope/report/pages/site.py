@@ -17,8 +17,8 @@ DRAWN = 4  # monitors; the files have them all
 WIDE_LOOPS = 0.001  # a strain
 PROFILE = ("depth", "peak_acceleration", "peak_strain", "modulus", "damping")
 RAYLEIGH = (
-    " Rayleigh damping has the curves' ratio at two frequencies only, so short periods may be out by a fifth; "
-    'dynamics.damping = "constant" avoids that.'
+    " Rayleigh damping has the curves' ratio at two frequencies only, so short periods may be out by a "
+    'fifth; dynamics.damping = "constant" avoids that.'
 )
 MODULUS = {
     "equivalent-linear": "The modulus that each element has in the equivalent-linear response.",
