@@ -93,6 +93,11 @@ class Section:
         return float(np.ptp(self.ground[:, 1]))
 
     @property
+    def height(self) -> float:
+        """The relief, or the depth of level ground."""
+        return self.relief or float(np.ptp(self.outline[:, 1]))
+
+    @property
     def area(self) -> float:
         return float(shapely.Polygon(self.outline).area)
 

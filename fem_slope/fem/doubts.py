@@ -32,8 +32,7 @@ def tension_doubts(
     ]
     xx, yy, zz, xy = state.stress.reshape(-1, 4).T
     tension = free * np.maximum((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy), zz)
-    height = case.section.relief or float(np.ptp(case.section.outline[:, 1]))
-    much = tension > usual * G * model.elasticity.density.mean() * height
+    much = tension > usual * G * model.elasticity.density.mean() * case.section.height
     if not (much.any() and 0 < fs < math.inf):
         return []
     whole = mean_strength(case, model, HELD_BY_TENSION * fs)

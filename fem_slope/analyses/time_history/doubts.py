@@ -91,7 +91,7 @@ def shaking_doubts(
 ) -> Iterator[str]:
     """These matter only to a slope that is brought to its limit, or creeps short of it."""
     creep = responses.get("hysteretic")
-    creeps = creep and creep.surfaces and creep.largest_displacement > CREEPS * _height(case.section)
+    creeps = creep and creep.surfaces and creep.largest_displacement > CREEPS * case.section.height
     yields = min(response.fs_min for response in responses.values()) <= AT_YIELD
     if not ((yields or creeps) and shaking.horizontal.any()):
         return
@@ -116,7 +116,7 @@ def shaking_doubts(
 def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Response]) -> Iterator[str]:
     section = case.section
     or_release = ', or set dynamics.sides = "free-field"' if case.dynamics.sides == "roller" else ""
-    height = _height(section)
+    height = section.height
     for name, response in responses.items():
         if response.energy.imbalance > 0.01:
             yield (
@@ -145,17 +145,13 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
 
 def missed_slide_doubts(section: Section, responses: Mapping[str, Response]) -> Iterator[str]:
     for name, response in responses.items():
-        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * _height(section)
+        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * section.height
         if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
             yield (
                 f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
                 "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
                 "and give that surface under [surface]; it may end on a side."
             )
-
-
-def _height(section: Section) -> float:
-    return section.relief or float(np.ptp(section.outline[:, 1]))
 
 
 def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response) -> bool:

@@ -4,6 +4,7 @@ import csv
 
 import numpy as np
 
+from fem_slope.ground.spots import MOST_STRAIN
 from fem_slope.report.content import Table
 from fem_slope.support.arrays import Floats
 from fem_slope.support.files import shipped
@@ -61,7 +62,7 @@ def _misfit(logs: Floats) -> str:
 
 
 def _cell(row: dict[str, str]) -> str:
-    doubtful = row["converged"] == "no" or float(row["peak_strain"]) > 0.01
+    doubtful = row["converged"] == "no" or float(row["peak_strain"]) > MOST_STRAIN
     return f"{float(row['pga']):.2f}; {_misfit(_logs(row))}" + " \\*" * (
         doubtful and row["soil"] == "equivalent-linear"
     )

@@ -152,15 +152,18 @@ def test_a_suite_gives_fragility_curves_and_a_report(cli, bank_file, tmp_path):
     assert load_result(tmp_path / "out").scenarios[2].exceedance(0.03).count == counts[0, 2]
 
 
-def test_a_hysteretic_sample_in_a_batch_is_the_sample_alone_and_as_run_gives_it(bank):
-    dynamics = {"models": ["hysteretic"], "damping": "constant", "base": "compliant", "sides": "free-field"}
-    case = bank.updated({"materials.soil.curves": "darendeli", "dynamics": dynamics})
-    result = resolved(case, samples=8, monitor="crest")
+def assert_samples_match_run(case, result, model):
     (scenario,) = result.scenarios
     for sample in np.flatnonzero(scenario.stands)[[0, -1]]:
         alone = case.updated({f"materials.{name}": drawn[sample] for name, drawn in result.strengths.items()})
-        crest = time_history(alone).responses["hysteretic"].monitors["crest"]
+        crest = time_history(alone).responses[model].monitors["crest"]
         assert scenario.monitors["crest"][sample] == pytest.approx([crest.final_ux, crest.final_uy], rel=1e-4)
+
+
+def test_a_hysteretic_sample_in_a_batch_is_the_sample_alone_and_as_run_gives_it(bank):
+    dynamics = {"models": ["hysteretic"], "damping": "constant", "base": "compliant", "sides": "free-field"}
+    case = bank.updated({"materials.soil.curves": "darendeli", "dynamics": dynamics})
+    assert_samples_match_run(case, resolved(case, samples=8, monitor="crest"), "hysteretic")
 
 
 def test_each_sample_is_shaken_at_its_own_velocity(bank):
@@ -169,10 +172,6 @@ def test_each_sample_is_shaken_at_its_own_velocity(bank):
         {"materials.soil.youngs_modulus": None, "materials.soil.shear_wave_velocity": velocity}
     )
     result = resolved(case, samples=4, monitor="crest")
-    (scenario,) = result.scenarios
     assert np.ptp(result.strengths["soil.shear_wave_velocity"]) > 40
     assert not any("holds it at its mean" in each for each in result.warnings)
-    for sample in np.flatnonzero(scenario.stands)[[0, -1]]:
-        alone = case.updated({f"materials.{name}": drawn[sample] for name, drawn in result.strengths.items()})
-        crest = time_history(alone).responses["mohr-coulomb"].monitors["crest"]
-        assert scenario.monitors["crest"][sample] == pytest.approx([crest.final_ux, crest.final_uy], rel=1e-4)
+    assert_samples_match_run(case, result, "mohr-coulomb")
