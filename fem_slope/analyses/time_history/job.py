@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_limits
 from fem_slope.analyses.time_history import block_comparison
 from fem_slope.analyses.time_history.doubts import (
     missed_mechanism_doubts,
-    missed_slide_doubts,
     response_doubts,
     shaking_doubts,
     static_doubts,
@@ -20,7 +19,7 @@ from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.rest import AtRest, bring_to_rest
 from fem_slope.analyses.time_history.result import Static, TimeHistory
 from fem_slope.analyses.time_history.shaken import Shaken, shake, strong_phase
-from fem_slope.analyses.time_history.site_doubts import short_table_doubts, site_doubts
+from fem_slope.analyses.time_history.site_doubts import flow_doubts, site_doubts
 from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.analyses.time_history.threads import side_by_side
 from fem_slope.case.key_use import refuse_keys, with_key_notes
@@ -96,7 +95,7 @@ def _gathered(
         *shaking_doubts(case, shaking, rest.dynamics, responses),
         *(note for each in shaken for note in each.notes),
         *response_doubts(case, rest.mesh, responses),
-        *(list(short_table_doubts(rest, responses)) or missed_slide_doubts(case.section, responses)),
+        *flow_doubts(rest, responses),
         *site_doubts(rest, responses),
     )
     return TimeHistory(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fem_slope.analyses.time_history.doubts import missed_slide_doubts
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.rest import AtRest
 from fem_slope.analyses.time_history.site import Site
@@ -32,10 +33,15 @@ def site_doubts(rest: AtRest, responses: Mapping[str, Response]) -> Iterator[str
             )
 
 
-def short_table_doubts(rest: AtRest, responses: Mapping[str, Response]) -> Iterator[str]:
+def flow_doubts(rest: AtRest, responses: Mapping[str, Response]) -> Iterator[str]:
+    """Why a response flows while its Fs stays high: a table has given way, or the surfaces miss the slide."""
+    for name, response in responses.items():
+        tables = list(_short_table_doubts(rest, response)) if name == "hysteretic" else []
+        yield from tables or missed_slide_doubts(rest.case.section, {name: response})
+
+
+def _short_table_doubts(rest: AtRest, response: Response) -> Iterator[str]:
     """Where hysteretic soil has flowed at the end of a table, short of the strength that Fs uses."""
-    if not (response := responses.get("hysteretic")):
-        return
     strength, gravity, *_ = rest.starts["hysteretic"]
     mesh, flow = rest.mesh, response.frames.plastic_strain[-1]
     own = slice(len(flow))

@@ -259,6 +259,18 @@ def test_soil_that_fails_says_whether_its_table_or_its_strength_gave_way(column,
     assert [bool(re.search(said, each)) for each in tables] == [True] * bool(said)
 
 
+def test_a_short_table_does_not_excuse_the_slide_of_another_response(drawn):
+    """The seam's table ends at 6,711 × 0.01 × 0.05 = 3.4 kPa, and its strength is 4.1 kPa."""
+    dynamics = {"models": ["mohr-coulomb", "hysteretic"], "damping": "constant", "sides": "free-field"}
+    above_the_seam = {"polyline": [[1, 2.1], [3, 1], [5, 2.1]]}
+    changes = {"materials.seam.curves": TABLE, "dynamics": dynamics, "surface": above_the_seam}
+    case = drawn("block-on-seam").updated(changes)
+    said = " ".join(time_history(case).warnings)
+    assert "Hysteretic seam flows past the end" in said
+    assert "The mohr-coulomb response slides, yet" in said
+    assert "The hysteretic response slides, yet" not in said
+
+
 def test_a_basin_is_no_column_and_vertical_shaking_is_reported_as_such(column, findings):
     changes = {"regions.0.polygon": [[0, 5], [10, 0], [20, 5]], "monitors": {}, "mesh.size": 3.0}
     pulse = 0.01 * np.sin(np.linspace(0, np.pi, 20))
