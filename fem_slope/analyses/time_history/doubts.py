@@ -143,15 +143,14 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
             )
 
 
-def missed_slide_doubts(section: Section, responses: Mapping[str, Response]) -> Iterator[str]:
-    for name, response in responses.items():
-        moves = response.surfaces and response.largest_displacement > UNEXPLAINED * section.height
-        if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
-            yield (
-                f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
-                "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
-                "and give that surface under [surface]; it may end on a side."
-            )
+def missed_slide_doubts(section: Section, name: str, response: Response) -> Iterator[str]:
+    moves = response.surfaces and response.largest_displacement > UNEXPLAINED * section.height
+    if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:
+        yield (
+            f"The {name} response slides, yet its Fs never falls below {response.fs_min:.3f}: the "
+            "surfaces tried miss the slide, so Fs(t) and Ps(t) are too high. Look at the plastic strain, "
+            "and give that surface under [surface]; it may end on a side."
+        )
 
 
 def _slides_at_a_side(section: Section, mesh: Triangulation, response: Response) -> bool:

@@ -37,7 +37,7 @@ def flow_doubts(rest: AtRest, responses: Mapping[str, Response]) -> Iterator[str
     """Why a response flows while its Fs stays high: a table has given way, or the surfaces miss the slide."""
     for name, response in responses.items():
         tables = list(_short_table_doubts(rest, response)) if name == "hysteretic" else []
-        yield from tables or missed_slide_doubts(rest.case.section, {name: response})
+        yield from tables or missed_slide_doubts(rest.case.section, name, response)
 
 
 def _short_table_doubts(rest: AtRest, response: Response) -> Iterator[str]:
