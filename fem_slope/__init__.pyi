@@ -11,6 +11,8 @@ from .analyses.motion_measures import MotionMeasures as MotionMeasures
 from .analyses.motion_measures import motion_measures as motion_measures
 from .analyses.required_fs import RequiredFs as RequiredFs
 from .analyses.required_fs import required_fs as required_fs
+from .analyses.seepage import Seepage as Seepage
+from .analyses.seepage import seepage as seepage
 from .analyses.sliding_block import SlidingBlock as SlidingBlock
 from .analyses.sliding_block import sliding_block as sliding_block
 from .analyses.strength_reduction import StrengthReduction as StrengthReduction

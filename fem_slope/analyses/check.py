@@ -11,8 +11,10 @@ from fem_slope.case.site import with_column_sides
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
+from fem_slope.ground.groundwater import refuse_rising_drawdown, shared_table
 from fem_slope.ground.spots import wave_speeds
 from fem_slope.ground.variability import Variability
+from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.mesh.gmsh_runner import INSTALL
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings, element_size, geometric_size
 from fem_slope.mesh.triangulation import triangulate
@@ -53,7 +55,8 @@ class Check(Result):
 def check_slope(case: Case) -> Check:
     """All but the [study] table."""
     warnings = [*case_doubts(case), *Variability(case).warnings]
-    refuse_pond_as_soil(case.materials, case.water_line, case.section)
+    refuse_pond_as_soil(case.materials, shared_table(case), case.section)
+    refuse_rising_drawdown(case)
     surface = given_surface(case)
     if surface is None:
         faces(case)  # refuses ranges for the ends that no surface can join
@@ -71,7 +74,12 @@ def check_slope(case: Case) -> Check:
         warnings += crowded_mesh_warnings(case, mesh, size)
     if dynamic is not None and mesh is not None:
         shaken, notes = with_column_sides(case)
-        warnings += [*notes, *boundary_warnings(shaken), *curve_doubts(case)]
+        warnings += [
+            *notes,
+            *boundary_warnings(shaken),
+            *curve_doubts(case),
+            *shaken_water_doubts(case, dynamic),
+        ]
         warnings += coarse_mesh_warnings(case, mesh, dynamic, wave_speeds(case, dynamic))
         warnings += key_warnings(case, "run", surface is None)
     return Check(case, surface, mesh, shaking, dynamic is not None and mesh is not None, tuple(warnings))

@@ -10,6 +10,7 @@ import numpy as np
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.case.section import present
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
@@ -67,9 +68,14 @@ class MethodOutcome(Frozen):
     def surface(self) -> SlipSurface | None:
         return self.minima[0].surface if self.minima else None
 
+    @property
+    def stages(self) -> tuple[float, ...]:
+        return self.minima[0].stages if self.minima else ()
+
     def summary(self) -> dict[str, Any]:
         return {
             "fs": self.fs,
+            **({"stages": self.stages} if self.stages else {}),
             "surface": self.surface and self.surface.summary(),
             "ky": self.ky,
             "ky_surface": self.ky_surface and self.ky_surface.summary(),
@@ -118,6 +124,16 @@ class LimitEquilibrium(Result):
         return self.methods[self.method].minima
 
     @property
+    def stages(self) -> tuple[float, ...]:
+        """The Fs of each of the three stages of a drawdown, on the critical surface."""
+        return self.methods[self.method].stages
+
+    @property
+    def flow_failure(self) -> bool | None:
+        """Whether the slope cannot stand after a shaking; None unless that was asked."""
+        return self.fs < 1 if self.case.pseudo_static.strength == "after-shaking" else None
+
+    @property
     def ky(self) -> float | None:
         """The kh, in g, at which Fs is 1; None unless it was asked for."""
         return self.methods[self.method].ky
@@ -126,6 +142,7 @@ class LimitEquilibrium(Result):
         methods = {name: outcome.summary() for name, outcome in self.methods.items()}
         side_by_side = {"methods": methods} if len(methods) > 1 else {}
         head = {name: getattr(self, name) for name in ("method", "search", "limits", "follows_base")}
+        head |= {} if self.flow_failure is None else {"flow_failure": self.flow_failure}
         return head | methods[self.method] | side_by_side
 
 
@@ -135,14 +152,17 @@ def limit_equilibrium(
     search: str | None = None,
     yield_coefficient: bool = False,
     slices: int = SLICES,
+    after_shaking: bool = False,
 ) -> LimitEquilibrium:
     """The factor of safety at mean strengths, under the case's pseudo-static coefficients.
 
     `method` is "ordinary", "bishop", "janbu", "spencer", "morgenstern-price", "zhu-lee" or "all".
     `search` is "circular", "general", or "governing" for whichever of the two governs. Without it the
     case's own surface is used, or else the governing one. `slices` is the least number: cuts at vertices
-    and boundaries add to it.
+    and boundaries add to it. With `after_shaking`, soil below the water has its seismic strength, and all
+    that can liquefy has.
     """
+    case, dropped = _once_shaken(case) if after_shaking else (case, [])
     refuse_keys(case, "lem")
     require_choice("method", method, [*METHODS, "all"])
     kind = search_kind(case, search)
@@ -165,7 +185,9 @@ def limit_equilibrium(
         raise ConvergenceError(f"no method gives an answer: {outcomes['spencer'].declined}")
     headline = "spencer" if "spencer" in notes else list(notes)[-1]
     found, surface = searches[headline], outcomes[headline].surface
-    warnings = [*case_doubts(case), *notes[headline], *(limit_doubts(found) if found else ())]
+    if case.drawdown and outcomes[headline].fs < 1:
+        _require_standing_at_full_pool(case, headline, kind, slices)
+    warnings = [*dropped, *case_doubts(case), *notes[headline], *(limit_doubts(found) if found else ())]
     for name, outcome in outcomes.items():
         own = [note for note in notes.get(name, []) if not any(note[:30] == seen[:30] for seen in warnings)]
         warnings += [f"{TITLES[name]}: {note}" for note in own]
@@ -174,7 +196,29 @@ def limit_equilibrium(
         kind = GENERAL if surface and surface.circle is None else CIRCULAR
     limits = search_limits(found) if found else ()
     result = LimitEquilibrium(case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits)
+    if yield_coefficient and case.pseudo_static.strength is None:
+        case = case.updated({"pseudo_static.strength": "seismic"})
     return with_key_notes(result, case, "lem", bool(limits))
+
+
+def _once_shaken(case: Case) -> tuple[Case, list[str]]:
+    seismic = case.pseudo_static
+    acting = {"pseudo_static.kh": seismic.kh, "pseudo_static.kv": seismic.kv, "[drawdown]": case.drawdown}
+    notes = [f"{key} plays no part after the shaking." for key, value in acting.items() if value]
+    if not any(each.changes_when_shaken for each in present(case.materials, case.section).values()):
+        notes.append(
+            "No material has liquefaction or a seismic_strength, so this is the static Fs; add them."
+        )
+    return case.updated({"pseudo_static": {"strength": "after-shaking"}, "drawdown": None}), notes
+
+
+def _require_standing_at_full_pool(case: Case, method: str, kind: str, slices: int) -> None:
+    full = case.updated({"drawdown": None, "pseudo_static": {}})
+    if (fs := _analyse(full, method, kind, slices, False)[0].fs) < 1:
+        raise InputError(
+            f"the slope does not stand before the drawdown: at the first water level its Fs is {fs:.3f}, so it "
+            "has no stresses to consolidate under. Check the strengths and the water, or remove [drawdown]"
+        )
 
 
 def _analyse(

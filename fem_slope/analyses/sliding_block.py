@@ -65,9 +65,11 @@ def sliding_block(
     if ky is None:
         if case is None:
             raise InputError("a record alone needs the yield coefficient; give --ky, or give a case instead")
+        from fem_slope.ground.wet_doubts import sand_doubts
+
         refuse_keys(case, "block")
         ky, surface, notes, limits = _yield_coefficient(case, method, search)
-        warnings, found_by = warnings + notes, method
+        warnings, found_by = [*warnings, *notes, *sand_doubts(case, shaking)], method
     if not shaking.horizontal.any():
         warnings.append("There is no horizontal shaking, and the block takes no account of vertical shaking.")
     unbounded = found_by is not None and ky == math.inf

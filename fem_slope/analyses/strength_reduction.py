@@ -14,12 +14,14 @@ from fem_slope.case.settings import Direction
 from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.confinement import confined_model
 from fem_slope.fem.doubts import AT_FAILURE, bending_doubts, softening_doubts, tension_doubts
-from fem_slope.fem.laws.strength import mean_strength
+from fem_slope.fem.laws.strength import PointStrength, point_sites
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
 from fem_slope.ground.doubts import case_doubts
+from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.stiffness import FALLBACK_POISSON, fallback_modulus
+from fem_slope.ground.strength.asking import under_shaking
 from fem_slope.lem import layout
 from fem_slope.lem.search.faces import Search
 from fem_slope.mesh.sizes import crowded_mesh_warnings, geometric_size
@@ -114,7 +116,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
 
 def _by_slices(case: Case) -> Search:
     """Circles are enough to show a bench or a cut that is too small for the mesh."""
-    return Search.run(case.updated({"surface": {}, "tension_crack": None}), layout.BISHOP)
+    return Search.run(case.updated({"surface": {}, "tension_crack": None, "drawdown": None}), layout.BISHOP)
 
 
 class _Bracketed(NamedTuple):
@@ -128,8 +130,11 @@ class _Bracketed(NamedTuple):
 def _bracket(case: Case, statics: Statics, force: Floats) -> _Bracketed:
     low, high, factor = 0.0, np.inf, 1.0
     trials, latest = [], {}
+    sites, chosen = point_sites(case, statics.model), case.pseudo_static.chosen_strength
+    if chosen != "static":
+        sites = under_shaking(sites, liquefied=chosen == "after-shaking")
     while high > low * (1 + PRECISION) and low < GREATEST:
-        outcome = statics.settle(force, mean_strength(case, statics.model, factor))
+        outcome = statics.settle(force, PointStrength.of(case, sites, mean_properties(case), factor))
         trials.append(
             Trial(
                 factor,

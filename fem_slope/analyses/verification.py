@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from fem_slope.analyses.failure_probability import failure_probability
 from fem_slope.analyses.limit_equilibrium import limit_equilibrium
+from fem_slope.analyses.seepage import seepage
 from fem_slope.analyses.strength_reduction import strength_reduction
 from fem_slope.case.loading import load_case
 from fem_slope.case.messages import require_choice
@@ -82,7 +83,7 @@ def verify(cases: Collection[str] = (), quick: bool = False) -> Verification:
             try:
                 check = check._replace(ours=solve(check))
             except (ConvergenceError, InputError) as error:
-                warnings.append(f"{check.case} by {check.method} has no answer: {error}")
+                warnings.append(f"{check.case} by {check.method or 'seepage'} has no answer: {error}")
             done.append(check)
             advance(1)
     return Verification(tuple(done), tuple(warnings))
@@ -106,8 +107,17 @@ def solve(check: PublishedAnswer) -> float:
     case = load_case(shipped("published") / f"{check.case}.toml")
     if check.method == "strength-reduction":
         return strength_reduction(case).fs
+    if check.quantity.startswith("head@"):
+        place = [float(each) for each in check.quantity.removeprefix("head@").split(":")]
+        return seepage(case.updated({"monitors": {"here": place}})).monitors["here"].head or math.nan
+    if check.quantity in ("discharge", "exit_height"):
+        return getattr(seepage(case), check.quantity) or math.nan
     search = None if check.surface == "given" else check.surface
     if check.quantity == "pf":
         return failure_probability(case, check.method, search=search or "fixed").pf
-    result = limit_equilibrium(case, check.method, search, yield_coefficient=check.quantity == "ky")
+    result = limit_equilibrium(
+        case, check.method, search, check.quantity == "ky", after_shaking=check.quantity == "fs_liquefied"
+    )
+    if check.quantity.startswith("fs_stage"):
+        return result.stages[int(check.quantity[-1]) - 1]
     return result.fs if result.ky is None else result.ky

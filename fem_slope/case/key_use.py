@@ -15,7 +15,7 @@ from fem_slope.support.errors import InputError
 SLICES = ("lem", "block", "reliability", "required-fs", "design")
 SHAKEN = ("run", "samples")
 ELEMENTS = ("ssrm", *SHAKEN)
-ANALYSES = (*SLICES, *ELEMENTS)
+ANALYSES = (*SLICES, *ELEMENTS, "seepage")
 AT_MEANS = ("lem", "block", "ssrm")
 RANDOM_STRENGTH, RANDOM_OTHER = "a random strength", "a random weight or ru"
 RANDOM_VELOCITY = "a random velocity"
@@ -81,8 +81,33 @@ _NO_COEFFICIENTS = Use(
     "plays no part in a time history, nor in its limit-equilibrium check; [motion] shakes the slope.",
 )
 
-TABLE = (
-    KeyGroup(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "loads")),
+_UNSHAKEN = (*SLICES, "ssrm")
+_UNLESS_SHAKEN = Use(
+    tuple(each for each in _UNSHAKEN if each != "block"),
+    "lists",
+    when=lambda case, _: case.pseudo_static.chosen_strength == "static",
+    condition="when static",
+)
+
+# These bear on the seepage.
+_OF_THE_FLOW = (
+    KeyGroup(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "seepage")),
+    KeyGroup(
+        _of("materials.*", "permeability"),
+        (
+            Use(
+                ANALYSES[:-1], "lists", when=lambda case, _: not case.seepage, condition="without `[seepage]`"
+            ),
+        ),
+    ),
+    KeyGroup(
+        ("mesh.size",),
+        (Use(SLICES, "lists", when=lambda case, _: not case.seepage, condition="without `[seepage]`"),),
+    ),
+    KeyGroup(("monitors",), (_only(*SHAKEN, "seepage"),)),
+)
+_OF_THE_SLOPE = (
+    KeyGroup(("loads",)),
     KeyGroup(_of("materials.*", "unit_weight", "saturated_unit_weight", "water_table", "ru", "drainage")),
     KeyGroup(_of("materials.*", *STRAIGHT, *CURVES, "impenetrable")),
     KeyGroup(
@@ -129,9 +154,57 @@ TABLE = (
         ),
     ),
     KeyGroup(
-        (*_of("materials.*", "dilation_angle", *_STIFFNESS), "mesh.size"),
-        (_only(*ELEMENTS),),
+        ("drawdown",),
+        (
+            Use(
+                ("required-fs", "design"),
+                "refuses",
+                "gives strengths that depend on the whole solution, and this analysis resolves each slice "
+                "alone; use the lem or reliability command",
+            ),
+            Use(
+                ELEMENTS,
+                "warns",
+                "plays no part in the finite elements, which keep the first water level; use the lem command.",
+            ),
+        ),
     ),
+    KeyGroup(
+        _of("materials.*", "undrained_envelope"),
+        (
+            _only("lem", "block", "reliability"),
+            Use(SLICES, "lists", when=lambda case, _: not case.drawdown, condition="without `[drawdown]`"),
+        ),
+    ),
+    KeyGroup(
+        _of("materials.*", "seismic_strength"),
+        (
+            _UNLESS_SHAKEN,
+            Use(
+                ("lem", "block", "reliability"),
+                "warns",
+                "plays no part in a drawdown, whose strengths come from undrained_envelope; analyse the "
+                "earthquake without [drawdown] too.",
+                lambda case, _: case.drawdown,
+                "with `[drawdown]`",
+            ),
+        ),
+    ),
+    KeyGroup(
+        _of("materials.*", "liquefaction"),
+        (
+            _UNLESS_SHAKEN,
+            Use(
+                _UNSHAKEN,
+                "warns",
+                "builds up no pore pressure under a seismic coefficient, so the slope may be far less safe; "
+                "use the run command, or lem --after-shaking.",
+                lambda case, _: case.pseudo_static.chosen_strength != "after-shaking",
+                "unless after shaking",
+            ),
+        ),
+    ),
+    KeyGroup(_of("materials.*", "dilation_angle", *_STIFFNESS), (_only(*ELEMENTS),)),
     KeyGroup(
         _of("materials.*", "curves"),
         (
@@ -203,7 +276,7 @@ TABLE = (
         ),
     ),
     KeyGroup(("pseudo_static.kh",), (Use(("block",), "lists"), _NO_COEFFICIENTS)),
-    KeyGroup(("pseudo_static.kv",), (_NO_COEFFICIENTS,)),
+    KeyGroup(_of("pseudo_static", "kv", "strength"), (_NO_COEFFICIENTS,)),
     KeyGroup(
         _of("surface", "circle", "polyline"),
         (
@@ -234,13 +307,16 @@ TABLE = (
             *_of("motion", *_VERTICAL),
             "dynamics",
             "materials.*.damping_ratio",
-            "monitors",
             *_of("reliability", "required_fs", "allowed_failure"),
         ),
         (_only(*SHAKEN),),
     ),
     KeyGroup(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
     KeyGroup(("study",), (_only("samples"),)),
+)
+TABLE = (
+    *_OF_THE_FLOW,
+    *(row._replace(uses=(Use(("seepage",), "lists"), *row.uses)) for row in _OF_THE_SLOPE),
 )
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, Strict, model_validator
 
 from fem_slope.case.curves import Curves
 from fem_slope.case.quantities import Described, Meaning, Quantity
+from fem_slope.case.seepage import Permeabilities, Permeability
 from fem_slope.case.settings import Polyline
 from fem_slope.case.strengths import (
     MAX_FRICTION_ANGLE,
@@ -17,12 +18,15 @@ from fem_slope.case.strengths import (
     PowerCurve,
     Residual,
 )
+from fem_slope.case.undrained import Liquefaction, SeismicStrength, UndrainedEnvelope
 from fem_slope.case.values import Keys, NonNegative, Number, Positive
 
 CURVES = ("envelope", "power_curve", "hoek_brown")
 """The keys that give the whole strength, against the normal stress."""
 FRICTION = ("friction_angle", "friction_coefficient")
 STRAIGHT = ("cohesion", *FRICTION, "cohesion_gradient", "undrained_ratio")
+UNDRAINED = ("undrained_envelope", "seismic_strength", "liquefaction")
+"""The keys that give the strength when there is no time to drain."""
 SLOWEST = 10.0  # m/s, of a shear wave
 _STEEPEST = math.tan(math.radians(MAX_FRICTION_ANGLE))
 
@@ -62,6 +66,9 @@ class Material(Described):
     tensile_strength: Annotated[NonNegative | None, Meaning("Tensile strength", "kPa")] = None
     """kPa; finite elements only. Default: no cut-off."""
     residual: Residual | None = None
+    undrained_envelope: UndrainedEnvelope | None = None
+    seismic_strength: SeismicStrength | None = None
+    liquefaction: Liquefaction | None = None
     dilation_angle: Annotated[NonNegative, Meaning("Dilation angle", "°")] = 0.0
     """Degrees, at most the friction angle."""
     youngs_modulus: Annotated[Positive | None, Meaning("Young's modulus", "kPa")] = None
@@ -97,8 +104,10 @@ class Material(Described):
     """D50 in mm, for Menq's curves. Default: 5."""
     drainage: Annotated[Literal["drained", "undrained"], Meaning("Drainage")] = "drained"
     """The strength of an undrained material is in total stress: pore pressure does not enter it."""
+    permeability: Annotated[Permeability | None, Meaning("Permeability", "m/s", strength=False)] = None
+    """m/s, for [seepage]: one number, or { horizontal, vertical }."""
     water_table: Polyline | None = None
-    """In place of water.table, within this material."""
+    """In place of water.table or the seepage, within this material."""
     ru: Annotated[Quantity, Meaning("ru", high=1, more="harms", strength=False)] = 0.0
     """Pore pressure as a share of the overburden."""
     correlation: Annotated[Number, Field(ge=-1, le=1), Meaning("c-φ correlation")] = 0.0
@@ -110,7 +119,7 @@ class Material(Described):
         wholes = [key for key in (*CURVES, "impenetrable") if getattr(self, key)]
         if wholes:
             barred = [*wholes[1:], *STRAIGHT]
-            barred += ["anisotropy", "tensile_strength", "residual"] * self.impenetrable
+            barred += ["anisotropy", "tensile_strength", "residual", *UNDRAINED] * self.impenetrable
             if surplus := [key for key in barred if getattr(self, key) is not None]:
                 raise ValueError(
                     f"{wholes[0]} gives the whole strength; remove it, or {' and '.join(surplus)}"
@@ -146,6 +155,11 @@ class Material(Described):
                 raise ValueError("youngs_modulus and shear_wave_velocity both give the stiffness; keep one")
             if (speed := self.mean("shear_wave_velocity")) < SLOWEST:
                 raise ValueError(f"shear_wave_velocity = {speed:g} must be at least {SLOWEST:g} m/s")
+        for key in ("undrained_envelope", "liquefaction"):
+            if getattr(self, key) and self.drainage == "undrained":
+                raise ValueError(
+                    f'{key} starts from the effective stress; remove it, or drainage = "undrained"'
+                )
         if self.mean("ru") >= 1:
             raise ValueError(f"ru = {self.mean('ru'):g} must be below 1; it is a share, such as 0.2")
         return self
@@ -154,6 +168,17 @@ class Material(Described):
     def curve(self) -> str | None:
         """The key of its curved envelope, if it has one."""
         return next((key for key in CURVES if getattr(self, key)), None)
+
+    @property
+    def permeabilities(self) -> tuple[float, float] | None:
+        """Horizontal and vertical."""
+        if isinstance(given := self.permeability, Permeabilities):
+            return given.horizontal, given.vertical
+        return None if given is None else (given, given)
+
+    @property
+    def changes_when_shaken(self) -> bool:
+        return self.seismic_strength is not None or self.liquefaction is not None
 
     @property
     def has_stiffness(self) -> bool:

@@ -12,9 +12,11 @@ from fem_slope.case.materials import Material
 from fem_slope.case.messages import explain, suggestion
 from fem_slope.case.motion import Motion
 from fem_slope.case.overrides import apply_overrides
-from fem_slope.case.plausibility import doubts
-from fem_slope.case.section import Section
+from fem_slope.case.plausibility import doubts, span_doubts
+from fem_slope.case.section import Section, present
+from fem_slope.case.seepage import SeepageSettings, stretches
 from fem_slope.case.settings import (
+    Drawdown,
     Drawing,
     DynamicsSettings,
     Load,
@@ -32,6 +34,7 @@ from fem_slope.case.values import Keys, NonNegative, Point, refuse_deep_nesting
 from fem_slope.case.water import WaterLine, water_line
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import FrozenDict, read_only
+from fem_slope.support.units import WATER_WEIGHT
 
 MAX_CONSTANT_DAMPING = 0.35
 
@@ -47,6 +50,8 @@ class Case(Keys):
     regions: tuple[Region, ...] = ()
     drawing: Drawing | None = None
     water: Water | None = None
+    seepage: SeepageSettings | None = None
+    drawdown: Drawdown | None = None
     loads: tuple[Load, ...] = ()
     tension_crack: TensionCrack | None = None
     pseudo_static: PseudoStatic = Field(default_factory=PseudoStatic)
@@ -86,17 +91,36 @@ class Case(Keys):
                     f"{key} = {ratio:g}: constant damping holds a ratio of at most "
                     f'{MAX_CONSTANT_DAMPING:g}; write 5 % as 0.05, or set dynamics.damping = "rayleigh"'
                 )
-        typed, drawn = self.water and self.water.table, self.drawing and self.drawing.water
-        if typed and drawn:
-            raise ValueError("water.table and drawing.water both give the water table; keep one")
-        if self.water and not (typed or drawn or any(each.water_table for each in self.materials.values())):
-            raise ValueError("water.table is missing; add it")
+        self._check_water()
         if self.survey_tolerance and self.mesh.file is not None:
             raise ValueError("a mesh from a file is used as it is; remove survey_tolerance")
         check_correlations(self.materials, self.correlations)
         if self.regions:  # files wait until they are needed, so that a stored result opens without them
             self.section  # noqa: B018
         return self
+
+    def _check_water(self) -> None:
+        sources = {
+            "water.table": self.water and self.water.table,
+            "drawing.water": self.drawing and self.drawing.water,
+            "[seepage]": self.seepage,
+        }
+        given = [key for key, source in sources.items() if source]
+        if len(given) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} both give the water table; keep one")
+        if self.water and not (given or any(each.water_table for each in self.materials.values())):
+            raise ValueError("water.table is missing; add it")
+        if self.seepage and not self.seepage.heads:
+            raise ValueError(
+                "seepage.heads is missing or empty, so nothing drives the water; add the level of each pool, "
+                "as in heads = [{ along = [[0, 0], [20, 10]], head = 10 }]"
+            )
+        if self.drawdown and self.pseudo_static.strength == "after-shaking":
+            raise ValueError(
+                '[drawdown] and pseudo_static.strength = "after-shaking" are two events; keep one'
+            )
+        if self.drawdown and not given:
+            raise ValueError("[drawdown] needs the level before the fall; add water.table or [seepage]")
 
     @cached_property
     def section(self) -> Section:
@@ -132,6 +156,14 @@ class Case(Keys):
             raise InputError(
                 "every material of the section is impenetrable, so nothing can slide; add the soil"
             )
+        if self.seepage:
+            stretches(self.seepage, section)
+            for name, material in present(self.materials, section).items():
+                if material.permeability is None:
+                    raise InputError(
+                        f"materials.{name}.permeability is missing, and [seepage] needs it; give it in m/s, "
+                        "such as 1e-5 for sand, 1e-9 for clay or 1e-12 for concrete"
+                    )
         for key, load in self._loads_by_key(section):
             if min(load.x) < left - section.tolerance or max(load.x) > right + section.tolerance:
                 raise InputError(
@@ -153,8 +185,17 @@ class Case(Keys):
 
     @cached_property
     def water_line(self) -> WaterLine | None:
-        """The water table that the analyses use, typed or drawn."""
+        """The water table that is typed or drawn."""
         return water_line(self.water, self.section, self.survey_tolerance)
+
+    @property
+    def has_table(self) -> bool:
+        """Whether the materials share a water table, given or from the seepage."""
+        return self.seepage is not None or self.water_line is not None
+
+    @property
+    def water_weight(self) -> float:
+        return self.water.unit_weight if self.water else WATER_WEIGHT
 
     @property
     def damping_ratios(self) -> list[float]:
@@ -182,9 +223,23 @@ class Case(Keys):
         """Inputs that are legal but probably not what was meant."""
         return [
             *self.section.warnings,
-            *doubts(self.materials, self.water_line, self.section),
+            *doubts(self.materials, self.has_table, self.section),
+            *self._water_doubts(),
             *idle_correlations(self.materials, self.correlations),
         ]
+
+    def _water_doubts(self) -> Iterator[str]:
+        if self.water_line is not None:
+            yield from self.water_line.warnings
+        if self.has_table and not 9 <= self.water_weight <= 13:
+            yield f"water.unit_weight = {self.water_weight:g} is unusual; check that its units are kN/m³."
+        if self.water_line is not None:
+            yield from span_doubts("water.table", self.water_line.points, self.section)
+        if self.drawdown:
+            yield from span_doubts("drawdown.table", np.array(self.drawdown.table), self.section)
+        own_tables = any(each.water_table for each in self.materials.values())
+        if self.seepage and self.water and self.water.phreatic and not own_tables:
+            yield "water.phreatic has no effect, since the seepage gives the true heads; remove it."
 
 
 @lru_cache(maxsize=4)  # each change to a case checks it again, and a survey takes a while

@@ -8,7 +8,6 @@ import numpy as np
 from fem_slope.case.curves import PARAMETERS
 from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.section import Section, present
-from fem_slope.case.water import WaterLine
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
@@ -17,6 +16,9 @@ USUAL = {
     "unit_weight": (4.0, 35.0, "kN/m³"),
     "saturated_unit_weight": (9.0, 35.0, "kN/m³"),
     "undrained_ratio": (0.02, 2.0, "those of a share, such as 0.25"),
+    "seismic_strength.undrained_ratio": (0.02, 2.0, "those of a share, such as 0.25"),
+    "liquefaction.residual_ratio": (0.005, 1.0, "those of a share, such as 0.1"),
+    "liquefaction.qc1ncs": (25.0, 300.0, "atmospheres (10 MPa is about 100)"),
     "hoek_brown.ucs": (250.0, 5e5, "kPa (30 MPa is 30_000)"),
     "residual.strain": (0.0, 0.999, "those of a fraction (10 % is 0.1)"),
     "anisotropy.friction_angle": (1.6, 65.0, "degrees"),
@@ -34,7 +36,7 @@ POND = (
 )
 
 
-def doubts(materials: Mapping[str, Material], water: WaterLine | None, section: Section) -> Iterator[str]:
+def doubts(materials: Mapping[str, Material], has_table: bool, section: Section) -> Iterator[str]:
     for name, material in materials.items():
         for key, (low, high, unit) in USUAL.items():
             value = material.mean(key)
@@ -43,33 +45,31 @@ def doubts(materials: Mapping[str, Material], water: WaterLine | None, section: 
         for key, variable in material.random_variables.items():
             if (variable.cov or 0) > 1.5:
                 yield f"materials.{name}.{key}.cov = {variable.cov:g} is unusual; write 30 % as 0.3."
-        yield from _water_doubts(f"materials.{name}", material, water, section)
+        yield from _water_doubts(f"materials.{name}", material, has_table, section)
         yield from _strength_doubts(f"materials.{name}", material)
         yield from _idle_parameters(f"materials.{name}", material)
     for name in _without_strength(materials, section):
         yield f"materials.{name} has no strength, so nothing holds it up. {POND}."
     if np.ptp(section.ground[:, 0]) > 20_000:
         yield "The section is over 20 km wide; check that its units are metres."
-    if water is None:
-        return
-    yield from water.warnings
-    if not 9 <= water.unit_weight <= 13:
-        yield f"water.unit_weight = {water.unit_weight:g} is unusual; check that its units are kN/m³."
-    yield from _span_doubts("water.table", water.points[[0, -1], 0], section)
 
 
-def _span_doubts(key: str, ends: Floats, section: Section) -> Iterator[str]:
-    left, right = section.ground[[0, -1], 0]
+def span_doubts(key: str, line: Floats, section: Section) -> Iterator[str]:
+    (left, right), ends = section.ground[[0, -1], 0], line[[0, -1], 0]
     if ends[0] >= right or ends[1] <= left:
         yield f"{key} lies wholly beside the section; check that both use the same coordinates."
-    elif key == "water.table" and (ends[0] > left + section.tolerance or ends[1] < right - section.tolerance):
+    elif key.endswith(".table") and (
+        ends[0] > left + section.tolerance or ends[1] < right - section.tolerance
+    ):
         yield f"{key} does not span the section; it is taken as level beyond its ends."
 
 
-def _water_doubts(key: str, material: Material, water: WaterLine | None, section: Section) -> Iterator[str]:
-    has_table = water is not None or material.water_table is not None
+def _water_doubts(key: str, material: Material, has_table: bool, section: Section) -> Iterator[str]:
+    has_table |= material.water_table is not None
     if material.water_table:
-        yield from _span_doubts(f"{key}.water_table", np.array(material.water_table)[[0, -1], 0], section)
+        yield from span_doubts(f"{key}.water_table", np.array(material.water_table), section)
+    if (fastest := max(material.permeabilities or [0])) > 1:
+        yield f"{key}.permeability = {fastest:g} is unusual; check that its units are m/s."
     if material.drainage == "undrained" and material.undrained_ratio is None and material.mean("ru") > 0:
         yield f"{key}.ru has no effect, since pore pressure does not enter an undrained strength; remove it."
     elif has_table and material.mean("ru") > 0:
@@ -119,14 +119,14 @@ def pond_remedy(materials: Mapping[str, Material], section: Section) -> str | No
     )
 
 
-def refuse_pond_as_soil(materials: Mapping[str, Material], water: WaterLine | None, section: Section) -> None:
+def refuse_pond_as_soil(materials: Mapping[str, Material], table: Floats | None, section: Section) -> None:
     """Water drawn as a region within the water table would be counted both as soil and as water."""
     fluids = [list(materials).index(name) for name in _without_strength(materials, section)]
-    if water is None or not fluids:
+    if table is None or not fluids:
         return
     strips = section.strips
     top = strips.start[1:] - 2
-    level = np.interp((strips.x[:-1] + strips.x[1:]) / 2, *water.points.T)
+    level = np.interp((strips.x[:-1] + strips.x[1:]) / 2, *table.T)
     flooded = strips.material[top][level > (strips.left[top] + strips.right[top]) / 2 + section.tolerance]
     for number in np.intersect1d(flooded, fluids):
         raise InputError(

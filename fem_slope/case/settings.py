@@ -69,10 +69,17 @@ class Water(Keys):
     """Hydrostatic below the line; water above the ground presses on it."""
 
     table: Polyline | None = None
-    """Needed, unless drawing.water gives it or materials have their own."""
+    """Needed, unless [seepage] or drawing.water gives the water, or materials have their own."""
     unit_weight: Positive = WATER_WEIGHT
     phreatic: Annotated[bool, Strict()] = False
     """Whether the water seeps along its table: pore pressure is then multiplied by cos² of its slope."""
+
+
+class Drawdown(Keys):
+    """The water falls too quickly for materials with an undrained_envelope to drain. Slices only."""
+
+    table: Polyline
+    """After the fall."""
 
 
 class Load(Keys):
@@ -117,6 +124,13 @@ class PseudoStatic(Keys):
     """Acts in the direction of sliding."""
     kv: Annotated[Number, Field(gt=-1, le=5)] = 0.0
     """Positive adds to the weight."""
+    strength: Literal["static", "seismic", "after-shaking"] | None = None
+    """Default: "seismic" under a coefficient, which takes seismic_strength. "after-shaking" also puts all
+    that can liquefy at its residual strength."""
+
+    @property
+    def chosen_strength(self) -> str:
+        return self.strength or ("seismic" if self.kh or self.kv else "static")
 
 
 class MeshSettings(Keys):
@@ -181,6 +195,8 @@ class DynamicsSettings(Keys):
     half_space: str | None = None
     """The material under a compliant base. Default: the material at the base."""
     sides: Literal["roller", "free-field"] = "roller"
+    pore_water: Literal["static", "undrained"] = "static"
+    """With "undrained", the water in saturated soil resists a change of volume, and a pond has inertia."""
 
     @field_validator("models")
     @classmethod

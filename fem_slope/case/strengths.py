@@ -19,7 +19,8 @@ class Parameters(Described):
     @model_validator(mode="after")
     def _in_range(self) -> Self:
         for key, meaning in self.meanings():
-            if not meaning.low <= (value := self.mean(key)) <= meaning.high:
+            value = self.mean(key)
+            if isinstance(value, float) and not meaning.low <= value <= meaning.high:
                 rule = "above 0" if meaning.low == LEAST else f"at least {meaning.low:g}"
                 rule += f" and at most {meaning.high:g}" * math.isfinite(meaning.high)
                 raise ValueError(f"{key} = {value:g} must be {rule} {meaning.unit}".strip())

@@ -15,18 +15,21 @@ from fem_slope.fem.doubts import AT_REST, tension_doubts
 from fem_slope.fem.free_field import FreeField, Side, SideForce
 from fem_slope.fem.half_space import Anchor
 from fem_slope.fem.laws.backbones import backbone_of
-from fem_slope.fem.laws.custom import MaterialLaw
+from fem_slope.fem.laws.custom import MaterialLaw, told_of_gravity
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.loads import static_force
-from fem_slope.fem.model import Model, for_both_axes
+from fem_slope.fem.model import for_both_axes
+from fem_slope.fem.pond import pond_on
 from fem_slope.fem.safety.pieces import interpolation
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
-from fem_slope.fem.statics import Equilibrium, Statics
+from fem_slope.fem.solver.water import Water
+from fem_slope.fem.statics import STEADY, Equilibrium, Statics
 from fem_slope.ground.curves.places import PlacedCurves
-from fem_slope.ground.stiffness import Elasticity, material_density
+from fem_slope.ground.points import is_wet
+from fem_slope.ground.stiffness import Elasticity, material_density, water_stiffness
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import CollapseError, ConvergenceError
@@ -51,8 +54,13 @@ class Dynamics:
         places = np.concatenate([np.arange(len(mean_stress)), *(column.beside for column in self._columns)])
         self.curves = PlacedCurves(case, model.mesh.material, mean_stress).at(places)
         """Of the section's elements, and then of each column's."""
-        self.elasticity = self._below = model.elasticity.at(places)
+        self.elasticity = model.elasticity.at(places)
         """Of the same, at small strain."""
+        self._bulk, self._ponds = np.zeros(len(places)), []
+        if settings.pore_water == "undrained" and is_wet(case):
+            self._bulk = water_stiffness(case, model.mesh.material, model.points)[places]
+            self._ponds = [pond_on(case, model, boundary), *(each.pond(case) for each in self._columns)]
+        self._below = self.elasticity.saturated(self._bulk)
         if settings.half_space is not None:
             rock = np.full(len(places), list(case.materials).index(settings.half_space))
             self._below = Elasticity.of(case, rock, material_density(case)[rock], self.curves.mean_stress)
@@ -61,7 +69,8 @@ class Dynamics:
             self._base_dashpots = absorbing(model, boundary.base, self._below).dashpots
         self._monitors = interpolation(model, np.array(list(case.monitors.values())).reshape(-1, 2))
         self.monitor_count = len(case.monitors)
-        self._assemble(self.elasticity, self.curves.damping(), None if self._open else self._statics)
+        same = not (self._open or self._ponds)
+        self._assemble(self.elasticity, self.curves.damping(), self._statics if same else None)
 
     def softened(self, modulus: Floats, damping: Floats, frequency: float | None) -> "Dynamics":
         """With this G / Gmax and damping ratio at each place of `curves`. Gravity and the half-space stay.
@@ -81,7 +90,12 @@ class Dynamics:
         rows = [slice(*pair) for pair in pairwise(ends)]
         models = [each.with_moduli(elasticity.at(own)) for each, own in zip(self._stiff, rows, strict=True)]
         self.model, self.damping_ratios = models[0], ratios
-        self._shaken = statics or Statics(self.model, boundary, held_axis=int(self._open))
+        thickness = float(np.ptp(self._case.section.outline[:, 1]))
+        waters: list[Water | None] = [None] * len(models)
+        for number, pond in enumerate(self._ponds):
+            own = rows[number]
+            waters[number] = Water.of(models[number], self._bulk[own], ratios[own], thickness, pond)
+        self._shaken = statics or Statics(self.model, boundary, int(self._open), waters[0])
         self.frequencies = first, second = self._shaken.frequencies()
         # Past open sides waves leave, so the second mode of the section means nothing. A layer's does.
         self.rayleigh_frequencies = settings.rayleigh_frequencies or (
@@ -98,22 +112,23 @@ class Dynamics:
             added = np.maximum(ratios - self.curves.damping(), 0)
             damping = damping.anchored(frequency, added / np.maximum(ratios, 1e-9))
 
-        def system(model: Model, own: slice, base: Ints, rollers: Ints, sides: list[Side]) -> System:
+        def system(number: int, base: Ints, rollers: Ints, sides: list[Side]) -> System:
+            model, own = models[number], rows[number]
             # Measured from the outcrop motion, a half-space is dashpots alone: the traction of the incoming
             # wave is the dashpots' force at the outcrop's velocity, which the change of frame takes out.
             fixed, yielding = (none, base) if self._compliant else (base, none)
             ties = absorbing(model, yielding, self._below.at(own))
             for side in sides:
                 ties = ties.plus(side.ties)
-            return System(model, supports(model, fixed, rollers), damping.at(own), ties)
+            return System(model, supports(model, fixed, rollers), damping.at(own), ties, waters[number])
 
-        none = boundary.base[:0]
+        none, beside = boundary.base[:0], elasticity.saturated(self._bulk)
         self._sides = [
-            Side(column, system(model, own, column.base, none, []), column.ties(self.model))
-            for column, model, own in zip(self._columns, models[1:], rows[1:], strict=True)
+            Side(column, system(number, column.base, none, []), column.ties(self.model, beside))
+            for number, column in enumerate(self._columns, 1)
         ]
         rollers = none if self._open else boundary.sides
-        self.system = system(self.model, rows[0], boundary.base, rollers, self._sides)
+        self.system = system(0, boundary.base, rollers, self._sides)
 
     def gravity(self, strength: PointStrength, law: MaterialLaw | None = None) -> PointState:
         return self._standing(
@@ -132,6 +147,28 @@ class Dynamics:
             "It does stand on its Mohr-Coulomb strength, so the curves are too weak: check the stiffness, "
             "and that a table of curves reaches the strain at which the soil fails",
         )
+
+    def undrained(
+        self,
+        drained: PointStrength,
+        gravity: PointState,
+        shaken: PointStrength | None,
+        law: MaterialLaw | None = None,
+    ) -> tuple[PointStrength, PointState]:
+        """What the shaking starts from. Stress that the `shaken` strength cannot hold is shed first, so that
+        it does not pass for an effect of the record. If the slope then falls, it falls in the shaking."""
+        strength = drained
+        if shaken is not None:
+            strength, trial = (shaken.under(drained.now.backbone) for _ in range(2))
+            for each in (strength, trial) * STEADY:
+                each.follow(gravity)
+            elastic = self._statics.elastic_displacement(self._force)
+            settled = self._statics.settle(
+                self._force, trial, law, Equilibrium(True, gravity.copy(), elastic, elastic, 0)
+            )
+            if settled.stands:
+                strength, gravity = trial, settled.state
+        return strength, told_of_gravity(law, self.model.elements, strength.now, gravity)
 
     def _standing(self, equilibrium: Equilibrium, remedy: str) -> PointState:
         if not equilibrium.stands:
@@ -190,7 +227,7 @@ class Dynamics:
         if len(damping.times) or not work[newmark.PLASTIC].any():
             return np.zeros(work.shape[1])
         stressed = packed(-motion.resting_force)
-        add_internal_force(model.elements, stepper.state.stress, 1.0, stressed)
+        add_internal_force(model.elements, packed(stepper.total_stress), 1.0, stressed)
         forces = stressed.reshape(model.dofs, -1).T
         elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
         slid = self.displacement(stepper).reshape(elastic.shape) - elastic

@@ -56,10 +56,11 @@ def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
     # Parts that have slipped strain against each other, and give that energy back as the loop closes.
     locked = stepper.locked_energy() - stepper.locked_at_rest
     work, kinetic = motion.work.tolist(), float(motion.velocity @ motion.momentum) / 2
+    flowing, squeezed = stepper.water.energies() if stepper.water else (0.0, 0.0)
     return (
         work[newmark.SHAKING] + gravity,
-        kinetic,
-        stored + locked,
+        kinetic + flowing,
+        stored + locked + squeezed,
         work[newmark.DAMPED],
         work[newmark.PLASTIC] - locked,
         work[newmark.RADIATED],

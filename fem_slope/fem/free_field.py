@@ -10,16 +10,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.boundary import Ties, absorbing, facet_nodes
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
-from fem_slope.fem.safety.pieces import Locator, point_weights
+from fem_slope.fem.pond import Pond
+from fem_slope.fem.safety.pieces import point_weights
 from fem_slope.fem.solver.elements import PointState, strain_slowly
 from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
+from fem_slope.ground.points import conditions_at
+from fem_slope.ground.stiffness import Elasticity
+from fem_slope.mesh.locator import Locator
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.units import G
 
 
 class FreeField:
@@ -40,7 +46,7 @@ class FreeField:
         # Each point of the column takes its state from the element beside it, at its own height.
         beside = np.repeat(self.beside, 3)
         places = np.column_stack([np.full(len(beside), ends[0, 0, 0]), column.points[:, 1]])
-        self._weights = point_weights(Locator.of(model), beside, places)
+        self._weights = point_weights(Locator.of(model.mesh), beside, places)
         self._neighbours = 3 * beside[:, None] + np.arange(3)
         self._nearest = 3 * beside + self._weights.argmax(axis=1)
 
@@ -50,10 +56,17 @@ class FreeField:
             sparse.csr_array((np.ones(len(nodes)), pairs), shape=(model.dofs // 2, len(nodes)))
         )
         self.traction = outward * self.spread @ _horizontal_traction(column)
-        self._facets, self._height = facets, float(np.ptp(levels))
+        self._facets, self._height, self._outward = facets, float(np.ptp(levels)), outward
 
-    def ties(self, section: Model) -> Ties:
-        return absorbing(section, self._facets, section.elasticity, self._height)
+    def ties(self, section: Model, beyond: Elasticity) -> Ties:
+        return absorbing(section, self._facets, beyond, self._height)
+
+    def pond(self, case: Case) -> Pond:
+        """The water that stands on it."""
+        end = 0 if self._outward < 0 else -1
+        x, y = case.section.ground[[end]].T
+        pressure = conditions_at(case, x - self._outward * case.section.tolerance, y).pond_pressure
+        return Pond(2 * self.model.coordinates[:, 1:].argmax(axis=0) + 1, pressure[None] / G)
 
     def start(
         self, strength: PointStrength, gravity: PointState, law: MaterialLaw | None
@@ -89,15 +102,17 @@ class SideForce:
         self._traction = side.column.traction[edge_dofs]
         viscous = self._traction @ sparse.diags_array(np.repeat(damping.stiffness, 12))
         self._viscous = viscous if self._elastic_only else viscous @ model.elastic_stress_operator()
+        if water := side.system.water:
+            self._viscous_water = self._traction @ sparse.diags_array(np.repeat(water.pores.lag, 12))
         self._at_rest = self._traction @ stepper.state.stress
         self._viscous_impulse = self._impulse()
         self._viscous_force, self._stress_force, self._gain = np.zeros((3, *self._at_rest.shape))
 
     def _impulse(self) -> Floats:
         """The integral over time of the viscous stress's force."""
-        return self._viscous @ (
-            self.stepper.state.stress if self._elastic_only else self.stepper.motion.displacement
-        )
+        stepper = self.stepper
+        soil = self._viscous @ (stepper.state.stress if self._elastic_only else stepper.motion.displacement)
+        return soil + self._viscous_water @ stepper.water.stress() if stepper.water else soil
 
     def advance(self, dt: float, loading: Loading) -> Floats:
         self.stepper.advance(dt, loading)
@@ -108,7 +123,11 @@ class SideForce:
         self._viscous_impulse, self._stress_force, self._gain = impulse, stress_force, gain
         motion = self.stepper.motion
         return (
-            stress_force
+            (
+                self._traction @ self.stepper.total_stress - self._at_rest
+                if self.stepper.water
+                else stress_force
+            )
             + self._viscous_force
             + self._drag @ motion.velocity
             + self._pull @ motion.displacement

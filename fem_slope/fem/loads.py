@@ -10,8 +10,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.fem.boundary import Boundary, facet_basis
 from fem_slope.fem.model import Model
+from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.loads import load_pressure
-from fem_slope.ground.points import conditions_at, is_wet
+from fem_slope.ground.points import conditions_at, is_wet, pond_pressure
 from fem_slope.support.arrays import Floats
 from fem_slope.support.units import G
 
@@ -30,7 +31,7 @@ def _surface_force(v: Any, w: Any) -> Any:
 
 def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, kv: float = 0.0) -> Floats:
     """With ``kx`` of the soil's weight acting to the right, and ``kv`` of it added downward."""
-    refuse_pond_as_soil(case.materials, case.water_line, case.section)
+    refuse_pond_as_soil(case.materials, shared_table(case), case.section)
     force = np.outer(G * model.nodal_mass().sum(axis=1), [kx, -1 - kv]).ravel()
     if is_wet(case):
         basis = skfem.Basis(model.grid, skfem.ElementVector(skfem.ElementTriP2()), intorder=6)
@@ -38,7 +39,7 @@ def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, 
         force += model.renumbered(
             _pore_force.assemble(basis, pressure=conditions_at(case, x, y).pore_pressure)
         )
-    if case.water_line is not None or case.all_loads:
+    if case.has_table or case.all_loads:
         along = (np.arange(FACET_PARTS)[:, None] + 0.5 + np.array([-1, 1]) / np.sqrt(12)) / FACET_PARTS
         basis = facet_basis(
             model, boundary.ground, quadrature=(along.reshape(1, -1), np.full(along.size, 1 / along.size))
@@ -49,9 +50,8 @@ def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, 
             np.ptp(x, axis=1, keepdims=True) < case.section.tolerance / 10, case.section.tolerance, 0
         )
         load = np.minimum(load_pressure(case, x - reach), load_pressure(case, x + reach))
-        force += model.renumbered(
-            _surface_force.assemble(basis, pressure=load + conditions_at(case, x, y).pond_pressure)
-        )
+        pond = pond_pressure(case, x, y, np.asarray(basis.normals)[0])
+        force += model.renumbered(_surface_force.assemble(basis, pressure=load + pond))
     return force
 
 

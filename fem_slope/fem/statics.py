@@ -12,6 +12,7 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import factorise, solve
+from fem_slope.fem.solver.water import Water
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 
@@ -34,12 +35,17 @@ class Equilibrium:
 class Statics:
     """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground."""
 
-    def __init__(self, model: Model, boundary: Boundary, held_axis: int = 0) -> None:
-        self.model = model
+    def __init__(
+        self, model: Model, boundary: Boundary, held_axis: int = 0, water: Water | None = None
+    ) -> None:
+        """With `water`, only the elastic displacement and the frequencies have a meaning."""
+        self.model, self._water = model, water
         fixed = supports(model, boundary.base, boundary.sides, held_axis)
         self.free = np.ones(model.dofs)
         self.free[fixed] = 0
-        self.factor = factorise(model.stiffness(), fixed)
+        self.factor = factorise(
+            model.stiffness() + water.stiffness(model) if water else model.stiffness(), fixed
+        )
 
     def elastic_displacement(self, force: Floats) -> Floats:
         displacement = np.array(force, dtype=float).ravel()
@@ -123,6 +129,8 @@ class Statics:
         if self.free.sum() < 8:
             raise ConvergenceError("the mesh has too few free nodes to vibrate; use a smaller mesh.size")
         mass = for_both_axes(self.model.nodal_mass())
+        if self._water:
+            mass += self._water.pond.matrix(self.model.dofs)
         flexibility = LinearOperator(mass.shape, self.elastic_displacement, dtype=float)
         start = self.free * np.random.default_rng(0).standard_normal(len(self.free))
         # In shift-invert mode only the inverse is applied; the first argument gives the shape.

@@ -6,19 +6,21 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import present
 from fem_slope.ground.frame import Frame
 from fem_slope.ground.points import conditions_at
+from fem_slope.ground.seepage.doubts import seepage_doubts
 from fem_slope.ground.strips import lay_strips
+from fem_slope.ground.wet_doubts import idle_doubts
 
 NOTICED = 1.0  # kPa; a table drawn by eye along the ground stays under it
 
 
 def case_doubts(case: Case) -> list[str]:
-    return [*case.warnings(), *_lifted(case)]
+    return [*case.warnings(), *seepage_doubts(case), *idle_doubts(case), *_lifted(case)]
 
 
 def _may_float(case: Case) -> bool:
     """A table that is shared also ponds, so alone it lifts only soil that is lighter than water."""
     soils = present(case.materials, case.section).values()
-    if any(soil.water_table for soil in soils):
+    if case.seepage or any(soil.water_table for soil in soils):
         return True
     water = case.water_line
     return water is not None and any(
@@ -50,6 +52,8 @@ def _lifted(case: Case) -> list[str]:
         feels_it = soil.drainage == "drained" or soil.undrained_ratio is not None
         if excess[worst] > NOTICED and feels_it and not soil.impenetrable:
             remedy = "Check that the unit weights are total, not buoyant, and any ru."
+            if case.seepage:
+                remedy = "Check the permeabilities, and that seepage.heads covers the bed of each pond."
             if soil.water_table:
                 remedy = "Check its water_table, which makes no pond: give open water under [water]."
             notes.append(

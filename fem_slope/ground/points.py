@@ -6,11 +6,20 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.ground.frame import Frame
+from fem_slope.ground.groundwater import pressure_head
 from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, Properties, material_zones, mean_properties
 from fem_slope.ground.strength.asking import SITE
 from fem_slope.ground.strips import lay_strips, strip_at
-from fem_slope.ground.water import drained, pore_pressure, surface_pressure, table_pressure
+from fem_slope.ground.water import (
+    drained,
+    pore_pressure,
+    surface_pressure,
+    table_level,
+    table_pressure,
+    water_pressure,
+)
 from fem_slope.ground.weight import overburden
+from fem_slope.mesh.field import MeshField
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import LEAN, kernel
 
@@ -29,6 +38,8 @@ class Conditions(NamedTuple):
     """The depth below the top of the layer, in m."""
     unit_weight: Floats
     """In kN/m³."""
+    saturated: Floats
+    """1 where the soil has pore pressure, whether or not that enters its strength; else 0."""
 
 
 def conditions_at(case: Case, x: Floats, y: Floats) -> Conditions:
@@ -36,8 +47,15 @@ def conditions_at(case: Case, x: Floats, y: Floats) -> Conditions:
     frame = Frame(case, "left")
     points = np.column_stack([x.ravel(), y.ravel()]) - frame.origin
     found = Conditions(*np.zeros((len(Conditions._fields), len(points))))
-    _fill(*lay_strips(frame), mean_properties(case), points, found)
+    seepage = pressure_head(case).seen_from(frame.origin, frame.sign)
+    _fill(*lay_strips(frame), seepage, mean_properties(case), points, found)
     return Conditions(*(values.reshape(x.shape) for values in found))
+
+
+def pond_pressure(case: Case, x: Floats, y: Floats, facing: Floats) -> Floats:
+    """On ground whose outward normal has the x part `facing`. A wall has the water at its foot."""
+    upright = np.where(np.abs(facing) > 1 - 1e-9, facing, 0)
+    return conditions_at(case, x + upright * case.section.tolerance / 10, y).pond_pressure
 
 
 def sites_at(case: Case, points: Floats, material: Ints) -> Structs:
@@ -48,17 +66,18 @@ def sites_at(case: Case, points: Floats, material: Ints) -> Structs:
         found = conditions_at(case, *points.T)
         sites["below_top"], sites["vertical_stress"] = found.below_top, found.vertical_stress
         sites["normal"] = np.maximum(found.vertical_stress, 0)
+        sites["saturated"] = found.saturated
     return sites
 
 
 def is_wet(case: Case) -> bool:
-    return case.water_line is not None or any(
-        each.water_table or each.mean("ru") for each in case.materials.values()
-    )
+    return case.has_table or any(each.water_table or each.mean("ru") for each in case.materials.values())
 
 
 @kernel(**LEAN)
-def _fill(strips: Structs, layers: Structs, soil: Properties, points: Floats, found: Conditions) -> None:
+def _fill(
+    strips: Structs, layers: Structs, seepage: MeshField, soil: Properties, points: Floats, found: Conditions
+) -> None:
     for point in range(len(points)):
         x, y = points[point, 0], points[point, 1]
         strip = strips[strip_at(strips, x)]
@@ -66,13 +85,14 @@ def _fill(strips: Structs, layers: Structs, soil: Properties, points: Floats, fo
         ground = strip.ground + strip.ground_slope * along
         above = overburden(strip, layers, soil, along, ground, y, y)
         layer = layers[above.layer]
-        material, water = layer.material, table_pressure(layer, along, y)
-        total = above.stress + surface_pressure(strip, along, ground)
+        material, water = layer.material, water_pressure(strip, layer, seepage, x, y)
+        total = above.stress + surface_pressure(strip, along, ground, table_level(strip, along))
         found.overburden[point], found.below_top[point] = above.stress, above.layer_top - y
         found.pond_pressure[point] = table_pressure(strip, along, y)
         pressure = pore_pressure(soil, material, water, above.stress)
         found.pore_pressure[point] = drained(soil.kinds, material) * pressure
         found.vertical_stress[point] = total - pressure
         found.unit_weight[point] = soil.uniform[material, UNIT_WEIGHT] + soil.uniform[material, WET_GAIN] * (
-            water > 0
+            table_level(layer, along) > y
         )
+        found.saturated[point] = pressure > 0.0

@@ -16,9 +16,10 @@ from fem_slope.support.compiled import kernel
 
 # The columns of Properties.uniform. WET_GAIN is what the unit weight gains below the water table.
 UNIT_WEIGHT, WET_GAIN, RU = range(3)
-# `drained` is 1 or 0, to multiply the pore pressure by; `models` is how many the material has.
-KIND = struct("drained tensile_strength", "models curved bedded softens")
-_PLAIN = np.array((1, math.inf, 0, 0, 0, 0), KIND)
+# `drained` is 1 or 0, to multiply the pore pressure by; `models` is how many the material has, and
+# `width` how many numbers are in each of its runs.
+KIND = struct("drained tensile_strength", "models curved bedded softens holds_water liquefies width")
+_PLAIN = np.array((1, math.inf, 0, 0, 0, 0, 0, 0, 2), KIND)
 UNBREAKABLE = 1e7  # kPa, the cohesion of an impenetrable material
 
 
@@ -32,7 +33,8 @@ class Properties(NamedTuple):
     materials, and a random field adds one for each of its sites. A run is c and tan φ, and then for each of
     the material's models: its place in `MODELS`, the count of its parameters, and those."""
     kinds: Any
-    """A `KIND` for each material. It is None if all are plain, and numba then compiles none of the rest."""
+    """A `KIND` for each material. It is None for plain ground with no drawdown, and numba then compiles none of the
+    rest."""
 
     @property
     def all_kinds(self) -> Structs:
@@ -88,7 +90,8 @@ def zone_columns(material: Material, value: Lookup) -> list[Any]:
 
 
 def mean_properties(case: Case) -> Properties:
-    return _at_means(tuple(case.materials.values()))[0]
+    soil = _at_means(tuple(case.materials.values()))[0]
+    return soil._replace(kinds=soil.all_kinds) if case.drawdown else soil
 
 
 def material_zones(case: Case) -> Ints:
@@ -100,7 +103,9 @@ def material_zones(case: Case) -> Ints:
 def _at_means(materials: tuple[Material, ...]) -> tuple[Properties, Ints]:
     uniform = np.array([uniform_columns(each, each.mean) for each in materials], dtype=float)
     runs = [zone_columns(each, each.mean) for each in materials]
-    kinds = np.array([_kind(each) for each in materials], dtype=KIND)
+    kinds = np.array(
+        [(*_kind(each), len(run)) for each, run in zip(materials, runs, strict=True)], dtype=KIND
+    )
     plain = (kinds == _PLAIN).all() and not any(
         each.impenetrable or each.water_table or each.saturated_unit_weight is not None for each in materials
     )
@@ -111,5 +116,6 @@ def _at_means(materials: tuple[Material, ...]) -> tuple[Properties, Ints]:
 
 def _kind(material: Material) -> tuple[float, ...]:
     tensile = math.inf if material.tensile_strength is None else material.tensile_strength
-    has = (each is not None for each in (material.curve, material.anisotropy, material.residual))
+    keys = ("curve", "anisotropy", "residual", "undrained_envelope", "liquefaction")
+    has = (getattr(material, key) is not None for key in keys)
     return material.drainage == "drained", tensile, len(models_of(material)), *has

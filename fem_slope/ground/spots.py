@@ -37,7 +37,7 @@ class Spots(NamedTuple):
 
     @classmethod
     def of(cls, case: Case, number: int) -> "Spots":
-        points = _spread(case.section.strips, number)
+        points = spread_through(case.section.strips, number)
         found, material = conditions_at(case, *points.T), np.full(len(points), number)
         poisson = poissons_ratios(case)[number]
         mean_stress = np.maximum(found.vertical_stress * (1 + poisson) / (3 - 3 * poisson), LEAST_STRESS)
@@ -60,7 +60,7 @@ class Spots(NamedTuple):
         return (cohesion + normal * tan_friction) / np.hypot(1, tan_friction)
 
 
-def _spread(strips: Strips, material: int) -> Floats:
+def spread_through(strips: Strips, material: int) -> Floats:
     """Evenly by area, and the same each time."""
     bottom = np.flatnonzero(strips.material == material)
     strip = np.searchsorted(strips.start, bottom, "right") - 1

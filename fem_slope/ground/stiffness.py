@@ -14,6 +14,7 @@ from fem_slope.support.errors import InputError
 from fem_slope.support.units import G
 
 FALLBACK_POISSON = 0.3
+WATER_MODULUS, GRAIN_DENSITY, POROSITIES = 2.2e6, 2.65, (0.1, 0.9)  # kPa, t/m³, and a range
 REFERENCE_STRESS, LEAST_STRESS = 100.0, 10.0  # kPa, of the mean effective stress
 
 
@@ -61,6 +62,10 @@ class Elasticity(NamedTuple):
     def scaled(self, factor: Floats) -> "Elasticity":
         return Elasticity(self.lame_modulus * factor, self.shear_modulus * factor, self.density)
 
+    def saturated(self, bulk: Floats) -> "Elasticity":
+        """With what the water adds to the bulk modulus."""
+        return self._replace(lame_modulus=self.lame_modulus + bulk)
+
     def softened(self, ratio: Floats) -> "Elasticity":
         """With this share of the shear modulus. The bulk modulus stays: shearing does not soften it."""
         lost = (1 - ratio) * self.shear_modulus
@@ -70,9 +75,7 @@ class Elasticity(NamedTuple):
 def material_density(case: Case) -> Floats:
     """In t/m³; saturated, if the material has a water table."""
     uniform = mean_properties(case).uniform
-    wet = np.array(
-        [case.water_line is not None or bool(each.water_table) for each in case.materials.values()]
-    )
+    wet = np.array([case.has_table or bool(each.water_table) for each in case.materials.values()])
     return (uniform[:, UNIT_WEIGHT] + wet * uniform[:, WET_GAIN]) / G
 
 
@@ -87,6 +90,14 @@ def element_density(case: Case, mesh: Triangulation) -> Floats:
     across, up = (np.where(folded, 8 - each, each) / 8 for each in (across, up))
     x, y = np.einsum("ck,tcd->dtk", [1 - across - up, across, up], mesh.points[mesh.triangles])
     return conditions_at(case, x, y).unit_weight.mean(axis=1) / G
+
+
+def water_stiffness(case: Case, material: Ints, points: Floats) -> Floats:
+    """What its water adds to each element's bulk modulus: none unless most of its three `points` are wet."""
+    wet = conditions_at(case, *points.T).saturated.reshape(-1, 3).sum(axis=1) >= 2
+    # The porosity of saturated soil follows from its density.
+    porosity = (GRAIN_DENSITY - material_density(case)) / (GRAIN_DENSITY - 1)
+    return wet * WATER_MODULUS / porosity.clip(*POROSITIES)[material]
 
 
 def require_dynamic_properties(case: Case) -> None:

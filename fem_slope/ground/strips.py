@@ -11,19 +11,21 @@ from fem_slope.case.lines import crossings, ends_along
 from fem_slope.case.model import Case
 from fem_slope.case.section import occupied_by
 from fem_slope.ground.frame import DECIMALS, Frame
+from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.loads import load_pressure
 from fem_slope.ground.properties import models_of
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
 from fem_slope.support.compiled import INNER, kernel
-from fem_slope.support.units import WATER_WEIGHT
 
 # A line is its value at the left edge and its slope. The strip's layers are first..stop, from the top down.
 STRIP = struct(
-    "left right ground ground_slope base base_slope table table_slope water_weight load load_slope wall_load",
+    "left right ground ground_slope base base_slope table table_slope water_weight load load_slope wall_load"
+    " low_table low_slope low_weight",
     "first stop",
 )
 # A strip's table is that of open water, and its base is the top of any bedrock. A layer has the table of its
 # own material, and its water_weight is the pore pressure for each metre below that.
+# The low table is the one after a drawdown, and low_weight is its pore pressure for each metre.
 # `cover` is how far the same body of soil rises over the top of the layer, as it does over a lens.
 LAYER = struct(
     "bottom slope table table_slope water_weight cover cover_slope", "material own_table impenetrable"
@@ -64,16 +66,20 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
     for load in case.all_loads:
         x = with_cuts(frame.local(np.array(load.ends))[:, 0])
     soils = list(case.materials.values())
-    shared = None if case.water_line is None else _run_on(frame, case.water_line.points, width)
+    shared, low = (
+        None if points is None else _run_on(frame, np.array(points), width)
+        for points in (shared_table(case), case.drawdown and case.drawdown.table)
+    )
     own = {
         number: _run_on(frame, np.array(soils[number].water_table), width)
         for number in case.section.materials
         if soils[number].water_table
     }
-    for table in [*own.values(), *([] if shared is None else [shared])]:
+    ponding = [table for table in (shared, low) if table is not None]
+    for table in [*own.values(), *ponding]:
         x = with_cuts(table[:, 0])
-    if shared is not None:
-        x = with_cuts(crossings(shared, frame.line(case.section.ground), x))
+    for table in ponding:
+        x = with_cuts(crossings(table, frame.line(case.section.ground), x))
     strips, rock = np.zeros(len(x) - 1, STRIP), np.array([soil.impenetrable for soil in soils])
     rows: list[tuple[float, float, int]] = []
     owners = np.searchsorted([stack.right for stack in stacks], 0.5 * (x[:-1] + x[1:]))
@@ -89,7 +95,7 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
     layers = np.zeros(len(rows), LAYER)
     layers["bottom"], layers["slope"], layers["material"] = zip(*rows, strict=True)
     layers["impenetrable"] = rock[layers["material"]]
-    _add_water(case, strips, layers, shared, own)
+    _add_water(case, strips, layers, shared, low, own)
     for number in case.section.materials:
         if (gradient := soils[number].cohesion_gradient) and gradient.datum is None:
             _add_cover(frame, strips, layers, number)
@@ -104,7 +110,12 @@ def lay_strips(frame: Frame) -> tuple[Structs, Structs]:
 
 
 def _add_water(
-    case: Case, strips: Structs, layers: Structs, shared: Floats | None, own: dict[int, Floats]
+    case: Case,
+    strips: Structs,
+    layers: Structs,
+    shared: Floats | None,
+    low: Floats | None,
+    own: dict[int, Floats],
 ) -> None:
     x = np.append(strips["left"], strips["right"][-1])
 
@@ -113,7 +124,8 @@ def _add_water(
         return ends[:, 0], np.diff(ends)[:, 0] / np.diff(x)
 
     strips["table"], strips["table_slope"] = (-math.inf, 0.0) if shared is None else by_strip(shared)
-    strips["water_weight"] = layers["water_weight"] = case.water.unit_weight if case.water else WATER_WEIGHT
+    strips["low_table"], strips["low_slope"] = (-math.inf, 0.0) if low is None else by_strip(low)
+    strips["water_weight"] = strips["low_weight"] = layers["water_weight"] = case.water_weight
     strip = np.repeat(np.arange(len(strips)), strips["stop"] - strips["first"])
     layers["table"], layers["table_slope"] = strips["table"][strip], strips["table_slope"][strip]
     for material, table in own.items():
@@ -124,6 +136,7 @@ def _add_water(
         layers["own_table"][rows] = 1
     if case.water and case.water.phreatic:
         layers["water_weight"] /= 1 + layers["table_slope"] ** 2
+        strips["low_weight"] /= 1 + strips["low_slope"] ** 2
 
 
 def _add_cover(frame: Frame, strips: Structs, layers: Structs, material: int) -> None:

@@ -73,9 +73,10 @@ class Variability:
         self._width = int(starts[-1])
         self._meanings: list[Meaning] = []
         names, members, drawn = list(case.materials), [], {}
+        idle = ("residual.",) * (not softening) + ("undrained_envelope.",) * (case.drawdown is None)
         for index in case.section.materials:
             soil = self._materials[index]
-            wanted = [key for key in soil.varying if softening or not key.startswith("residual.")]
+            wanted = [key for key in soil.varying if not key.startswith(idle)]
             meanings = dict(soil.meanings())
             drawn[index] = {
                 key: meanings[key]

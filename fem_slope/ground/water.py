@@ -3,25 +3,41 @@
 from typing import Any
 
 from fem_slope.ground.properties import RU, Properties
+from fem_slope.mesh.field import MeshField, holder, value_in
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
 
 
 @kernel(forceinline=True, **INNER)
-def table_level(holder: Any, along: float) -> float:
+def table_level(owner: Any, along: float) -> float:
     """Of a strip's open water, or of the water in a layer."""
-    return holder.table + holder.table_slope * along
+    return owner.table + owner.table_slope * along
 
 
 @kernel(forceinline=True, **INNER)
-def table_pressure(holder: Any, along: float, y: float) -> float:
-    return holder.water_weight * max(table_level(holder, along) - y, 0.0)
+def table_pressure(owner: Any, along: float, y: float) -> float:
+    return owner.water_weight * max(table_level(owner, along) - y, 0.0)
 
 
 @kernel(forceinline=True, **INNER)
-def surface_pressure(strip: Any, along: float, ground: float) -> float:
-    """Of the loads and the pond."""
-    return strip.load + strip.load_slope * along + table_pressure(strip, along, ground)
+def water_pressure(strip: Any, layer: Any, seepage: MeshField, x: float, y: float) -> float:
+    """In the soil, before any ru. `seepage` has the pressure head, or is empty."""
+    if seepage.grid.columns == 0 or layer.own_table:
+        return table_pressure(layer, x - strip.left, y)
+    head = value_in(seepage, holder(seepage, x, y), 0, x, y)
+    return strip.water_weight * head if head > 0.0 else 0.0
+
+
+@kernel(forceinline=True, **INNER)
+def open_level(strip: Any, along: float, lowered: int) -> float:
+    """Of a strip's open water, before a drawdown or after it."""
+    return strip.low_table + strip.low_slope * along if lowered else table_level(strip, along)
+
+
+@kernel(forceinline=True, **INNER)
+def surface_pressure(strip: Any, along: float, ground: float, level: float) -> float:
+    """Of the loads, and of a pond at `level`."""
+    return strip.load + strip.load_slope * along + strip.water_weight * max(level - ground, 0.0)
 
 
 @kernel(forceinline=True, **INNER)

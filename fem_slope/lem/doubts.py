@@ -38,7 +38,8 @@ def _hangs_by_tension(slices: Structs, ratio: float) -> bool:
 def _under_a_pond(shape: Shape, slices: Structs) -> np.ndarray:
     strips = shape.face.problem.strips
     strips = strips[np.searchsorted(strips["left"], slices["x"]) - 1]
-    table = strips["table"] + strips["table_slope"] * (slices["x"] - strips["left"])
+    level, slope = ("low_table", "low_slope") if slices["lowered"].any() else ("table", "table_slope")
+    table = strips[level] + strips[slope] * (slices["x"] - strips["left"])
     return table > slices["top_left"] + slices["length"]
 
 

@@ -11,11 +11,13 @@ from fem_slope.case.model import Case
 from fem_slope.case.plausibility import refuse_pond_as_soil
 from fem_slope.case.settings import Circle, Direction
 from fem_slope.ground.frame import DECIMALS, Frame
+from fem_slope.ground.groundwater import pressure_head, refuse_rising_drawdown, shared_table
 from fem_slope.ground.properties import material_zones
 from fem_slope.ground.strips import lay_strips
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Settings
 from fem_slope.lem.methods.solving import LEAST_ARM
+from fem_slope.mesh.field import NO_FIELD, MeshField
 from fem_slope.slip.ends import stretch_of_ground
 from fem_slope.slip.surface import SlipSurface, min_depth
 from fem_slope.support.arrays import Structs
@@ -34,8 +36,16 @@ class Face:
     problem: Problem
 
     @classmethod
-    def of(cls, case: Case, slides_toward: Direction, method: int, slices: int = SLICES) -> "Face":
-        refuse_pond_as_soil(case.materials, case.water_line, case.section)
+    def of(
+        cls,
+        case: Case,
+        slides_toward: Direction,
+        method: int,
+        slices: int = SLICES,
+        strengths: MeshField = NO_FIELD,
+    ) -> "Face":
+        refuse_pond_as_soil(case.materials, shared_table(case), case.section)
+        refuse_rising_drawdown(case)
         frame = Frame(case, slides_toward)
         strips, layers = lay_strips(frame)
         points = frame.line(case.section.ground)
@@ -52,7 +62,13 @@ class Face:
             little_friction=0.0,
             kh=float(case.pseudo_static.kh),
             kv=float(case.pseudo_static.kv),
-            still_level=_still_level(strips, case.section.tolerance),
+            shaken=case.pseudo_static.chosen_strength != "static",
+            liquefied=case.pseudo_static.chosen_strength == "after-shaking",
+            stages=3 if case.drawdown else 0,
+            still_level=(
+                _still_level(strips, "table", "table_slope", case.section.tolerance),
+                _still_level(strips, "low_table", "low_slope", case.section.tolerance),
+            ),
             crack_depth=float(crack.depth) if crack else 0.0,
             crack_water=float(crack.water_depth) if crack else 0.0,
             min_depth=float(min_depth(case)),
@@ -69,7 +85,11 @@ class Face:
         nodes = np.zeros((slices + 200 + 3 * len(case.surface.polyline or ()) + 4 * len(strips), 2))
         # A circle may cross each boundary and table twice; a given polyline once more for each of its legs.
         room = (len(nodes) + 4 * len(strips)) + 4 * len(layers) + 8 * len(case.surface.polyline or ()) + 500
-        problem = Problem(strips, layers, ground, grids, np.zeros(room, layout.SLICE), nodes, settings)
+        seepage, strengths = (
+            each.seen_from(frame.origin, frame.sign) for each in (pressure_head(case), strengths)
+        )
+        scratch = np.zeros(room + 2 * len(strips), layout.SLICE)
+        problem = Problem(strips, layers, ground, grids, seepage, strengths, scratch, nodes, settings)
         return cls(case, slides_toward, problem)
 
     @cached_property
@@ -107,10 +127,10 @@ def _has_floating_rock(layers: Structs, strips: Structs) -> bool:
     return bool(np.delete(over_soil, strips["stop"] - 1).any())
 
 
-def _still_level(strips: Structs, tolerance: float) -> float:
+def _still_level(strips: Structs, level: str, slope: str, tolerance: float) -> float:
     """The level of the water that stands against this face, if any does."""
     half = 0.5 * (strips["right"] - strips["left"])
-    table = strips["table"] + half * strips["table_slope"]
+    table = strips[level] + half * strips[slope]
     ground = strips["ground"] + half * strips["ground_slope"]
     ponded = np.flatnonzero(table > ground + tolerance)
     in_front = len(ponded) and ground[ponded[0] :].max() >= ground.max() - tolerance

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fem_slope.mesh.field import MeshField
 from fem_slope.support.arrays import Floats, Structs, struct
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
@@ -41,11 +42,15 @@ SLICE = struct(
     "x y width length sin cos top_left top_right weight lift below_top"
     # Water and loads. `push` acts toward the toe, and `couple` is about the middle of the base.
     " water_pressure down push couple still_left still_right"
+    # The same at the other level of a drawdown; `lowered` says which level is which.
+    " other_pressure other_down other_push other_couple other_left other_right"
+    # A strength that takes the place of the material's, unless its cohesion is NaN.
+    " given_cohesion given_friction"
     # For one soil: known forces with the pore force folded in, and strengths (cohesion times length).
     " vertical horizontal moment pore_force cohesion friction"
     # The solution: effective normal force, and the interslice function and thrust on the right side.
     " normal shape thrust",
-    "material zone",
+    "material zone lowered",
 )
 
 
@@ -61,7 +66,13 @@ class Settings(NamedTuple):
     """On a circle where those have no root, moments decide Fs if friction gives at most this share of it."""
     kh: float
     kv: float
-    still_level: float
+    shaken: bool
+    """Whether soil below the water has its seismic strength."""
+    liquefied: bool
+    stages: int
+    """How many stages of a drawdown to solve; 0 if there is none."""
+    still_level: tuple[float, float]
+    """Before a drawdown and after it."""
     crack_depth: float
     crack_water: float
     min_depth: float
@@ -87,6 +98,10 @@ class Problem(NamedTuple):
     layers: Structs
     ground: Structs
     grids: Structs
+    seepage: MeshField
+    """The pressure head, or an empty field."""
+    strengths: MeshField
+    """c and tan φ in place of the materials' own, where c is not NaN; or an empty field."""
     slices: Structs
     nodes: Floats
     settings: Settings

@@ -14,6 +14,7 @@ from fem_slope.lem.layout import Arc, Solution
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import arc_of, lay_arc
 from fem_slope.lem.search.polylines import lay_polyline
+from fem_slope.mesh.field import NO_FIELD, MeshField
 from fem_slope.slip.surface import SlipSurface, refuse_if_blocked
 from fem_slope.support.arrays import Floats, Structs
 from fem_slope.support.errors import InputError
@@ -34,6 +35,8 @@ class Mechanism(Frozen):
     """λ in X = λ f(x) E, for Spencer and Morgenstern-Price."""
     slices: Mapping[str, np.ndarray]
     """Columns of geometry and forces (kN/m), from left to right."""
+    stages: tuple[float, ...] = ()
+    """The Fs of each of the three stages of a drawdown. `slices` are those of the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,10 @@ class Shape:
         return cls(face, np.array([[toe, 0.0], [head, 0.0]]), arc)
 
     @classmethod
-    def given(cls, case: Case, surface: SlipSurface, method: int, slices: int) -> "Shape":
-        face = Face.of(case, surface.slides_toward, method, slices)
+    def given(
+        cls, case: Case, surface: SlipSurface, method: int, slices: int, strengths: MeshField = NO_FIELD
+    ) -> "Shape":
+        face = Face.of(case, surface.slides_toward, method, slices, strengths)
         face = face.using(min_depth=0.0, least_arm=-math.inf, follow_base=True)
         vertices = face.frame.line(surface.points)
         upright = np.flatnonzero(np.diff(vertices[:, 0]) <= 0)
@@ -87,7 +92,9 @@ class Shape:
         solution, slices = self.solve(soil)
         ratio = solution.ratio if math.isfinite(solution.ratio) else None
         surface = self.face.surface(slices, self.arc)
-        return Mechanism(solution.fs, surface, ratio, _slice_table(self.face, slices, solution))
+        count = self.face.problem.settings.stages
+        stages = tuple(self.using(stages=stage + 1).solve(soil)[0].fs for stage in range(count))
+        return Mechanism(solution.fs, surface, ratio, _slice_table(self.face, slices, solution), stages)
 
     def surface(self) -> SlipSurface:
         """In the coordinates of the case, and ended at the tension crack."""

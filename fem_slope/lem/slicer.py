@@ -10,9 +10,10 @@ from typing import Any
 
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strips import strip_at
-from fem_slope.ground.water import surface_pressure, table_level, table_pressure, wall_thrust
+from fem_slope.ground.water import open_level, surface_pressure, table_level, wall_thrust, water_pressure
 from fem_slope.ground.weight import overburden
 from fem_slope.lem.layout import Arc, Problem, Settings
+from fem_slope.mesh.field import holder, value_in
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
 
@@ -48,16 +49,29 @@ def _first_crossing(
 def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
-    piece.down = surface_pressure(strip, along, top) * piece.width
+    table, still = open_level(strip, along, piece.lowered), settings.still_level[piece.lowered]
+    piece.down = surface_pressure(strip, along, top, table) * piece.width
     piece.push = -piece.down * strip.ground_slope
     piece.couple = piece.push * (top - piece.y)
     piece.still_left = piece.still_right = 0.0
-    if settings.still_level > -math.inf:
-        table, still = table_level(strip, along), settings.still_level
-        rise, swell = 0.5 * piece.length * piece.sin, 0.5 * piece.width * strip.table_slope
+    if still > -math.inf:
+        rise = 0.5 * piece.length * piece.sin
+        swell = 0.5 * piece.width * (strip.low_slope if piece.lowered else strip.table_slope)
         left = wall_thrust(strip, min(still, table - swell), piece.y - rise, piece.top_left, 0.0)
         right = wall_thrust(strip, min(still, table + swell), piece.y + rise, piece.top_right, 0.0)
         piece.still_left, piece.still_right = left[0], right[0]
+
+
+@kernel(**INNER)
+def swap_levels(piece: Any) -> None:
+    """From the water before a drawdown to that after it, or back."""
+    piece.water_pressure, piece.other_pressure = piece.other_pressure, piece.water_pressure
+    piece.down, piece.other_down = piece.other_down, piece.down
+    piece.push, piece.other_push = piece.other_push, piece.push
+    piece.couple, piece.other_couple = piece.other_couple, piece.couple
+    piece.still_left, piece.other_left = piece.other_left, piece.still_left
+    piece.still_right, piece.other_right = piece.other_right, piece.still_right
+    piece.lowered = 1 - piece.lowered
 
 
 @kernel(**INNER)
@@ -69,7 +83,16 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
     piece.weight, piece.lift = above.stress * piece.width, above.lift * piece.width
     layer = problem.layers[above.layer]
     piece.material, piece.below_top = layer.material, above.layer_top - piece.y
-    piece.water_pressure = table_pressure(layer, along, piece.y)
+    piece.water_pressure = water_pressure(strip, layer, problem.seepage, piece.x, piece.y)
+    piece.lowered, piece.given_cohesion = 0, math.nan
+    if soil.kinds is not None and problem.settings.stages:
+        low = strip.low_weight * max(strip.low_table + strip.low_slope * along - piece.y, 0.0)
+        piece.other_pressure = piece.water_pressure if layer.own_table else min(low, piece.water_pressure)
+    if soil.kinds is not None and problem.strengths.grid.columns:
+        inside = min(level + problem.settings.snap, top)
+        triangle = holder(problem.strengths, piece.x, inside)
+        piece.given_cohesion = value_in(problem.strengths, triangle, 0, piece.x, inside)
+        piece.given_friction = value_in(problem.strengths, triangle, 1, piece.x, inside)
     grid = problem.grids[piece.material]
     column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
     row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)
@@ -121,6 +144,9 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
             if strip.table > -math.inf:
                 level = table_level(strip, along)
                 right = _first_crossing(arc, line, level, strip.table_slope, start, right)
+            if soil.kinds is not None and problem.settings.stages:
+                level = strip.low_table + strip.low_slope * along
+                right = _first_crossing(arc, line, level, strip.low_slope, start, right)
             if count == len(problem.slices):
                 return -1
             piece = problem.slices[count]
@@ -144,6 +170,9 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
             if not _add_soil(piece, strip, problem, soil, max(level, floor)):
                 return -1
             _add_water_and_loads(piece, strip, problem.settings)
+            if soil.kinds is not None and problem.settings.stages:
+                swap_levels(piece)
+                _add_water_and_loads(piece, strip, problem.settings)
             count += 1
             left, reached = right, high
     return count
@@ -171,7 +200,9 @@ def _load_walls(problem: Problem, slices: Structs, cracked: bool) -> None:
         if not settings.snap < x < problem.strips[-1].right - settings.snap:
             continue  # A side of the section carries no force.
         strip = problem.strips[strip_at(problem.strips, x + settings.tolerance)]
-        level = table_level(strip, x - strip.left)
+        # The water is that at the foot of the wall. Behind it, a table that seeps may stand lower.
+        foot = strip if left > right else problem.strips[strip_at(problem.strips, x - settings.tolerance)]
+        level = open_level(foot, x - foot.left, after.lowered)
         piece, sign = (before, 1.0) if left > right else (after, -1.0)
         low, high = min(left, right), max(left, right)
         if side == count and cracked:
@@ -212,6 +243,10 @@ def slice_mass(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> int:
             break
         end = _crack_position(problem.slices[:count], problem.settings.crack_depth)
     _load_walls(problem, problem.slices[:count], end < math.inf)
+    if soil.kinds is not None and problem.settings.stages:
+        for piece in problem.slices[:count]:
+            swap_levels(piece)
+        _load_walls(problem, problem.slices[:count], end < math.inf)
     return count
 
 

@@ -33,6 +33,11 @@ def least_yield(
 ) -> tuple[float, Shape | None, list[str]]:
     """Alternate between the yield coefficient of the critical surfaces and a search under that kh."""
     soil, kh = mean_properties(case), case.pseudo_static.kh
+    if case.pseudo_static.strength is None:  # the strength must not change as kh passes through zero
+        case, shapes = (
+            case.updated({"pseudo_static.strength": "seismic"}),
+            [each.using(shaken=True) for each in shapes],
+        )
     ky, shape = math.nan, None
     for _ in range(10):
         # Each surface bounds ky from above, so the best so far stays in the running.

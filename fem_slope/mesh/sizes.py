@@ -13,6 +13,7 @@ from fem_slope.support.arrays import Floats
 # Six-node triangles to the shortest shear wavelength: by default, and at the least without a warning.
 DEFAULT_RESOLUTION, LEAST_RESOLUTION = 5, 3
 MOST_BY_DEFAULT = 30_000  # triangles
+SEEPAGE_TRIANGLES = 1_500
 TRIANGLE_AREA = 0.4  # of a typical triangle, over its size squared
 
 
@@ -20,6 +21,14 @@ def geometric_size(section: Section) -> float:
     """A size that puts twelve elements up the slope, held to between 1,200 and 5,000 triangles in all."""
     finest, coarsest = np.sqrt(section.area / TRIANGLE_AREA / np.array([5_000, 1_200]))
     return float(np.clip(section.relief / 12 or coarsest, finest, coarsest))
+
+
+def seepage_size(case: Case) -> float:
+    """Before the refinement. A finer mesh.size holds for the seepage too."""
+    if case.seepage and case.seepage.size:
+        return case.seepage.size
+    usual = float(f"{np.sqrt(case.section.area / TRIANGLE_AREA / SEEPAGE_TRIANGLES):.2g}")
+    return min(usual, case.mesh.size or usual)
 
 
 def _wavelengths(shaking: Shaking, speeds: Floats) -> tuple[Floats, float]:

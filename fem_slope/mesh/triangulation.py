@@ -23,17 +23,25 @@ Vertex = tuple[float, float]
 
 def triangulate(case: Case, size: float) -> Triangulation:
     """The user's mesh, or a conforming mesh of the regions."""
-    section = case.section
+    return mesh_section(case.section, size, _load_edges(case))
+
+
+def _load_edges(case: Case) -> Floats:
+    return np.array([x for load in case.all_loads for x in load.x])
+
+
+def mesh_section(section: Section, size: float, edges: Floats, key: str = "mesh.size") -> Triangulation:
+    """Finer where the x of `edges` meet the ground. `key` is the one that gave the size."""
     if section.triangulation is not None:
         return section.triangulation
     perimeters = sum(shapely.LinearRing(polygon).length for _, polygon in section.regions)
     estimate = section.area / TRIANGLE_AREA / max(size, 1e-100) ** 2 + perimeters / max(size, 1e-100)
     if estimate > MAX_ELEMENTS:
         raise InputError(
-            f"mesh.size = {size:g} would give about {estimate:.2g} triangles and need {estimate * 3e-5:.2g} "
+            f"{key} = {size:g} would give about {estimate:.2g} triangles and need {estimate * 3e-5:.2g} "
             f"GB, past the limit of {MAX_ELEMENTS:,} triangles; try {geometric_size(section):.2g}"
         )
-    script, origin, flip = geometry_script(case, size)
+    script, origin, flip = _script(section, size, edges)
     stored = next(shipped("meshes").glob(f"*.{signature(script, origin, flip)}.msh"), None)
     if stored is None:
         points, triangles = run_gmsh(script)
@@ -45,7 +53,7 @@ def triangulate(case: Case, size: float) -> Triangulation:
         material[shapely.contains_xy(shapely.Polygon(polygon), points[triangles].mean(axis=1))] = number
     area = shapely.area(shapely.polygons(points[triangles])).sum()
     if material.min() < 0 or abs(area / section.area - 1) > 1e-4:
-        raise InputError("Gmsh could not mesh every region; remove slivers, or try another mesh.size")
+        raise InputError(f"Gmsh could not mesh every region; remove slivers, or try another {key}")
     return Triangulation(points, triangles, material)
 
 
@@ -59,8 +67,10 @@ def geometry_script(case: Case, size: float) -> tuple[str, Floats, Floats]:
 
     Mirrored, moved or reordered regions all give the same script, and so the same mesh.
     """
-    section = case.section
-    edges = np.array([x for load in case.all_loads for x in load.x])
+    return _script(case.section, size, _load_edges(case))
+
+
+def _script(section: Section, size: float, edges: Floats) -> tuple[str, Floats, Floats]:
     polygons = [_with_load_edges(polygon, edges, section) for _, polygon in section.regions]
     (left, bottom), (right, _) = section.outline.min(axis=0), section.outline.max(axis=0)
     options = []

@@ -41,6 +41,8 @@ def page_for(kind: str) -> ModuleType:
             from fem_slope.report.pages import motion_measures as page
         case "required_fs":
             from fem_slope.report.pages import required_fs as page
+        case "seepage":
+            from fem_slope.report.pages import seepage as page
         case "sliding_block":
             from fem_slope.report.pages import sliding_block as page
         case "strength_reduction":

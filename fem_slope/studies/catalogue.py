@@ -11,8 +11,10 @@ from fem_slope.analyses.design import design
 from fem_slope.analyses.failure_probability import failure_probability
 from fem_slope.analyses.limit_equilibrium import limit_equilibrium
 from fem_slope.analyses.required_fs import required_fs
+from fem_slope.analyses.seepage import seepage
 from fem_slope.analyses.sliding_block import sliding_block
 from fem_slope.analyses.strength_reduction import strength_reduction
+from fem_slope.analyses.time_history.after_shaking import may_flow
 from fem_slope.analyses.time_history.job import time_history
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
@@ -35,6 +37,7 @@ _OF_A_COLUMN = ("responses.*.monitors.*.peak_ax", "responses.*.peak_strain")
 ANALYSES = {
     "run": Entry(time_history, ("responses.*.fs_min", "responses.*.p_so", _CREEP), shaken=True),
     "lem": Entry(limit_equilibrium, ("fs", "ky")),
+    "seepage": Entry(seepage, ("discharge", "exit_gradient")),
     "ssrm": Entry(strength_reduction, ("fs",)),
     "reliability": Entry(failure_probability, ("pf", "beta")),
     "required-fs": Entry(required_fs, ("fs", "strength_factor")),
@@ -45,7 +48,11 @@ _NOT_OUTPUTS = ("case", "format", "limits", "version", "warnings")
 
 
 def main_outputs(analysis: str, case: Case) -> tuple[str, ...]:
-    return _OF_A_COLUMN if analysis == "run" and is_column(case) else ANALYSES[analysis].outputs
+    if analysis == "run" and is_column(case):
+        return _OF_A_COLUMN
+    return ANALYSES[analysis].outputs + ("responses.*.after_shaking.fs",) * (
+        analysis == "run" and may_flow(case)
+    )
 
 
 def analysis_job(

@@ -40,7 +40,7 @@ def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
     if is_column(case):
         return None
-    case = case.updated({"pseudo_static": {}, "tension_crack": None})
+    case = case.updated({"pseudo_static": {}, "tension_crack": None, "drawdown": None})
     try:
         ky, surface = yielding_surface(case, "spencer", check.governing)
     except (InputError, ConvergenceError):

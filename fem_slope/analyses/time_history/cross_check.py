@@ -27,15 +27,17 @@ class CrossCheck:
     """The given surface, or the distinct local minima of both searches."""
     circles: Search | None = None
     governing: Search | None = None
+    critical: SlipSurface | None = None
+    """Spencer's surface, or else Bishop's."""
 
 
 def cross_check(case: Case) -> CrossCheck:
-    """Without the seismic coefficients and the crack, which the finite elements' static stage lacks."""
+    """Without the seismic coefficients, the crack and the drawdown, which the finite elements' static stage lacks."""
     if is_column(case):
         return CrossCheck(None, None, ())
-    case = case.updated({"pseudo_static": {}} | ({"tension_crack": None} if case.tension_crack else {}))
+    case = case.updated({"pseudo_static": {}, "tension_crack": None, "drawdown": None})
     if (surface := given_surface(case)) is not None:
-        return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,))
+        return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,), critical=surface)
     circles = Search.run(case, layout.BISHOP)
     general = Search.run(
         case, layout.SPENCER, GENERAL if case.surface.follow_base else CIRCULAR, thorough=False
@@ -51,6 +53,7 @@ def cross_check(case: Case) -> CrossCheck:
         tuple(found.shape.surface() for found in general.minima() + bishop),
         circles,
         governing,
+        next((found.shape.surface() for found in spencer + bishop), None),
     )
 
 

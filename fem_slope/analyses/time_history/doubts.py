@@ -123,6 +123,9 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
                 f"The energy balance of the {name} response does not close: it is out by "
                 f"{response.energy.imbalance:.1%}. Use a smaller dynamics.time_step."
             )
+        if response.flows:  # what shapes its displacement is then of no account
+            yield from _hidden_flow_doubts(name, response)
+            continue
         yield from damping_doubts(response.damping_drag, name)
         slides = name not in LINEAR and response.largest_displacement > SLIDES * height
         if slides and response.fs_min < AT_YIELD:
@@ -141,6 +144,15 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
                 f"The yielding of the {name} response reaches a side of the section, so the boundary shapes "
                 f"the permanent displacement. Draw more ground on that side{or_release}."
             )
+
+
+def _hidden_flow_doubts(name: str, response: Response) -> Iterator[str]:
+    if (after := response.after_shaking) and not after.flow_failure:
+        way = min(after.faces, key=after.faces.__getitem__)
+        yield (
+            f"Beyond the limits set by [surface], the {name} response ends in a flow failure: a surface that "
+            f"slides {way} has Fs = {after.faces[way]:.3f} afterwards. Remove them to see it."
+        )
 
 
 def missed_slide_doubts(section: Section, name: str, response: Response) -> Iterator[str]:

@@ -24,6 +24,7 @@ from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.analyses.time_history.threads import side_by_side
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.case.settings import LINEAR
 from fem_slope.case.site import is_site_study, with_a_monitor, with_column_sides
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.doubts import softening_doubts
@@ -31,6 +32,7 @@ from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.spots import slower, wave_speeds
+from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
 from fem_slope.motion.shaking import Shaking, build_shaking
@@ -79,11 +81,14 @@ def _gathered(
     fs, ps = float(first.fs[0]), float(first.ps[0])
     whole = ps if mechanisms is None else min(ps, 1 - mechanisms.pf)
     masses = {each.name: each.mass_acceleration for each in shaken if each.mass_acceleration is not None}
+    yielding = [each for name, each in responses.items() if name not in LINEAR] or [first]
+    flows = any(each.flows for each in yielding)
     pool, clipped = rest.pool, rest.samples.clipped if rest.samples else 0.0
     warnings = (
         *case_doubts(case),
         *curve_doubts(case),
         *shaking.warnings,
+        *shaken_water_doubts(case, shaking),
         *coarse_mesh_warnings(case, rest.mesh, shaking, _wave_speeds(rest, shaking, responses)),
         *crowded_mesh_warnings(case, rest.mesh, rest.size),
         *boundary_warnings(case),
@@ -108,7 +113,9 @@ def _gathered(
         responses=responses,
         strong_phase=strong_phase(shaking),
         clipped=clipped,
-        block=slices.yielding and block_comparison.compare(slices.yielding, shaking, masses),
+        block=None
+        if flows
+        else slices.yielding and block_comparison.compare(slices.yielding, shaking, masses),
         warnings=warnings,
         limits=slices.limits(),
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_slope.analyses.time_history.excess_recording import ExcessRecorder
 from fem_slope.analyses.time_history.response import Frames
 from fem_slope.analyses.time_history.site_recording import Gauges, SiteRecorder
 from fem_slope.fem.dynamics import Dynamics
@@ -47,6 +48,10 @@ class Step(Frozen):
     """(points, 4): effective xx, yy, zz and xy in kPa, positive in tension."""
     plastic_strain: Floats
     """The plastic shear strain accumulated at each point, gravity's included."""
+    ru: Floats | None = None
+    """The excess pore pressure ratio that cycles have built up at each point."""
+    pore_pressure: Floats | None = None
+    """What changes of volume have added to it at each point, in kPa: none, unless the water is undrained."""
 
 
 Observer = Callable[[Step], Any]
@@ -64,7 +69,9 @@ class Recorder:
         observers: Mapping[str, Observer],
         sliding_mass: Floats | None,
         gauges: Gauges | None,
+        excess: ExcessRecorder | None,
     ) -> None:
+        self.excess = excess
         self.dynamics, self._time, self._gravity, self.tracker = dynamics, shaking.time, gravity, tracker
         self.site = SiteRecorder(gauges, len(self._time)) if gauges else None
         self._observers, self._sliding_mass = observers, sliding_mass
@@ -74,6 +81,7 @@ class Recorder:
         )
         softening_points = len(gravity.plastic_strain) * bool(tracker and tracker.pool.softens)
         self._strains = np.empty((len(self._block), softening_points), dtype=np.float32)
+        self._ratios = np.zeros((len(self._block), len(gravity.plastic_strain) * bool(excess)), np.float32)
         self._frame_steps = _frame_steps(
             shaking, int(np.clip(FRAME_BUDGET // triangles, STRESS_FRAMES, FRAMES))
         )
@@ -106,9 +114,15 @@ class Recorder:
             self._block[row] = stepper.state.stress
             if self._strains.size:
                 self._strains[row] = stepper.state.plastic_strain
+            if self.excess:  # that of the step before, whose strength this step's stress was held to
+                self._ratios[row] = self.excess.latest
             if row == len(self._block) - 1 or step == len(self._time) - 1:
-                self.tracker.observe(Instants(self._block[: row + 1], self._strains[: row + 1]))
-        if step == self._frame_steps[len(self._frames)]:
+                blocks = (each[: row + 1] for each in (self._block, self._strains, self._ratios))
+                self.tracker.observe(Instants._make([*blocks, True]))
+        is_frame = step == self._frame_steps[len(self._frames)]
+        if self.excess:
+            self.excess.record(step, stepper.excess, is_frame)
+        if is_frame:
             self._record_frame(step, stepper)
         if step == len(self._time) - 1:
             self.damping_drag = float(self.dynamics.damping_drag(stepper)[0])
@@ -144,11 +158,16 @@ class Recorder:
             model.point_material,
             state.stress.reshape(-1, 4).copy(),
             state.plastic_strain.copy(),
+            stepper.excess.copy(),
+            stepper.water.pressure.copy() if stepper.water else np.zeros(len(model.points)),
         )
 
     def frames(self) -> Frames:
         displacement, strain = map(np.array, zip(*self._frames, strict=True))
-        return Frames(self._frame_steps, displacement, strain, self._stress_frames, np.array(self._stresses))
+        ru = np.array(self.excess.frames) if self.excess else None
+        return Frames(
+            self._frame_steps, displacement, strain, self._stress_frames, np.array(self._stresses), ru
+        )
 
     def energy(self) -> Energy:
         return Energy(*np.array(self._energy).T.copy())

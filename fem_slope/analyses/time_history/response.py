@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_slope.analyses.time_history.after_shaking import AfterShaking
 from fem_slope.analyses.time_history.site import Site
 from fem_slope.fem.energy import TERMS, Energy
 from fem_slope.reliability.time_indices import Indices
@@ -23,6 +24,8 @@ class MonitorHistory(Frozen):
     uy: Floats
     ax: Floats
     ay: Floats
+    ru: Floats | None = None
+    """The excess pore pressure ratio, if some soil of the section can liquefy."""
 
     @property
     def final_ux(self) -> float:
@@ -51,6 +54,8 @@ class Frames(Frozen):
     """Which of the frames have stresses."""
     stress: Floats
     """(stress frames, triangles, 4): effective xx, yy, zz and xy in kPa, positive in tension."""
+    ru: Floats | None = None
+    """(frames, triangles): the excess pore pressure ratio, if some soil can liquefy."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +80,7 @@ class Response(Frozen):
     """The three indices over the 5-95 % Arias interval, which a quiet tail cannot improve."""
     monitors: Mapping[str, MonitorHistory]
     largest_displacement: float
-    """Anywhere in the section, at the end, in m."""
+    """Anywhere in the section, at the end, in m. It is infinite after a flow failure."""
     surfaces: tuple[SlipSurface, ...]
     """None are tried in a column of level ground."""
     surface_index: Ints
@@ -88,6 +93,15 @@ class Response(Frozen):
     """The work of Rayleigh damping against a slide, over the plastic work that the shaking paid for."""
     site: Site | None = None
     """In a site study: one whose soil has a velocity or curves."""
+    after_shaking: AfterShaking | None = None
+    """None in a column of level ground, and where only a law or a `residual` takes strength away."""
+    liquefied: Floats | None = None
+    """The share of the soil that can liquefy, by area, in which ru has reached 0.7."""
+
+    @property
+    def flows(self) -> bool:
+        """Whether it ends in a flow failure, so that its displacements are no measure of anything."""
+        return self.largest_displacement == np.inf
 
     @property
     def fs_min(self) -> float:
@@ -121,10 +135,14 @@ class Response(Frozen):
             "damping_drag": self.damping_drag,
             "monitors": {
                 name: {key: getattr(monitor, key) for key in ("final_ux", "final_uy", "peak_ax")}
+                | ({"final_ux": None, "final_uy": None} if self.flows else {})
+                | ({} if monitor.ru is None else {"ru": float(monitor.ru[-1])})
                 for name, monitor in self.monitors.items()
             },
             "energy": {term: float(getattr(self.energy, term)[-1]) for term in TERMS}
             | {"imbalance": self.energy.imbalance},
             "surface": self.surface_at(self.fs_min_time).summary() if self.surfaces else None,
+            "after_shaking": self.after_shaking and self.after_shaking.summary(),
+            **({} if self.liquefied is None else {"liquefied": float(self.liquefied[-1])}),
             **(self.site.summary() if self.site else {}),
         }

@@ -4,20 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fem_slope.analyses.time_history.after_shaking import may_flow
 from fem_slope.analyses.time_history.site_recording import Gauges
 from fem_slope.analyses.time_history.slices import SlicesBeside
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import LINEAR
 from fem_slope.case.site import is_column, is_site_study
+from fem_slope.fem.aftermath import Aftermath
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.laws.custom import MaterialLaw
-from fem_slope.fem.laws.strength import PointStrength, mean_strength
+from fem_slope.fem.laws.strength import PointStrength, point_sites, shaken_strength
 from fem_slope.fem.safety.critical import Pool, Tracker
 from fem_slope.fem.solver.elements import PointState
+from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.sampled import StrengthSamples, sample_strengths
 from fem_slope.ground.spots import wave_speeds
-from fem_slope.mesh.sizes import element_size
+from fem_slope.mesh.sizes import element_size, seepage_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking
 from fem_slope.slip.surface import min_depth
@@ -50,6 +53,8 @@ class AtRest:
     samples: StrengthSamples | None
     gauges: Gauges | None
     """In a site study."""
+    aftermath: Aftermath | None
+    """If the shaking may change the strength."""
 
     @property
     def mesh(self) -> Triangulation:
@@ -63,6 +68,7 @@ class AtRest:
         return case.updated(
             {
                 "mesh.size": None if case.mesh.file else self.size,
+                **({"seepage.size": seepage_size(case)} if case.seepage else {}),
                 "surface.min_depth": min_depth(case),
                 "dynamics.time_step": shaking.dt,
                 "dynamics.rayleigh_frequencies": (
@@ -77,7 +83,8 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
     size, settings = element_size(case, shaking, wave_speeds(case, shaking)), case.reliability
     with task("Mesh, gravity and static safety"):
         dynamics = Dynamics(case, triangulate(case, size))
-        strength = mean_strength(case, dynamics.model)
+        sites, soil = point_sites(case, dynamics.model), mean_properties(case)
+        strength, shaken = PointStrength.of(case, sites, soil), shaken_strength(case, sites, soil)
         gravity = dynamics.gravity(strength, law)
         dynamics.system.scheme(shaking.dt)  # once, before the responses share it
         pool = None if is_column(case) else Pool(case, dynamics.model, slices.check.surfaces)
@@ -85,13 +92,17 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
         samples = sample_strengths(pool.inputs, pool.basis, count, settings.seed) if pool else None
         tracker = Tracker(pool, gravity) if pool else None
         starts: dict[str, Start] = {}
+        undrained, ready = dynamics.undrained(strength, gravity, shaken, law)
         for model in case.dynamics.models:
             if model == "hysteretic":
                 own, loaded = dynamics.hysteretic(strength, gravity)
-                starts[model] = Start(own, loaded, None, Tracker(pool, loaded) if pool else None)
+                starts[model] = Start(
+                    *dynamics.undrained(own, loaded, shaken), None, Tracker(pool, loaded) if pool else None
+                )
             elif model in LINEAR:
-                starts[model] = Start(strength.unbreakable(), gravity, None, tracker)
+                starts[model] = Start(undrained.unbreakable(), ready, None, tracker)
             else:
-                starts[model] = Start(strength, gravity, law, tracker)
+                starts[model] = Start(undrained, ready, law, tracker)
         gauges = Gauges(case, dynamics.model) if is_site_study(case) else None
-    return AtRest(case, size, dynamics, starts, gravity, pool, samples, gauges)
+        aftermath = Aftermath(case, dynamics.model, sites) if may_flow(case) else None
+    return AtRest(case, size, dynamics, starts, gravity, pool, samples, gauges, aftermath)

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.analyses.time_history import block_comparison
+from fem_slope.analyses.time_history.after_shaking import after_shaking
 from fem_slope.analyses.time_history.doubts import ARTEFACT, artefact_doubts
+from fem_slope.analyses.time_history.excess_recording import ExcessRecorder
 from fem_slope.analyses.time_history.recording import Observer, Recorder
 from fem_slope.analyses.time_history.response import MonitorHistory, Response
 from fem_slope.analyses.time_history.rest import AtRest
@@ -20,6 +22,8 @@ from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.equivalent_linear import PeakStrain, Settled, settle
 from fem_slope.fem.safety.critical import Tracker
 from fem_slope.fem.safety.surface_forces import safety
+from fem_slope.fem.solver.stepper import Stepper
+from fem_slope.ground.properties import mean_properties
 from fem_slope.motion.measures import arias_window
 from fem_slope.motion.shaking import Shaking
 from fem_slope.reliability.time_indices import indices, survival
@@ -52,13 +56,24 @@ def shake(
     if model in LINEAR and (yielding := slices.yielding):
         sliding_mass = block_comparison.sliding_mass_weights(rest.dynamics.model, yielding[1])
 
+    last = deque[Stepper](maxlen=1)
+
     def recorded(dynamics: Dynamics, observers: Mapping[str, Observer], tick: Tick) -> Recorder:
+        excess = ExcessRecorder.of(rest.case, dynamics.model, strength, len(shaking.time))
         recorder = Recorder(
-            dynamics, shaking, gravity, tracker and tracker.fork(), observers, sliding_mass, rest.gauges
+            dynamics,
+            shaking,
+            gravity,
+            tracker and tracker.fork(),
+            observers,
+            sliding_mass,
+            rest.gauges,
+            excess,
         )
         for step, stepper in enumerate(dynamics.steps(strength, gravity, shaking, law)):
             recorder.record(step, stepper)
             tick(1)
+        last.append(stepper)
         return recorder
 
     if model == "equivalent-linear":
@@ -73,6 +88,14 @@ def shake(
         response = replace(
             response, site=replace(response.site, passes=settled.passes, change=settled.change)
         )
+    if rest.aftermath:
+        end = last[0]
+        strengths = rest.aftermath.strengths(mean_properties(rest.case), *end.state[:2], end.excess)
+        after = after_shaking(rest.case, strengths)
+        moved = np.inf if min([after.fs, *after.faces.values()]) < 1 else response.largest_displacement
+        response = replace(response, after_shaking=after, largest_displacement=moved)
+    elif tracker and not (law or tracker.pool.softens):
+        response = replace(response, after_shaking=slices.unweakened())
     mass = None if sliding_mass is None else recorder.mass_acceleration
     return Shaken(law.name if law else model, response, mass, notes)
 
@@ -142,7 +165,11 @@ def _assess(
     start, end = strong_phase(shaking)
     strong = (time > start - shaking.dt) & (time < end + shaking.dt)
     histories = recorder.monitors.transpose(2, 1, 3, 0).reshape(-1, 4, len(time))
-    monitors = {name: MonitorHistory(*rows) for name, rows in zip(rest.case.monitors, histories, strict=True)}
+    ratios = recorder.excess.monitors if recorder.excess else [None] * len(histories)
+    monitors = {
+        name: MonitorHistory(ux, uy, ax, ay, ru)
+        for name, (ux, uy, ax, ay), ru in zip(rest.case.monitors, histories, ratios, strict=True)
+    }
     response = Response(
         time,
         fs,
@@ -161,5 +188,6 @@ def _assess(
         {name: np.array(values, dtype=float) for name, values in recorder.observed.items()},
         recorder.damping_drag if tracker else 0.0,
         recorder.site.site(recorder.dynamics, shaking, monitors) if recorder.site else None,
+        liquefied=recorder.excess.liquefied if recorder.excess else None,
     )
     return response, notes

@@ -13,9 +13,10 @@ from fem_slope.case.section import Section
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.equivalent_linear import PeakStrain
 from fem_slope.fem.model import Model
-from fem_slope.fem.safety.pieces import Locator, holders_of, interpolation, point_weights
+from fem_slope.fem.safety.pieces import interpolation, point_weights
 from fem_slope.fem.solver.smoothing import REACH, steadied
 from fem_slope.fem.solver.stepper import Stepper
+from fem_slope.mesh.locator import Locator, holders_of
 from fem_slope.motion.measures import response_spectrum
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
@@ -29,7 +30,7 @@ class Gauges:
     """Where a site study looks. Every response shares them."""
 
     def __init__(self, case: Case, model: Model) -> None:
-        self.monitors, locator = case.monitors, Locator.of(model)
+        self.monitors, locator = case.monitors, Locator.of(model.mesh)
         levels = {x: _levels(case.section, x) for x, _ in case.monitors.values()}
         ends = np.cumsum([0, *map(len, levels.values())])
         self.rows = {x: slice(*pair) for x, pair in zip(levels, pairwise(ends), strict=True)}

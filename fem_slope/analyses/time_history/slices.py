@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 from fem_slope.analyses.time_history import block_comparison
+from fem_slope.analyses.time_history.after_shaking import AfterShaking
 from fem_slope.analyses.time_history.block_comparison import Yielding
 from fem_slope.analyses.time_history.cross_check import CrossCheck, cross_check, mechanisms_at_rest
 from fem_slope.case.model import Case
@@ -32,6 +33,12 @@ class SlicesBeside:
     @property
     def yielding(self) -> Yielding | None:
         return self._yielding.result()
+
+    def unweakened(self) -> AfterShaking | None:
+        """For a slope that keeps its strength: what the slices found before the shaking."""
+        check = self.check
+        fs = check.spencer or check.bishop
+        return None if fs is None else AfterShaking(fs, check.critical)
 
     def mechanisms(self) -> Mechanisms | None:
         """Found on the caller's thread."""

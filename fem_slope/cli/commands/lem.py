@@ -20,6 +20,12 @@ def command(
         bool, typer.Option("--yield-coefficient", help="Also find ky, the kh at which Fs is 1.")
     ] = False,
     slices: Annotated[int, typer.Option(metavar="N", help="The least number of slices.")] = 60,
+    after_shaking: Annotated[
+        bool,
+        typer.Option(
+            "--after-shaking", help="With the seismic strengths, and all that can liquefy liquefied."
+        ),
+    ] = False,
     overrides: Overrides = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -28,7 +34,9 @@ def command(
     from fem_slope.analyses.limit_equilibrium import limit_equilibrium
 
     finish(
-        lambda: limit_equilibrium(open_case(case, overrides), method, search, yield_coefficient, slices),
+        lambda: limit_equilibrium(
+            open_case(case, overrides), method, search, yield_coefficient, slices, after_shaking
+        ),
         out,
         as_json,
     )

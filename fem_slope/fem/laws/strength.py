@@ -17,8 +17,8 @@ from fem_slope.fem.solver.elements import PointState, Strength
 from fem_slope.fem.solver.lanes import packed
 from fem_slope.ground.points import sites_at
 from fem_slope.ground.properties import Properties, mean_properties, sample_of
-from fem_slope.ground.strength.asking import line_of, lines_at
-from fem_slope.ground.strength.line import shear_on
+from fem_slope.ground.strength.asking import line_of, lines_at, under_shaking
+from fem_slope.ground.strength.line import SHAKEN, Line, shear_on
 from fem_slope.support.arrays import Floats, Ints, Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
@@ -36,6 +36,22 @@ class Changing(NamedTuple):
     soils: Properties
     reduction: float
 
+    def at(self, points: Ints) -> "Changing":
+        """Among some points, which are numbered anew."""
+        kept = np.flatnonzero(np.isin(points, self.points))
+        rows = np.searchsorted(self.points, points[kept])
+        return Changing(kept, self.sites[rows], self.tan_dilation[rows], self.least_normal[rows], *self[4:])
+
+
+def _together(samples: list[Changing | None]) -> Changing | None:
+    if not (parts := [each for each in samples if each]):
+        return None
+    soils = parts[0].soils._replace(
+        uniform=np.vstack([each.soils.uniform for each in parts]),
+        strength=np.vstack([each.soils.strength for each in parts]),
+    )
+    return parts[0]._replace(soils=soils, least_normal=np.hstack([each.least_normal for each in parts]))
+
 
 @dataclass(frozen=True, eq=False)
 class PointStrength:
@@ -43,6 +59,9 @@ class PointStrength:
 
     now: Strength
     changing: Changing | None = None
+    """With stress or strain."""
+    liquefiable: Changing | None = None
+    """With the cycles of a shaking."""
 
     @classmethod
     def of(cls, case: Case, sites: Structs, soil: Properties, reduction: float = 1.0) -> "PointStrength":
@@ -61,9 +80,14 @@ class PointStrength:
         tensile = (
             kinds["tensile_strength"] / reduction if np.isfinite(kinds["tensile_strength"]).any() else None
         )
-        return cls(
-            Strength(cohesion, np.sin(friction), np.cos(friction), np.sin(dilation), tensile), changing
-        ).copy()
+        liquefiable = None
+        if len(points := np.flatnonzero(kinds["liquefies"] * (sites["loading"] == SHAKEN))):
+            unused = np.zeros((len(points), 1))
+            liquefiable = Changing(
+                points, sites[points], tan_dilation[points], unused, soil.as_batch(), reduction
+            )
+        now = Strength(cohesion, np.sin(friction), np.cos(friction), np.sin(dilation), tensile)
+        return cls(now, changing, liquefiable).copy()
 
     @classmethod
     def together(cls, samples: list["PointStrength"]) -> "PointStrength":
@@ -71,50 +95,39 @@ class PointStrength:
             packed(np.column_stack(values))
             for values in zip(*(each.now[:4] for each in samples), strict=True)
         )
-        first, changing = samples[0].now, samples[0].changing
+        first = samples[0].now
         shares = [each.now.backbone.share for each in samples if each.now.backbone]
         backbone = first.backbone and first.backbone._replace(share=packed(np.column_stack(shares)))
         now = Strength._make([*lines, first.tensile, backbone])
-        if changing is not None:
-            parts = [each.changing for each in samples if each.changing]
-            soils = changing.soils._replace(
-                uniform=np.vstack([each.soils.uniform for each in parts]),
-                strength=np.vstack([each.soils.strength for each in parts]),
-            )
-            changing = changing._replace(
-                soils=soils, least_normal=np.hstack([each.least_normal for each in parts])
-            )
-        return cls(now, changing)
+        return cls(
+            now,
+            _together([each.changing for each in samples]),
+            _together([each.liquefiable for each in samples]),
+        )
 
     def copy(self) -> "PointStrength":
         return replace(self, now=_rows(self.now, slice(None), self.now.backbone))
 
-    def under(self, backbone: Backbone) -> "PointStrength":
+    def under(self, backbone: Backbone | None) -> "PointStrength":
         """A copy for hysteretic soil."""
         return replace(self, now=_rows(self.now, slice(None), backbone))
 
     def at(self, points: Ints) -> "PointStrength":
         """A copy of some of the points, each three of which lie in one element."""
-        if (changing := self.changing) is not None:
-            kept = np.flatnonzero(np.isin(points, changing.points))
-            rows = np.searchsorted(changing.points, points[kept])
-            changing = changing._replace(
-                points=kept,
-                sites=changing.sites[rows],
-                tan_dilation=changing.tan_dilation[rows],
-                least_normal=changing.least_normal[rows],
-            )
+        changing, liquefiable = (each and each.at(points) for each in (self.changing, self.liquefiable))
         backbone = self.now.backbone and self.now.backbone.at(points[::3] // 3)
-        return PointStrength(_rows(self.now, points, backbone), changing)
+        return PointStrength(_rows(self.now, points, backbone), changing, liquefiable)
 
     def unbreakable(self) -> "PointStrength":
-        return PointStrength(
-            self.now._replace(cohesion=np.full_like(self.now.cohesion, np.inf), tensile=None)
-        )
+        """Its cycles are still counted."""
+        now = self.now._replace(cohesion=np.full_like(self.now.cohesion, np.inf), tensile=None)
+        return PointStrength(now, None, self.liquefiable)
 
-    def follow(self, state: PointState) -> None:
+    def follow(self, state: PointState, excess: Floats | None = None) -> None:
+        """`excess` is ru at every point, if a shaking has built any up."""
         if self.changing is not None:
-            arrays = state.stress, state.plastic_strain, *self.now[:4]
+            excess = np.zeros((1, 1)) if excess is None else excess
+            arrays = state.stress, state.plastic_strain, excess, *self.now[:4]
             _renew(self.changing, *(values.reshape(len(values), -1) for values in arrays))
 
 
@@ -129,6 +142,14 @@ def point_sites(case: Case, model: Model) -> Structs:
 
 def mean_strength(case: Case, model: Model, reduction: float = 1.0) -> PointStrength:
     return PointStrength.of(case, point_sites(case, model), mean_properties(case), reduction)
+
+
+def shaken_strength(case: Case, sites: Structs, soil: Properties) -> PointStrength | None:
+    """None if it is the strength at rest."""
+    changes = np.array([each.changes_when_shaken for each in case.materials.values()])
+    if not (changes[sites["material"]] * sites["saturated"]).any():
+        return None
+    return PointStrength.of(case, under_shaking(sites), soil)
 
 
 def least_normals(soil: Properties, sites: Structs) -> Floats:
@@ -150,7 +171,7 @@ def _foot(soil: Properties, site: Any) -> float:
     low, high = -15.0, 15.0  # asinh of the stress, which serves a model in pascals as well as a mountain
     for _ in range(36):
         middle = 0.5 * (low + high)
-        line = line_of(soil, site, 0.0, math.sinh(middle))
+        line = line_of(soil, site, 0.0, math.sinh(middle), 0.0)
         usable = shear_on(line, math.sinh(middle)) > 0.0 and line.tan_friction <= STEEPEST
         low, high = (low, middle) if usable else (middle, high)
     return math.sinh(high)
@@ -161,6 +182,7 @@ def _renew(
     changing: Changing,
     stress: Floats,
     plastic_strain: Floats,
+    excess: Floats,
     cohesion: Floats,
     sin_friction: Floats,
     cos_friction: Floats,
@@ -177,9 +199,21 @@ def _renew(
             cosine = cos_friction[point, lane]
             touch = cosine * (pressure * cosine - cohesion[point, lane] * sin_friction[point, lane])
             normal = max(touch, changing.least_normal[row, lane])
-            line = line_of(soil, changing.sites[row], plastic_strain[point, lane], normal)
-            tangent = line.tan_friction / changing.reduction
-            dilation, cosine = min(changing.tan_dilation[row], tangent), 1.0 / math.sqrt(1.0 + tangent**2)
-            cohesion[point, lane] = line.cohesion / changing.reduction
-            sin_friction[point, lane], cos_friction[point, lane] = tangent * cosine, cosine
-            sin_dilation[point, lane] = dilation / math.sqrt(1.0 + dilation**2)
+            site = changing.sites[row]
+            ru = excess[point, lane] if len(excess) > 1 else site.excess
+            line = line_of(soil, site, plastic_strain[point, lane], normal, ru)
+            lines = cohesion, sin_friction, cos_friction, sin_dilation
+            give_line(lines, point, lane, line, changing.tan_dilation[row], changing.reduction)
+
+
+@kernel(forceinline=True, **INNER)
+def give_line(
+    lines: tuple[Floats, ...], point: int, lane: int, line: Line, tan_dilation: float, reduction: float
+) -> None:
+    """Write it into the first four arrays of a `Strength`."""
+    cohesion, sin_friction, cos_friction, sin_dilation = lines
+    tangent = line.tan_friction / reduction
+    dilation, cosine = min(tan_dilation, tangent), 1.0 / math.sqrt(1.0 + tangent**2)
+    cohesion[point, lane] = line.cohesion / reduction
+    sin_friction[point, lane], cos_friction[point, lane] = tangent * cosine, cosine
+    sin_dilation[point, lane] = dilation / math.sqrt(1.0 + dilation**2)

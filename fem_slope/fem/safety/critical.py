@@ -9,12 +9,13 @@ import numpy as np
 from fem_slope.case.model import Case
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.modelled import ModelledStrength, surface_basis
-from fem_slope.fem.safety.pieces import Locator, Pieces, cut
+from fem_slope.fem.safety.pieces import Pieces, cut
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.safety.surface_forces import Instants, by_element, resultants, scan
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import strength_variability
+from fem_slope.mesh.locator import Locator
 from fem_slope.slip.ends import faces
 from fem_slope.slip.families import Traces, make_terrain, trace
 from fem_slope.slip.surface import SlipSurface, given_surface, min_depth
@@ -48,7 +49,7 @@ class Pool:
     """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
 
     def __init__(self, case: Case, model: Model, offered: Sequence[SlipSurface]) -> None:
-        self._locator, self._lift = Locator.of(model), case.section.tolerance
+        self._locator, self._lift = Locator.of(model.mesh), case.section.tolerance
         self._material = model.mesh.material
         self.inputs = strength_variability(case, softening=True)
         self.basis = surface_basis(case, model, self.inputs)

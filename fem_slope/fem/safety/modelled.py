@@ -17,8 +17,8 @@ from fem_slope.fem.safety.surface_forces import OPENING_COST, Instants, by_eleme
 from fem_slope.fem.solver.lanes import hot
 from fem_slope.ground.properties import Properties, mean_properties, sample_of
 from fem_slope.ground.sampled import StrengthBasis
-from fem_slope.ground.strength.asking import line_of, lines_at, shear_strength
-from fem_slope.ground.strength.line import Place
+from fem_slope.ground.strength.asking import line_of, lines_at, shear_strength, under_shaking
+from fem_slope.ground.strength.line import Line, Place
 from fem_slope.ground.strength.tension import cut_off_shear
 from fem_slope.ground.variability import Variability
 from fem_slope.support.arrays import Floats, Ints, Structs
@@ -45,25 +45,32 @@ def surface_basis(case: Case, model: Model, inputs: Variability) -> StrengthBasi
     stress = np.abs(probes["vertical_stress"]) + case.section.relief
     probes["normal"] = stress * generator.uniform(0.1, 1.5, len(probes)) ** 2
     probes["plastic_strain"] = 10 ** generator.uniform(-4, 0.3, len(probes))
+    if any(each.changes_when_shaken for each in case.materials.values()):
+        probes[::2] = under_shaking(probes[::2])
+        probes["excess"][::2] = generator.uniform(-0.3, 1.3, len(probes[::2])).clip(0, 1)
     return StrengthBasis.of(case, inputs, probes, plain)
 
 
 class ModelledStrength:
     def __init__(self, case: Case, model: Model, basis: StrengthBasis) -> None:
-        self._soil, self._sites, self._basis = mean_properties(case), point_sites(case, model), basis
+        self._soil, sites, self._basis = mean_properties(case), point_sites(case, model), basis
+        self._sites = {False: sites, True: under_shaking(sites)}
         kinds = self._soil.kinds[model.point_material]
         self._tensile = kinds["tensile_strength"][::3].astype(np.float32)
-        self._changing = np.flatnonzero(kinds["curved"] | kinds["softens"])
-        self._least = np.maximum(least_normals(self._soil, self._sites[self._changing]), 0)
-        self._lines = np.hstack(
-            [each.reshape(-1, 3) for each in lines_at(self._soil.as_batch(), self._sites)]
+        self._changing = np.flatnonzero(
+            kinds["curved"] | kinds["softens"] | kinds["liquefies"] * sites["saturated"]
         )
+        self._least = np.maximum(least_normals(self._soil, sites[self._changing]), 0)
+        self._lines = {
+            shaken: np.hstack([each.reshape(-1, 3) for each in lines_at(self._soil.as_batch(), own)])
+            for shaken, own in self._sites.items()
+        }
 
     def history(self, instants: Instants) -> Floats:
         """That of `by_element`, and then rows of each point's c and tan φ."""
         history = by_element(instants.stress, extra_rows=6)
-        history[:, COHESION:] = self._lines[..., None]
-        _renew(self._soil, self._sites, self._changing, self._least, instants.plastic_strain, history)
+        history[:, COHESION:] = self._lines[instants.shaken][..., None]
+        _renew(self._soil, self._sites[instants.shaken], self._changing, self._least, instants, history)
         return history
 
     def scan(self, pieces: Pieces, history: Floats) -> Floats:
@@ -74,20 +81,27 @@ class ModelledStrength:
     def resistance(self, pieces: Pieces, instants: Instants, surfaces: Ints) -> Floats:
         """Of the materials that are not plain, on each instant's surface: at the means, then by pilot."""
         totals = np.zeros((len(surfaces), 1 + self._basis.pilots.samples))
-        _sum_resistance(self._soil, self._basis, self._sites, pieces, instants, surfaces, totals)
+        _sum_resistance(
+            self._soil, self._basis, self._sites[instants.shaken], pieces, instants, surfaces, totals
+        )
         return totals
 
 
 @kernel(**LEAN)
 def _renew(
-    soil: Properties, sites: Structs, points: Ints, least: Floats, strain: Floats, history: Floats
+    soil: Properties, sites: Structs, points: Ints, least: Floats, instants: Instants, history: Floats
 ) -> None:
+    strain, excess = instants.plastic_strain, instants.excess
     for row in range(len(points)):
         point = points[row]
         own, corner = history[point // 3], point % 3
+        kind, line, before = soil.kinds[sites[point].material], Line(0.0, 0.0), -1.0
         for now in range(history.shape[2]):
-            normal = max(-USUAL_NORMAL * own[corner, now], least[row])
-            line = line_of(soil, sites[point], np.float64(strain[now, point]) if strain.size else 0.0, normal)
+            ru: Any = np.float64(excess[now, point]) if excess.size else 0.0
+            if kind.curved or kind.softens or ru != before:
+                normal, before = max(-USUAL_NORMAL * own[corner, now], least[row]), ru
+                strained: Any = np.float64(strain[now, point]) if strain.size else 0.0
+                line = line_of(soil, sites[point], strained, normal, ru)
             own[COHESION + corner, now], own[TAN_FRICTION + corner, now] = line
 
 
@@ -136,7 +150,7 @@ def _sum_resistance(
             material, zone = sites[first].material, sites[first].zone
             if basis.plain[material]:
                 continue
-            y = below_top = vertical = normal = strain = nearness = 0.0
+            y = below_top = vertical = normal = strain = excess = nearness = loading = nearest = 0.0
             for corner in range(3):
                 site, weight, at = sites[first + corner], np.float64(geometry[corner]), 4 * (first + corner)
                 y, below_top = y + weight * site.y, below_top + weight * site.below_top
@@ -149,12 +163,16 @@ def _sum_resistance(
                 normal += weight * (
                     0.5 * (xx - yy) * geometry[COS_2THETA] + xy * geometry[SIN_2THETA] - 0.5 * (xx + yy)
                 )
-                # Plastic strain is too uneven to extrapolate.
+                if weight > nearest:
+                    loading, nearest = site.loading, weight
+                # Plastic strain and ru are too uneven to extrapolate.
                 nearness += max(weight, 0.0)
                 if instants.plastic_strain.size:
                     strain += max(weight, 0.0) * instants.plastic_strain[now, first + corner]
+                if instants.excess.size:
+                    excess += max(weight, 0.0) * instants.excess[now, first + corner]
             place, length = (
-                Place(y, below_top, vertical, strain / nearness, 0.0, normal),
+                Place(y, below_top, vertical, strain / nearness, 0.0, normal, loading, excess / nearness),
                 abs(geometry[SIGNED_LENGTH]),
             )
             totals[now, 0] += length * shear_strength(soil, material, zone, place)

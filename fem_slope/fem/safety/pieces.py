@@ -1,4 +1,4 @@
-"""Find points in the mesh, and cut slip surfaces into pieces that each lie in one element."""
+"""Interpolate in the mesh, and cut slip surfaces into pieces that each lie in one element."""
 
 from typing import NamedTuple
 
@@ -6,39 +6,9 @@ import numpy as np
 
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.lanes import hot, inlined
+from fem_slope.mesh.locator import Locator, barycentric, holders_of
 from fem_slope.slip.families import Traces
 from fem_slope.support.arrays import Floats, Ints
-
-
-class Locator(NamedTuple):
-    """The elements that reach into each cell of a square grid."""
-
-    origin: Floats
-    cell: float
-    columns: int
-    rows: int
-    start: Ints
-    members: Ints
-    planes: Floats  # (elements, 3, 3): each barycentric coordinate as a x + b y + c, measured from the origin
-
-    @classmethod
-    def of(cls, model: Model) -> "Locator":
-        corners = model.mesh.points[model.mesh.triangles] - model.origin
-        planes = np.linalg.inv(np.dstack([corners, np.ones(corners.shape[:2])])).transpose(0, 2, 1).copy()
-        extent = corners.max(axis=(0, 1))
-        cell = float(np.sqrt(extent.prod() / len(corners) / 2))
-        columns, rows = (extent // cell + 1).astype(int).tolist()
-        low, high = (
-            np.clip(edge // cell, 0, [columns - 1, rows - 1]).astype(int)
-            for edge in (corners.min(axis=1), corners.max(axis=1))
-        )
-        span = high - low + 1
-        element = np.repeat(np.arange(len(corners)), span.prod(axis=1))
-        across, up = np.divmod(np.arange(len(element)) - np.searchsorted(element, element), span[element, 1])
-        cells = (low[element, 0] + across) * rows + low[element, 1] + up
-        order = np.argsort(cells, kind="stable")
-        start = np.searchsorted(cells[order], np.arange(columns * rows + 1))
-        return cls(model.origin, cell, columns, rows, start, element[order], planes)
 
 
 class Pieces(NamedTuple):
@@ -69,27 +39,16 @@ class Pieces(NamedTuple):
 COS_2THETA, SIN_2THETA, SIGNED_LENGTH = 3, 4, 5
 
 
-def _barycentric(locator: Locator, elements: Ints, points: Floats) -> Floats:
-    planes = locator.planes[elements]
-    return np.einsum("pkd,pd->pk", planes[:, :, :2], points - locator.origin) + planes[:, :, 2]
-
-
 def point_weights(locator: Locator, elements: Ints, points: Floats) -> Floats:
     """The weights that carry a linear field from an element's quadrature points to a place in it."""
-    return 2 * _barycentric(locator, elements, points) - 1 / 3
-
-
-def holders_of(locator: Locator, points: Floats) -> Ints:
-    """The element that holds each point, or comes nearest to it."""
-    every = np.arange(len(locator.planes))
-    return np.array([_barycentric(locator, every, each[None]).min(axis=1).argmax() for each in points], int)
+    return 2 * barycentric(locator, elements, points) - 1 / 3
 
 
 def interpolation(model: Model, points: Floats) -> tuple[Ints, Floats]:
     """The six nodes and weights that give a nodal field at each point, which may lie on the outline."""
-    locator = Locator.of(model)
+    locator = Locator.of(model.mesh)
     holders = holders_of(locator, points)
-    local = _barycentric(locator, holders, points)[:, 1:].T
+    local = barycentric(locator, holders, points)[:, 1:].T
     weights = np.array([model.basis.elem.lbasis(local, shape)[0] for shape in range(6)]).T
     return model.elements.nodes.reshape(-1, 6)[holders].astype(np.int64), weights
 

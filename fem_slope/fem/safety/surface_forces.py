@@ -26,6 +26,10 @@ class Instants(NamedTuple):
     stress: Floats
     plastic_strain: Floats
     """It has no columns unless some soil softens."""
+    excess: Floats = np.zeros((1, 0), np.float32)
+    """ru. It has no columns unless some soil liquefies."""
+    shaken: bool = False
+    """Whether soil has its seismic strength."""
 
 
 class Resultants(NamedTuple):

@@ -79,7 +79,9 @@ class Viscosity(NamedTuple):
 
 
 @inlined
-def _strain(elements: Elements, element: int, point: int, displacement: Floats) -> tuple[Value, Value, Value]:
+def strain_at(
+    elements: Elements, element: int, point: int, displacement: Floats
+) -> tuple[Value, Value, Value]:
     xx = yy = xy = yx = zero_like(displacement)
     for shape in range(6):
         node = load(elements.nodes, 6 * element + shape)
@@ -169,7 +171,7 @@ def update_stress(
         lame, shear = load(elements.lame_modulus, element), load(elements.shear_modulus, element)
         weight, rate = load(elements.weight, element), load(viscosity.rate, element)
         for point in range(3 * element, 3 * element + 3):
-            xx, yy, xy = _strain(elements, element, point, movement)
+            xx, yy, xy = strain_at(elements, element, point, movement)
             swelling = lame * (xx + yy)
             gain = Stress(swelling + 2.0 * shear * xx, swelling + 2.0 * shear * yy, swelling, shear * xy)
             if len(relaxation):
@@ -270,6 +272,6 @@ def raise_peak_strain(elements: Elements, displacement: Floats, squares: Floats)
     for element in range(len(elements.weight)):
         half = shear = 0.0
         for point in range(3 * element, 3 * element + 3):
-            xx, yy, xy = _strain(elements, element, point, displacement)
+            xx, yy, xy = strain_at(elements, element, point, displacement)
             half, shear = half + xx - yy, shear + xy
         store(squares, element, max(load(squares, element), (half * half + shear * shear) * (1 / 9)))

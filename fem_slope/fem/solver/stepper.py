@@ -9,6 +9,7 @@ from scipy.sparse.linalg import cg
 
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.damping import Damping
+from fem_slope.fem.laws.build_up import BuildUp
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.iwan import locked_energy
 from fem_slope.fem.laws.strength import PointStrength
@@ -19,6 +20,7 @@ from fem_slope.fem.solver.factor import compacted, factorise
 from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.fem.solver.smoothing import SMOOTHING, Smoothing
+from fem_slope.fem.solver.water import MovingWater, Water
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
@@ -43,8 +45,10 @@ class System:
     """The matrices of a model with its supports and damping. Strength has no part in them, so every response
     and every sample shares one."""
 
-    def __init__(self, model: Model, fixed: Ints, damping: Damping, ties: Ties) -> None:
-        self.model, self.fixed, self.damping, self.ties = model, fixed, damping, ties
+    def __init__(
+        self, model: Model, fixed: Ints, damping: Damping, ties: Ties, water: Water | None = None
+    ) -> None:
+        self.model, self.fixed, self.damping, self.ties, self.water = model, fixed, damping, ties, water
         self.mass = model.nodal_mass()
         free = np.ones(model.dofs)
         free[fixed] = 0
@@ -92,7 +96,10 @@ class System:
             rate = b / dt + self.smoothing
             inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
             edges = 2 / dt * self.ties.dashpots + self.ties.springs
-            factor = factorise(model.stiffness(stiffening * (1 + 2 * rate)) + inertia + edges, self.fixed)
+            matrix = model.stiffness(stiffening * (1 + 2 * rate)) + inertia + edges
+            if self.water:
+                matrix += self.water.stiffness(model, dt) + 4 / dt**2 * self.water.pond.matrix(model.dofs)
+            factor = factorise(matrix, self.fixed)
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = self._tolerance * G * float(np.linalg.norm(self.structure.nodal_mass))
             elements = model.with_moduli(model.elasticity.scaled(stiffening)).elements
@@ -111,8 +118,11 @@ class System:
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
         """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
         free = np.flatnonzero(self.structure.free)
-        mass = for_both_axes(self.mass)[free][:, free]
-        inertia = np.outer(self.structure.nodal_mass, [-horizontal, -vertical]).ravel()
+        mass = for_both_axes(self.mass)
+        if self.water:
+            mass += self.water.pond.matrix(self.model.dofs)
+        inertia = mass @ np.tile([-horizontal, -vertical], self.model.dofs // 2)
+        mass = mass[free][:, free]
         acceleration = np.zeros(self.model.dofs)
         acceleration[free] = cg(mass, inertia[free], rtol=1e-12, M=sparse.diags_array(1 / mass.diagonal()))[0]
         return acceleration
@@ -149,12 +159,24 @@ class Stepper:
         self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
         self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
         self._smoothing = Smoothing(self.motion, system.smoothing) if system.smoothing else None
+        self.water = system.water and MovingWater(system.water, system.model.elements, self.motion)
+        self.build_up = strength.liquefiable and BuildUp(self.strength, self.state)
         self.solves = self.cuts = 0
         self.strayed = np.zeros(width, dtype=bool)
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
         self.columns: list[Stepper] = []
         """The free-field columns beside it."""
         self.locked_at_rest = self.locked_energy() if width == 1 else np.nan
+
+    @property
+    def total_stress(self) -> Floats:
+        """But for the pore pressure at rest."""
+        return self.state.stress + self.water.stress() if self.water else self.state.stress
+
+    @property
+    def excess(self) -> Floats:
+        """ru at every point."""
+        return self.build_up.excess if self.build_up else np.zeros(self.state.plastic_strain.shape)
 
     def locked_energy(self) -> float:
         backbone, elements = self.strength.now.backbone, self.system.model.elements
@@ -168,9 +190,11 @@ class Stepper:
         middle = self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
         arms, motion = self.system.arms[dt], self.motion
-        if len(self.held) or self._smoothing:  # on a copy, since a cut step starts again
+        if len(self.held) or self._smoothing or self.water:  # on a copy, since a cut step starts again
             recoil = self._smoothing.recoil(dt) if self._smoothing else 0.0
             motion = motion._replace(unbalanced=motion.unbalanced + recoil)
+        if self.water:
+            self.water.push(dt, forcing, motion.unbalanced)
         if len(self.held):
             relax(
                 structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
@@ -199,5 +223,9 @@ class Stepper:
         newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
         if self._smoothing:
             self._smoothing.follow(dt, scratch.movement)
-        self.strength.follow(self.state)
+        if self.water:
+            self.water.follow(dt, forcing, scratch.movement)
+        if self.build_up:
+            self.build_up.count(self.state)
+        self.strength.follow(self.state, self.build_up.excess if self.build_up else None)
         self.loading = loading

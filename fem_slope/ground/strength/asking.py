@@ -4,15 +4,23 @@ from typing import Any
 
 import numpy as np
 
+from fem_slope.ground.cyclic import Resistance
 from fem_slope.ground.properties import Properties, sample_of
-from fem_slope.ground.strength.line import Line, Place
+from fem_slope.ground.strength.line import SHAKEN, Line, Place
 from fem_slope.ground.strength.models import apply_model
 from fem_slope.ground.strength.tension import cut_off_shear
 from fem_slope.support.arrays import Floats, Structs, struct
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
-SITE = struct(" ".join(Place._fields), "material zone")
+SITE = struct(" ".join(Place._fields), "material zone saturated")
 """A `Place` in an array."""
+
+
+def under_shaking(sites: Structs, liquefied: bool = False) -> Structs:
+    """A copy. With `liquefied`, all that can liquefy has."""
+    shaken = sites.copy()
+    shaken["loading"], shaken["excess"] = SHAKEN * sites["saturated"], liquefied * sites["saturated"]
+    return shaken
 
 
 @kernel(forceinline=True, **INNER)
@@ -32,25 +40,36 @@ def line_at(soil: Properties, material: int, zone: int, place: Place) -> Line:
 
 
 @kernel(forceinline=True, **INNER)
-def _place(site: Any, plastic_strain: float, normal: float) -> Place:
-    return Place(site.y, site.below_top, site.vertical_stress, plastic_strain, site.inclination, normal)
+def _place(site: Any, plastic_strain: float, normal: float, excess: float) -> Place:
+    y, below_top, vertical_stress = site.y, site.below_top, site.vertical_stress
+    return Place(
+        y, below_top, vertical_stress, plastic_strain, site.inclination, normal, site.loading, excess
+    )
 
 
 @kernel(**INNER)
-def line_of(soil: Properties, site: Any, plastic_strain: float, normal: float) -> Line:
+def line_of(soil: Properties, site: Any, plastic_strain: float, normal: float, excess: float) -> Line:
     """At a site, in another state than its own."""
-    return line_at(soil, site.material, site.zone, _place(site, plastic_strain, normal))
+    return line_at(soil, site.material, site.zone, _place(site, plastic_strain, normal, excess))
 
 
 @kernel(**INNER)
 def shear_strength(soil: Properties, material: int, zone: int, place: Place) -> float:
     """On a plane whose stresses are known. Tension takes none away, unless there is a tensile strength."""
-    y, below_top, vertical_stress, plastic_strain, inclination, normal = place
-    pressed = Place(y, below_top, vertical_stress, plastic_strain, inclination, max(normal, 0.0))
+    y, below_top, vertical_stress, plastic_strain, inclination, normal, loading, excess = place
+    pressed = Place(
+        y, below_top, vertical_stress, plastic_strain, inclination, max(normal, 0.0), loading, excess
+    )
     line = line_at(soil, material, zone, pressed)
     return cut_off_shear(
         line.cohesion, line.tan_friction, soil.kinds[material].tensile_strength, place.normal
     )
+
+
+def cyclic_resistance(batch: Properties, sites: Structs) -> Resistance:
+    """Arrays of (samples, sites), in materials that liquefy. It ends their runs, as that model acts last."""
+    ends = sites["zone"] + batch.kinds["width"][sites["material"]]
+    return Resistance._make(batch.strength[:, ends - back] for back in range(len(Resistance._fields), 0, -1))
 
 
 def shear_strengths(batch: Properties, sites: Structs) -> Floats:
@@ -67,7 +86,7 @@ def _fill_shear(batch: Properties, sites: Structs, shear: Floats) -> None:
         soil = sample_of(batch, sample)
         for number in range(len(sites)):
             site = sites[number]
-            place = _place(site, site.plastic_strain, site.normal)
+            place = _place(site, site.plastic_strain, site.normal, site.excess)
             shear[sample, number] = shear_strength(soil, site.material, site.zone, place)
 
 
@@ -86,5 +105,5 @@ def _fill_lines(batch: Properties, sites: Structs, cohesion: Floats, tan_frictio
         soil = sample_of(batch, sample)
         for number in range(len(sites)):
             site = sites[number]
-            line = line_of(soil, site, site.plastic_strain, site.normal)
+            line = line_of(soil, site, site.plastic_strain, site.normal, site.excess)
             cohesion[sample, number], tan_friction[sample, number] = line

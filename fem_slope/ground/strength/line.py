@@ -8,6 +8,7 @@ from fem_slope.support.compiled import INNER, kernel
 
 Lookup = Callable[[str], Any]
 """The value of a material's dotted key: its mean, or an array of draws."""
+AT_REST, SHAKEN, DRAWN_DOWN = 0.0, 1.0, 2.0
 
 
 class Place(NamedTuple):
@@ -23,6 +24,10 @@ class Place(NamedTuple):
     """Of the plane, in radians anticlockwise from +x."""
     normal: float
     """The stress on the plane: effective, or total in an undrained material."""
+    loading: float = AT_REST
+    """How it is loaded. Only soil below the water counts as `SHAKEN`."""
+    excess: float = 0.0
+    """ru: the pore pressure that shaking has built up, as a share of the vertical effective stress."""
 
 
 class Line(NamedTuple):

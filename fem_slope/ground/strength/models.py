@@ -8,8 +8,11 @@ from fem_slope.ground.strength import (
     cohesion_gradient,
     envelope,
     hoek_brown,
+    liquefaction,
     power_curve,
     residual,
+    seismic_strength,
+    undrained_envelope,
     undrained_ratio,
 )
 from fem_slope.ground.strength.line import Line, Place
@@ -24,8 +27,11 @@ MODELS = tuple(
         hoek_brown,
         cohesion_gradient,
         undrained_ratio,
+        seismic_strength,
         anisotropy,
         residual,
+        undrained_envelope,
+        liquefaction,
     )
 )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strength.asking import SITE, line_at, own_line
-from fem_slope.ground.strength.line import Line, Place, shear_on
+from fem_slope.ground.strength.line import AT_REST, SHAKEN, Line, Place, shear_on
 from fem_slope.ground.water import drained, pore_pressure
 from fem_slope.lem.layout import Settings
 from fem_slope.support.arrays import Structs
@@ -22,17 +22,28 @@ MAX_PASSES = 40
 
 
 @kernel(**INNER)
-def _place(piece: Any, soil: Properties, settings: Settings, normal: float) -> Place:
+def _place(piece: Any, soil: Properties, settings: Settings, normal: float, loading: float) -> Place:
     overburden = piece.weight / piece.width
     water = pore_pressure(soil, piece.material, piece.water_pressure, overburden)
     inclination = settings.sign * math.asin(piece.sin) if soil.kinds[piece.material].bedded else 0.0
     vertical = overburden + piece.down / piece.width - water
-    return Place(piece.y + settings.datum, piece.below_top, vertical, 0.0, inclination, normal)
+    if loading == SHAKEN and (settings.stages or not (settings.shaken and water > 0.0)):
+        loading = AT_REST
+    excess = 1.0 if loading == SHAKEN and settings.liquefied else 0.0
+    return Place(
+        piece.y + settings.datum, piece.below_top, vertical, 0.0, inclination, normal, loading, excess
+    )
 
 
 @kernel(**INNER)
+def line_under(piece: Any, soil: Properties, settings: Settings, normal: float, loading: float) -> Line:
+    """`SHAKEN` holds only if the settings say so, below the water, and not in a drawdown."""
+    return line_at(soil, piece.material, piece.zone, _place(piece, soil, settings, normal, loading))
+
+
+@kernel(forceinline=True, **INNER)
 def _line(piece: Any, soil: Properties, settings: Settings, normal: float) -> Line:
-    return line_at(soil, piece.material, piece.zone, _place(piece, soil, settings, normal))
+    return line_under(piece, soil, settings, normal, SHAKEN)
 
 
 @kernel(forceinline=True, **INNER)
@@ -44,15 +55,15 @@ def _give(piece: Any, line: Line) -> None:
 
 
 @kernel(**INNER)
-def apply_soil(slices: Structs, soil: Properties, settings: Settings) -> bool:
+def apply_soil(slices: Structs, soil: Properties, settings: Settings, kh: float, kv: float) -> bool:
     """Gather the known forces on each slice and the strength of its base. Say whether any is curved."""
     for piece in slices:
         pressure = pore_pressure(soil, piece.material, piece.water_pressure, piece.weight / piece.width)
         pressure *= drained(soil.kinds, piece.material)
         piece.pore_force = pressure * piece.length
-        piece.vertical = piece.weight * (1.0 + settings.kv) + piece.down - piece.pore_force * piece.cos
-        piece.horizontal = piece.weight * settings.kh + piece.push + piece.pore_force * piece.sin
-        piece.moment = piece.lift * settings.kh + piece.couple
+        piece.vertical = piece.weight * (1.0 + kv) + piece.down - piece.pore_force * piece.cos
+        piece.horizontal = piece.weight * kh + piece.push + piece.pore_force * piece.sin
+        piece.moment = piece.lift * kh + piece.couple
         _give(piece, own_line(soil, piece.zone))
     return _apply_models(slices, soil, soil.kinds, settings)
 
@@ -63,7 +74,9 @@ def _apply_models(slices: Structs, soil: Properties, kinds: Structs | None, sett
         return False
     curved = 0
     for piece in slices:
-        if kinds[piece.material].models:
+        if not math.isnan(piece.given_cohesion):
+            _give(piece, Line(piece.given_cohesion, piece.given_friction))
+        elif kinds[piece.material].models:
             # The normal stress if half of tan φ = 1 were mobilised.
             normal = piece.vertical / piece.width / max(1.0 + 0.5 * piece.sin / piece.cos, 0.5)
             _give(piece, _line(piece, soil, settings, normal))
@@ -82,7 +95,7 @@ def follow_curves(
     for piece in slices:
         used = (piece.cohesion + piece.normal * piece.friction) / piece.length
         total += abs(used) * piece.length
-        if not kinds[piece.material].curved:
+        if not (kinds[piece.material].curved and math.isnan(piece.given_cohesion)):
             continue
         normal = piece.normal / piece.length
         line = _line(piece, soil, settings, normal)
@@ -128,7 +141,6 @@ def sites_of(slices: Structs, soil: Properties, settings: Settings) -> Structs:
 def _fill_sites(slices: Structs, soil: Properties, settings: Settings, sites: Structs) -> None:
     for index in range(len(slices)):
         piece, site = slices[index], sites[index]
-        place = _place(piece, soil, settings, piece.normal / piece.length)
-        site.y, site.below_top, site.vertical_stress, site.plastic_strain, site.inclination, site.normal = (
-            place
-        )
+        place = _place(piece, soil, settings, piece.normal / piece.length, SHAKEN)
+        site.y, site.below_top, site.vertical_stress, site.plastic_strain = place[:4]
+        site.inclination, site.normal, site.loading, site.excess = place[4:]

@@ -6,6 +6,7 @@ from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Settings, Solution
 from fem_slope.lem.methods.bases import MAX_PASSES, apply_soil, follow_curves
+from fem_slope.lem.methods.drawdown import draw_down, fill_pool, restore_drained
 from fem_slope.lem.methods.explicit import zhu_lee
 from fem_slope.lem.methods.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_normals, without_shear
@@ -77,7 +78,37 @@ def _without_interslice_shear(slices: Structs, method: int, arc: Arc) -> float:
 @kernel(**INNER)
 def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
-    curved = apply_soil(slices, soil, settings)
+    if settings.stages:
+        return _in_stages(slices, soil, soil.kinds, settings, arc)
+    return _as_loaded(slices, soil, settings, arc, 1.0)
+
+
+@kernel(**INNER)
+def _in_stages(
+    slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings, arc: Arc
+) -> Solution:
+    """Those of a drawdown. A mass that cannot stand at full pool has only the first."""
+    if kinds is None:
+        return Solution(math.nan, layout.NOT_CONVERGED, 0.0, 0, math.nan)
+    fill_pool(slices)
+    stage = 1
+    while True:
+        solution = _as_loaded(slices, soil, settings, arc, 0.0 if stage == 1 else 1.0)
+        # The first stage gives only the stresses, so a method with no root may leave out interslice shear.
+        fs = solution.estimate if stage == 1 and math.isnan(solution.fs) else solution.fs
+        if stage == settings.stages or math.isnan(fs) or (stage == 1 and fs < 1.0):
+            return solution
+        if stage == 1:
+            draw_down(slices, soil, settings, fs)
+        elif not restore_drained(slices, soil, settings):
+            return solution
+        stage += 1
+
+
+@kernel(**INNER)
+def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, seismic: float) -> Solution:
+    """Under this share of the seismic coefficients."""
+    curved = apply_soil(slices, soil, settings, seismic * settings.kh, seismic * settings.kv)
     method, ratio, estimate = settings.method, math.nan, math.nan
     for _ in range(MAX_PASSES):
         fs = _without_interslice_shear(slices, method, arc)

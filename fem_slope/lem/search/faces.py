@@ -24,6 +24,7 @@ from fem_slope.lem.search.circle_search import (
     scan,
 )
 from fem_slope.lem.search.general_search import as_polyline, general_minima
+from fem_slope.mesh.field import NO_FIELD, MeshField
 from fem_slope.slip.ends import faces
 from fem_slope.slip.surface import SlipSurface, without_limits
 from fem_slope.support.arrays import Floats, Ints
@@ -147,10 +148,11 @@ class Search:
         slices: int = SLICES,
         thorough: bool = True,
         margin: float = MARGIN,
+        strengths: MeshField = NO_FIELD,
     ) -> "Search":
         if kind == GOVERNING and keeps_to_circles(case, method):
             kind = CIRCULAR
-        ways = [Face.of(case, way, method, slices) for way in faces(case)]
+        ways = [Face.of(case, way, method, slices, strengths) for way in faces(case)]
         found = [FaceSearch.run(face, kind != CIRCULAR, thorough) for face in ways]
         found = [each.governing(margin) for each in found] if kind == GOVERNING else found
         return cls([each.with_rootless_circles() for each in found], kind)

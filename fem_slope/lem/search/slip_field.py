@@ -16,6 +16,7 @@ from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, any_int
 from fem_slope.lem.methods.bases import apply_soil
+from fem_slope.lem.methods.drawdown import draw_down_roughly
 from fem_slope.lem.methods.solving import LEAST_M_ALPHA
 from fem_slope.lem.search.circle_search import within
 from fem_slope.lem.slicer import cut, greatest_depth
@@ -159,7 +160,10 @@ def settle(
     problem: Problem, soil: Properties, field: SlipField, fs: float, ratio: float
 ) -> tuple[int, float]:
     """Adjust Fs from a first guess. Returns the critical exit (-1 if none) and the last sweep's 1 / Fs."""
-    apply_soil(field.slices, soil, problem.settings)
+    settings = problem.settings
+    if settings.stages:
+        draw_down_roughly(field.slices, soil, soil.kinds, settings)
+    apply_soil(field.slices, soil, settings, settings.kh, settings.kv)
     mobilised, critical = 1.0 / fs, -1
     for remaining in range(7, -1, -1):
         _sweep(field, mobilised, ratio)

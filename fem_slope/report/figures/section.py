@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.loads import load_pressure
 from fem_slope.report.figures.style import BLUE, GREY, SKY, SOILS, WIDTH
 
@@ -48,18 +49,19 @@ def add_legend(figure: "Figure", columns: int = 5) -> None:
 
 
 def _draw_water(axes: "Axes", case: Case) -> None:
-    if case.water_line is None:
-        return
-    ground, table = case.section.ground, case.water_line.points
-    inside = table[(table[:, 0] > ground[0, 0]) & (table[:, 0] < ground[-1, 0]), 0]
-    x = np.union1d(ground[:, 0], inside)
-    axes.plot(x, np.interp(x, *table.T), color=BLUE, linestyle="--", linewidth=1, label="water table")
-    x = np.repeat(x, 2)[1:-1]
-    surface = np.interp(x + np.resize([1e-9, -1e-9], len(x)) * case.section.size, *ground.T)
-    level = np.interp(x, *table.T)
-    axes.fill_between(
-        x, surface, level, where=level >= surface, interpolate=True, color=SKY, alpha=0.35, lw=0
-    )
+    ground = case.section.ground
+    low = np.array(case.drawdown.table) if case.drawdown else None
+    for table, dashes, label in ((shared_table(case), "--", "water table"), (low, "-.", "after drawdown")):
+        if table is None:
+            continue
+        inside = table[(table[:, 0] > ground[0, 0]) & (table[:, 0] < ground[-1, 0]), 0]
+        x = np.repeat(np.union1d(ground[:, 0], inside), 2)[1:-1]
+        beside = x + np.resize([1e-9, -1e-9], len(x)) * case.section.size  # each side of a step
+        surface, level = np.interp(beside, *ground.T), np.interp(beside, *table.T)
+        axes.plot(x, level, color=BLUE, linestyle=dashes, linewidth=1, label=label)
+        axes.fill_between(
+            x, surface, level, where=level >= surface, interpolate=True, color=SKY, alpha=0.35, lw=0
+        )
 
 
 def _draw_own_tables(axes: "Axes", case: Case) -> None:

@@ -7,6 +7,7 @@ from fem_slope.case.curves import PARAMETERS, CurveTable
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.quantities import Meaning, RandomVariable
+from fem_slope.case.seepage import Permeabilities
 from fem_slope.report.content import Table
 
 MOST_PAIRS = 30
@@ -53,6 +54,8 @@ def _text(material: Material, key: str) -> str:
             )
         case CurveTable():
             return f"a table of {len(value.strain)} points"
+        case Permeabilities():
+            return f"{value.horizontal:g} across, {value.vertical:g} down"
         case bool():
             return "yes" if value else "no"
         case float():
@@ -96,7 +99,9 @@ def correlation_table(case: Case) -> Iterator[Table]:
 
 def water_notes(case: Case) -> Iterator[str]:
     own = [name for name, material in case.materials.items() if material.water_table]
-    if case.water_line is not None or own:
+    if case.seepage:
+        yield "Pore pressure and ponds come from the heads of a steady seepage. Suction is taken as zero."
+    elif case.water_line is not None or own:
         seeps = ", times cos² of the table's slope" * bool(case.water and case.water.phreatic)
         pond = " Water above the ground presses on it." * (case.water_line is not None)
         yield f"Pore pressure is hydrostatic below the water table{seeps}.{pond}"
@@ -119,6 +124,8 @@ def element_notes(case: Case) -> Iterator[str]:
             "A point's c and tan φ go linearly to their residual values with its plastic shear strain, "
             "gravity's included."
         )
+    if any(material.seismic_strength for material in materials):
+        yield "Soil has its drained strength under gravity, and below the water its seismic one from then on."
     if any(material.tensile_strength is not None for material in materials):
         yield (
             "No principal stress may pass a material's tensile strength. The slices and the sliding block "

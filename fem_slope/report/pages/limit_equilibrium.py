@@ -56,6 +56,10 @@ def describe(surface: SlipSurface | None) -> str:
 def _findings(result: LimitEquilibrium) -> Iterator[str]:
     seismic = result.case.pseudo_static
     loading = f"under kh = {seismic.kh:g} and kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "(static)"
+    if result.flow_failure is not None:
+        loading = "after the shaking" if loading == "(static)" else f"after the shaking, {loading},"
+    if result.stages:
+        loading = "after the drawdown" if loading == "(static)" else f"after the drawdown, {loading},"
     value = "unbounded" if result.fs == math.inf else number(result.fs)
     yield (
         f"The factor of safety {loading} is {value} by the {TITLES[result.method]} method, "
@@ -68,8 +72,15 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
         )
         yield f"Surface: {describe(result.surface)}.{along}"
     yield from coverage(result.limits)
+    if result.stages:
+        yield (
+            "On that surface Fs is {} at full pool, {} with undrained strengths, and {} with the drained "
+            "strength wherever that is less."
+        ).format(*map(number, result.stages))
     if result.fs < 1:
-        yield "It is below 1: the slope does not stand."
+        yield "It is below 1: the slope does not stand." + " This is a flow failure." * bool(
+            result.flow_failure
+        )
     if result.ky is not None:
         yield f"The yield coefficient ky, the kh at which Fs is 1, is {number(result.ky)} g."
         if result.search != "given" and (yielding := result.methods[result.method].ky_surface):
@@ -136,6 +147,13 @@ def conditions(case: Case) -> Iterator[str]:
     yield from water_notes(case)
     if any(material.curve for material in case.materials.values()):
         yield "On a curved envelope, each slice has the c and φ of the tangent at its own normal stress."
+    if case.drawdown:
+        yield "The drawdown follows the three stages of Duncan, Wright and Wong. The soil keeps its weight."
+    elif case.pseudo_static.chosen_strength != "static" and any(
+        e.changes_when_shaken for e in case.materials.values()
+    ):
+        after = case.pseudo_static.strength == "after-shaking"
+        yield f"Below the water, soil has its seismic strength{', and all that can liquefy has' * after}."
     if (crack := case.tension_crack) is not None:
         yield (
             f"The surface ends at a tension crack {crack.depth:g} m deep, "

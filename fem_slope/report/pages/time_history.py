@@ -10,6 +10,7 @@ from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.result import TimeHistory
 from fem_slope.case.settings import LINEAR
 from fem_slope.fem.energy import TERMS
+from fem_slope.ground.groundwater import seeping
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.report.content import Chapter, Picture, Player, Report, Table, coverage, number
 from fem_slope.report.figures import history as figures
@@ -20,7 +21,9 @@ from fem_slope.report.figures.section import section_height
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.files.vtu import field_files
 from fem_slope.report.pages.curves import curve_chapters
+from fem_slope.report.pages.excess import excess_chapters, excess_findings
 from fem_slope.report.pages.history_inputs import inputs_chapter
+from fem_slope.report.pages.seepage import discharge_note, flow_net
 from fem_slope.report.pages.site import column_findings, site_chapters, site_files, site_findings, site_table
 
 NOTED_DRAG = 0.1
@@ -28,6 +31,10 @@ SATURATED = " The soil has reached its strength, so harder shaking would hardly 
 YIELDING = (
     "Soil that yields cannot carry more than its strength, so the {} Fs flattens near 1, its Ps "
     "flatters the slope, and the excess demand shows as permanent displacement."
+)
+NO_DISTANCE = (
+    "No displacement is given. A flow does not stop with the record, and how far the model has gone by then is "
+    "set by its damping."
 )
 UNYIELDING = (
     "The {} response lets stress pass the strength, so its Fs shows the demand and its Ps is pessimistic."
@@ -42,9 +49,11 @@ def compose(result: TimeHistory) -> Report:
             csv_text, {key: getattr(response.energy, key) for key in ("time", *TERMS)}
         )
     if result.static.surface is None:
-        chapters = [*_opening(result), *site_chapters(result), *_closing(result)]
+        chapters = [*_opening(result), *site_chapters(result), *excess_chapters(result), *_closing(result)]
         title = result.case.title or "Site response"
-        return Report(title, list(column_findings(result)), site_table(result), chapters, files)
+        return Report(
+            title, [*column_findings(result), *excess_findings(result)], site_table(result), chapters, files
+        )
     return Report(
         result.case.title or "Seismic time history",
         list(_findings(result)),
@@ -58,6 +67,7 @@ def _history_csv(response: Response) -> str:
     columns = {key: getattr(response, key) for key in ("time", "fs", "ps", "resisting", "driving")}
     for name, monitor in response.monitors.items():
         columns |= {f"{name}_{key}": getattr(monitor, key) for key in ("ux", "uy", "ax", "ay")}
+        columns |= {} if monitor.ru is None else {f"{name}_ru": monitor.ru}
     for name, loop in response.site.loops.items() if response.site else ():
         columns |= {f"{name}_shear_strain": loop.strain, f"{name}_shear_stress": loop.stress}
     observed = {name: values for name, values in response.observed.items() if values.ndim == 1}
@@ -68,6 +78,7 @@ def _history_csv(response: Response) -> str:
 
 
 def _findings(result: TimeHistory) -> Iterator[str]:
+    yield from excess_findings(result)
     yield from _movement(result)
     name, headline = next(iter(result.responses.items()))
     static, whole = result.static, ""
@@ -105,7 +116,9 @@ def _movement(result: TimeHistory) -> Iterator[str]:
         if (block := result.block) and block.decoupled:
             yield f"A block driven by the {block.decoupled_by} response slides {block.decoupled:.3f} m."
         return
-    response = result.responses[plastic]
+    if (response := result.responses[plastic]).flows:
+        yield NO_DISTANCE
+        return
     places = [
         f"{label} {(each.final_ux**2 + each.final_uy**2) ** 0.5:.3f} m"
         for label, each in list(response.monitors.items())[:4]
@@ -156,6 +169,9 @@ def _opening(result: TimeHistory) -> Iterator[Chapter]:
         section_height(result.case),
     )
     yield Chapter("Section and mesh", [mesh, *[_cross_check(result)] * (result.static.surface is not None)])
+    if result.case.seepage:
+        flow = seeping(result.case).flow
+        yield Chapter("Seepage", [discharge_note(flow), flow_net(result.case, flow)])
     motion = Picture(
         "motion",
         "The input motion, positive to the right and upward.",
@@ -221,10 +237,9 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
         [picture("mechanism", caption, figures.draw_mechanism, height - 0.2), player],
     )
     caption = f"Displacement relative to the base in the {shown} response."
-    yield Chapter(
-        "Permanent displacement",
-        [picture("displacement", caption, figures.draw_displacement), *_displacements(result)],
-    )
+    yield from excess_chapters(result)
+    moved = [picture("displacement", caption, figures.draw_displacement), *_displacements(result)]
+    yield Chapter("Permanent displacement", [NO_DISTANCE] if result.responses[shown].flows else moved)
     yield from site_chapters(result)
     yield from _closing(result)
 
@@ -244,6 +259,7 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
         [label, name, number(monitor.final_ux), number(monitor.final_uy), number(monitor.peak_ax, 2)]
         for name, response in result.responses.items()
         for label, monitor in response.monitors.items()
+        if not response.flows
     ]
     if rows:
         yield Table(
@@ -272,4 +288,6 @@ def _displacements(result: TimeHistory) -> Iterator[Table | str]:
         f"Newmark's sliding block takes horizontal shaking alone, with ky = {block.ky:.3f} g by Spencer's "
         f"method, on a {'circle' if block.surface.circle else 'polyline'}."
     )
+    if any(each.liquefied is not None for each in result.responses.values()):
+        caption += " It builds up no pore pressure, so it may slide too little."
     yield Table(["Estimate", "Displacement (m)"], rows, caption)

@@ -36,7 +36,7 @@ class Scenario(Frozen):
     record: str
     pga: float
     displacement: Floats
-    """Permanent, in m, for each sample: infinite if it collapsed and NaN after a solver fault."""
+    """Permanent, in m, for each sample: infinite if it collapsed or flowed, and NaN after a solver fault."""
     stands: np.ndarray
     """False for a sample that cannot stand under gravity."""
     monitors: Mapping[str, Floats]
@@ -67,8 +67,14 @@ class Scenario(Frozen):
     def gravity_failure(self) -> Share:
         return self._share(~self.stands, ~self.stands)
 
+    @property
+    def flow_failure(self) -> Share:
+        """The samples that stand under gravity, but not after the shaking."""
+        flowed = np.isinf(self.displacement) & self.stands
+        return self._share(flowed, flowed)
+
     def exceedance(self, limit: float) -> Share:
-        """The probability of moving more than `limit` metres. A collapse counts, and so does a fault."""
+        """The probability of moving more than `limit` metres. A collapse, a flow and a fault all count."""
         return self._share(self.displacement > limit, ~(self.displacement <= limit))
 
     def _share(self, surely: np.ndarray, perhaps: np.ndarray) -> Share:
@@ -159,6 +165,7 @@ class Exceedance(Result):
                     "failed": each.faults,
                     "median_displacement": each.median_displacement,
                     "gravity_failure": vars(each.gravity_failure),
+                    "flow_failure": vars(each.flow_failure),
                     "exceedance": [{"limit": limit, **vars(each.exceedance(limit))} for limit in self.limits],
                     "frozen_stress": each.frozen_stress,
                 }

@@ -18,6 +18,7 @@ from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.spots import wave_speeds
 from fem_slope.ground.stiffness import require_dynamic_properties
 from fem_slope.ground.variability import sample_variability
+from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.mesh.sizes import coarse_mesh_warnings, element_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
@@ -284,6 +285,7 @@ def _run_doubts(
             *mean_run.get("warnings", ()),
             *quake.shaking.warnings,
             *cut_record_warnings(quake.shaking),
+            *shaken_water_doubts(quake.case, quake.shaking),
             *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case, quake.shaking)),
             *damping_doubts(drag[quake.key], quake.case.dynamics.sample_model),
         )

@@ -7,13 +7,16 @@ from typing import Literal
 
 import numpy as np
 
+from fem_slope.analyses.time_history.after_shaking import anywhere, as_shaken, may_flow, weakest
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.fem.aftermath import Aftermath
 from fem_slope.fem.boundary import boundary_warnings
 from fem_slope.fem.dynamics import Dynamics
-from fem_slope.fem.laws.strength import PointStrength, point_sites
+from fem_slope.fem.laws.strength import PointStrength, point_sites, shaken_strength
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.fem.solver.lanes import WIDTH
+from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.stiffness import require_dynamic_properties
 from fem_slope.ground.variability import sample_variability
@@ -22,12 +25,13 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
 
 Sample = tuple[PointStrength, PointState]
+FLOW = "a flow failure: on the strength that the shaking leaves, Fs is {:.2f}"
 
 
 @dataclass(frozen=True)
 class SampleHistory:
-    status: Literal["solved", "collapsed", "fault"]
-    """A collapsed sample cannot stand under gravity; a fault is the solver's."""
+    status: Literal["solved", "collapsed", "flowed", "fault"]
+    """A collapsed sample cannot stand under gravity, nor one that flowed after the shaking; a fault is the solver's."""
     monitors: Floats
     """Displacements, (steps, monitors, 2)."""
     largest: float = np.nan
@@ -48,6 +52,8 @@ class SampleSolver:
         self.inputs = sample_variability(case, model.points, model.point_material)
         self._sites = point_sites(case, model)
         self._sites["zone"] = self.inputs.zones
+        self._aftermath = Aftermath(case, model, self._sites, sampled=True) if may_flow(case) else None
+        self._afterwards = anywhere(as_shaken(case)) if self._aftermath else case
         self.warnings = [*boundary_warnings(case), *self.inputs.warnings]
 
     def with_velocities(self, velocities: Mapping[str, float]) -> "SampleSolver":
@@ -67,57 +73,68 @@ class SampleSolver:
         histories: dict[int, SampleHistory] = {}
         standing: dict[int, Sample] = {}
         for number in range(soils.samples):
-            strength = PointStrength.of(self._case, self._sites, soils.rows(number))
             try:
-                standing[number] = strength, self._dynamics.gravity(strength)
-                if self._case.dynamics.sample_model == "hysteretic":
-                    standing[number] = self._dynamics.hysteretic(*standing.pop(number))
+                standing[number] = self._at_rest(soils.rows(number))
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         numbers = list(standing)
         for start in range(0, len(numbers) if soils.samples > 1 else 0, WIDTH):
             batch = numbers[start : start + WIDTH]
-            histories |= {
-                batch[lane]: history
-                for lane, history in self._together([standing[n] for n in batch], shaking).items()
-            }
+            monitors, stepper = self._shake(*_together([standing[n] for n in batch]), shaking)
+            found = self._histories(monitors, stepper, [soils.rows(n) for n in batch])
+            histories |= {batch[lane]: history for lane, history in found.items()}
         for number in standing.keys() - histories.keys():
             try:
-                monitors, largest, drag, _ = self._shake(*standing[number], shaking)
-                histories[number] = SampleHistory("solved", monitors, float(largest), "", float(drag[0]))
+                monitors, stepper = self._shake(*standing[number], shaking)
+                histories[number] = self._histories(monitors[..., None], stepper, [soils.rows(number)])[0]
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         return [histories[number] for number in range(soils.samples)]
 
-    def _together(self, samples: list[Sample], shaking: Shaking) -> dict[int, SampleHistory]:
-        """By place in the batch. Samples that needed a step cut are left out."""
-        strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
-        strength = PointStrength.together(list(strengths))
-        stress, plastic_strain, memory, _ = zip(*states, strict=True)
-        gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
-        monitors, largest, drag, strayed = self._shake(strength, gravity, shaking)
-        return {
-            lane: SampleHistory(
-                "solved", monitors[..., lane].copy(), float(largest[lane]), "", float(drag[lane])
-            )
-            for lane in range(len(samples))
-            if not strayed[lane]
-        }
+    def _at_rest(self, soil: Properties) -> Sample:
+        strength = PointStrength.of(self._case, self._sites, soil)
+        sample = strength, self._dynamics.gravity(strength)
+        if self._case.dynamics.sample_model == "hysteretic":
+            sample = self._dynamics.hysteretic(*sample)
+        return self._dynamics.undrained(*sample, shaken_strength(self._case, self._sites, soil))
 
     def _shake(
         self, strength: PointStrength, gravity: PointState, shaking: Shaking
-    ) -> tuple[Floats, Floats, Floats, np.ndarray]:
+    ) -> tuple[Floats, Stepper]:
+        """The monitors' displacements, and the state at the end."""
         monitors = []
         for stepper in self._dynamics.steps(strength, gravity, shaking):
             monitors.append(self._dynamics.monitor_displacement(stepper))
             if stepper.strayed.all():
                 break
-        return (
-            np.array(monitors),
-            np.linalg.norm(self._dynamics.displacement(stepper), axis=1).max(axis=0),
-            self._dynamics.damping_drag(stepper),
-            stepper.strayed,
-        )
+        return np.array(monitors), stepper
+
+    def _histories(self, monitors: Floats, end: Stepper, soils: list[Properties]) -> dict[int, SampleHistory]:
+        """By place in the batch. Samples that needed a step cut are left out."""
+        largest = np.linalg.norm(self._dynamics.displacement(end), axis=1).max(axis=0).reshape(-1)
+        drag, histories = self._dynamics.damping_drag(end), {}
+        for lane in np.flatnonzero(~end.strayed[: len(soils)]).tolist():
+            if (fs := self._fs_afterwards(soils[lane], end, lane)) < 1:
+                histories[lane] = SampleHistory("flowed", np.empty((0, 0, 2)), message=FLOW.format(fs))
+            else:
+                moved = monitors[..., lane].copy()
+                histories[lane] = SampleHistory("solved", moved, float(largest[lane]), "", float(drag[lane]))
+        return histories
+
+    def _fs_afterwards(self, soil: Properties, end: Stepper, lane: int) -> float:
+        if self._aftermath is None:
+            return np.inf
+        state = (each.reshape(len(each), -1)[:, lane] for each in (*end.state[:2], end.excess))
+        found = weakest(self._afterwards, self._aftermath.strengths(soil, *state))
+        return found[0].fs if found else np.inf
+
+
+def _together(samples: list[Sample]) -> Sample:
+    """A full batch: the first sample fills any place that is left."""
+    strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
+    stress, plastic_strain, memory, _ = zip(*states, strict=True)
+    gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
+    return PointStrength.together(list(strengths)), gravity
 
 
 def _unsolved(error: ConvergenceError) -> SampleHistory:

@@ -1,0 +1,1 @@
+"""Steady seepage: the heads in a section, and the water table and ponds that they make."""

@@ -1,0 +1,117 @@
+"""The steady flow of a case: meshed, solved and refined where it needs to be, once."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+import skfem
+
+from fem_slope.case.section import Section, Triangulation
+from fem_slope.case.seepage import Stretch
+from fem_slope.ground.frame import DECIMALS
+from fem_slope.ground.seepage.heads import Edges, Heads, solve_heads
+from fem_slope.mesh.field import MeshField
+from fem_slope.mesh.locator import Locator
+from fem_slope.mesh.sizes import TRIANGLE_AREA
+from fem_slope.mesh.triangulation import mesh_section
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.frozen import Frozen
+
+ROUNDS = 3  # each halves the triangles along the free surface, and those with this share of the error:
+BULK = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Flow(Frozen):
+    """Heads in m and flows in m³/s for each m, at the points of the mesh."""
+
+    mesh: Triangulation
+    head: Floats
+    """Total. Above the free surface it is below y, and means no more than that the soil is dry."""
+    inflow: Floats
+    """Negative where water leaves."""
+    velocity: Floats
+    """Darcy's, in m/s: (triangles, 2)."""
+
+    @property
+    def pressure_head(self) -> Floats:
+        return self.head - self.mesh.points[:, 1]
+
+    def field(self) -> MeshField:
+        """Of the pressure head."""
+        return MeshField.of(Locator.of(self.mesh), self.pressure_head[self.mesh.triangles][:, None])
+
+
+def solve_flow(section: Section, stretches: list[Stretch], permeability: Floats, size: float) -> Flow:
+    """`permeability` is (materials, 2)."""
+    start = mesh_section(_with_ends(section, stretches), size, np.zeros(0), "seepage.size")
+    # A moved or mirrored section has the same coordinates here, and so is refined in the same way.
+    origin, (first, second) = start.points[0], np.diff(start.points[start.triangles[0]], axis=0)
+    flip = np.array([np.sign(first[0] * second[1] - first[1] * second[0]), 1])
+    grid = skfem.MeshTri(
+        np.round((start.points - origin) * flip, DECIMALS).T.copy(), start.triangles.T.copy()
+    )
+    local = [each._replace(points=(each.points - origin) * flip) for each in stretches]
+    material, head = start.material, np.full(grid.nvertices, np.inf)
+    # A mesh from a file may be far coarser than the size.
+    coarse = max(round(math.log2(section.area / len(material) / (TRIANGLE_AREA * size**2)) / 2), 0)
+    for remaining in range(ROUNDS + coarse, -1, -1):
+        edges = _edges(grid, local, origin[1], section.tolerance)
+        found = solve_heads(grid, permeability[material], edges, np.minimum(head, np.nanmax(edges.head)))
+        mesh = Triangulation(grid.p.T, grid.t.T.astype(np.int64), material)
+        marked = (
+            np.arange(len(material)) if remaining > ROUNDS else _rough(grid, permeability[material], found)
+        )
+        if not (remaining and len(marked)):
+            break
+        grid, locator = grid.refined(marked), Locator.of(mesh)
+        head = MeshField.of(locator, found.head[mesh.triangles][:, None]).at(grid.p.T)
+        owners = MeshField.of(locator, np.repeat(material[:, None, None], 3, axis=2))
+        material = owners.at(grid.p[:, grid.t].mean(axis=1).T).round().astype(np.int64)
+    mesh = mesh._replace(points=mesh.points * flip + origin)
+    return Flow(mesh, found.head + origin[1], found.inflow, found.velocity * flip)
+
+
+def _with_ends(section: Section, stretches: list[Stretch]) -> Section:
+    """With a vertex wherever a stretch ends, or rises out of its water."""
+    marks = np.vstack([each.marks() for each in stretches])
+    regions = []
+    for material, ring in section.regions:
+        for mark in marks:
+            sides = shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1))
+            gaps = shapely.distance(sides, shapely.Point(mark))
+            if gaps.min() < section.tolerance / 10 and np.hypot(*(ring - mark).T).min() > section.tolerance:
+                ring = np.insert(ring, gaps.argmin() + 1, mark, axis=0)
+        regions.append((material, ring))
+    return replace(section, regions=tuple(regions))
+
+
+def _edges(grid: skfem.MeshTri, stretches: list[Stretch], datum: float, tolerance: float) -> Edges:
+    """The part of a head's line that is above its water is a seepage face."""
+    outline = grid.boundary_nodes()
+    points, head, face = grid.p[:, outline].T, np.full(grid.nvertices, np.nan), np.zeros(grid.nvertices, bool)
+    for each in stretches:
+        on = outline[shapely.distance(each.line, shapely.points(points)) <= tolerance]
+        face[on] = True
+        if each.head is not None:
+            under = on[grid.p[1, on] <= each.head - datum + tolerance]
+            head[under] = np.fmax(head[under], each.head - datum)
+    return Edges(head, face & np.isnan(head))
+
+
+def _rough(grid: skfem.MeshTri, permeability: Floats, found: Heads) -> Ints:
+    """The triangles at the free surface, and those across whose sides the flow jumps the most."""
+    if not found.inflow.any():
+        return np.zeros(0, np.int64)
+    pressure = (found.head - grid.p[1])[grid.t]
+    wet = pressure.min(axis=0) >= 0
+    first, second = grid.f2t
+    across, up = np.diff(grid.p[:, grid.facets], axis=1)[:, 0]
+    jump = found.velocity[first] - found.velocity[second]
+    ease = np.maximum(*(np.sqrt(permeability[side].prod(axis=1)) for side in (first, second)))
+    energy = (jump[:, 0] * up - jump[:, 1] * across) ** 2 / ease * (second >= 0) * wet[first] * wet[second]
+    errors = np.round(energy[grid.t2f].sum(axis=0) / (energy.max() or 1), 6)
+    ranked = np.sort(errors)[::-1]
+    least = ranked[np.searchsorted(ranked.cumsum(), BULK * ranked.sum())]
+    return np.flatnonzero((errors >= max(least, 1e-6)) | (~wet & (pressure.max(axis=0) > 0)))
