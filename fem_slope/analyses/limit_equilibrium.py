@@ -216,8 +216,8 @@ def _require_standing_at_full_pool(case: Case, method: str, kind: str, slices: i
     full = case.updated({"drawdown": None, "pseudo_static": {}})
     if (fs := _analyse(full, method, kind, slices, False)[0].fs) < 1:
         raise InputError(
-            f"the slope does not stand before the drawdown: at the first water level its Fs is {fs:.3f}, so it "
-            "has no stresses to consolidate under. Check the strengths and the water, or remove [drawdown]"
+            f"the slope does not stand before the drawdown: at the first water level its Fs is {fs:.3f}. "
+            "Check the strengths and the water, or remove [drawdown]"
         )
 
 

@@ -165,7 +165,7 @@ _OF_THE_SLOPE = (
             Use(
                 ELEMENTS,
                 "warns",
-                "plays no part in the finite elements, which keep the first water level; use the lem command.",
+                "plays no part in the finite elements, which keep the first level; use the lem command.",
             ),
         ),
     ),

@@ -8,7 +8,9 @@ from fem_slope.case.motion import Source
 from fem_slope.case.values import Count, FilePath, Keys, Positive
 from fem_slope.support.frozen import read_only
 
-Analysis = Literal["samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "block"]
+Analysis = Literal[
+    "samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "block", "seepage"
+]
 Sampling = Literal["sobol", "latin-hypercube", "monte-carlo"]
 
 _SWEEP_KEYS = ("vary", "variants", "options", "outputs")

@@ -28,7 +28,7 @@ friction_angle = {{ mean = {friction_angle:g}, cov = 0.1 }}
 material = "soil"
 polygon = [[0, 0], [{right}, 0], [{right}, {top}], [{crest}, {top}], [{toe}, {floor}], [0, {floor}]]
 
-# Pore pressure is hydrostatic below this line.
+# Pore pressure is hydrostatic below this line. In a dam, let [seepage] find it.
 # [water]
 # table = [[0, {floor}], [{toe}, {floor}], [{right}, {water}]]
 
@@ -54,6 +54,7 @@ pga = 0.2    # the horizontal peak; remove it to use the record as it is
 [dynamics]
 damping = "constant"    # "rayleigh" holds back a sliding mass
 damping_ratio = 0.05
+pore_water = "undrained"    # any water is shaken with the soil
 # These two let waves leave the model. The record is then an outcrop motion.
 base = "compliant"
 sides = "free-field"

@@ -83,6 +83,6 @@ class Liquefaction(Parameters):
             raise ValueError(f'residual_rule = "{self.residual_rule}" needs n1_60cs; give residual_ratio')
         if self.residual_rule == "olson-stark" and self.mean("n1_60cs") > OLSON_STARK_LIMIT:
             raise ValueError(
-                f"Olson and Stark's case histories end at {OLSON_STARK_LIMIT} blows; use another residual_rule"
+                f"Olson and Stark's cases end at {OLSON_STARK_LIMIT} blows; use another residual_rule"
             )
         return self

@@ -13,6 +13,7 @@ from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.fem.solver.elements import Elements
 from fem_slope.fem.solver.factor import elimination_order
+from fem_slope.ground.points import conditions_at
 from fem_slope.ground.stiffness import Elasticity, element_density
 from fem_slope.support.arrays import Floats, Ints
 
@@ -31,9 +32,12 @@ class Model:
     """Nodes are numbered in the order of elimination; node n owns degrees of freedom 2n (x) and 2n + 1 (y).
 
     With ``column``, nodes at one height are tied into one, so that the mesh moves as a level layer does.
+    ``ponded`` are the points that the inertia of open water will couple.
     """
 
-    def __init__(self, mesh: Triangulation, elasticity: Elasticity, column: bool = False) -> None:
+    def __init__(
+        self, mesh: Triangulation, elasticity: Elasticity, column: bool = False, ponded: Ints | None = None
+    ) -> None:
         self.elasticity = elasticity
         """By element."""
         self.origin = mesh.points.min(axis=0)  # survey coordinates would cost digits in every gradient
@@ -44,7 +48,8 @@ class Model:
         node = np.arange(self.basis.N)
         if column:
             node = np.unique(self.basis.doflocs[1].round(9), return_inverse=True)[1]
-        self.node: Ints = elimination_order(node[self.basis.element_dofs.T])[node].astype(np.int64)
+        order = elimination_order(node[self.basis.element_dofs.T], node[:0] if ponded is None else ponded)
+        self.node: Ints = order[node].astype(np.int64)
         """Our node for each of scikit-fem's, whose first are the mesh's points."""
         self._gather = sparse.csr_array((np.ones(len(node)), (self.node, np.arange(len(node)))))
         self.dofs = 2 * self._gather.shape[0]
@@ -67,7 +72,11 @@ class Model:
     @classmethod
     def of(cls, case: Case, mesh: Triangulation) -> "Model":
         """With each material's modulus as it is given, whatever the stress."""
-        return cls(mesh, Elasticity.of(case, mesh.material, element_density(case, mesh)))
+        ponded = None
+        if case.has_table and case.dynamics.pore_water == "undrained":
+            found = conditions_at(case, *mesh.points.T)
+            ponded = np.flatnonzero((found.pond_pressure > 0) & (found.overburden < case.section.tolerance))
+        return cls(mesh, Elasticity.of(case, mesh.material, element_density(case, mesh)), ponded=ponded)
 
     def with_moduli(self, elasticity: Elasticity) -> "Model":
         """The density must be the same."""

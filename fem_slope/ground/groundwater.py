@@ -71,8 +71,9 @@ def refuse_rising_drawdown(case: Case) -> None:
     if rise.max() > 5 * case.section.tolerance:
         at = rise.argmax()
         raise InputError(
-            f"drawdown.table is above the first water level: at x = {x[at]:z.1f} it has y = {after[at]:z.2f}, "
-            f"against {before[at]:z.2f}. It is the level after the fall; lower it there, or swap the two"
+            f"drawdown.table is above the first water level: at x = {x[at]:z.1f} it has y = "
+            f"{after[at]:z.2f}, against {before[at]:z.2f}. It is the level after the fall; lower it there, "
+            "or swap the two"
         )
 
 

@@ -33,8 +33,8 @@ class Properties(NamedTuple):
     materials, and a random field adds one for each of its sites. A run is c and tan φ, and then for each of
     the material's models: its place in `MODELS`, the count of its parameters, and those."""
     kinds: Any
-    """A `KIND` for each material. It is None for plain ground with no drawdown, and numba then compiles none of the
-    rest."""
+    """A `KIND` for each material. For plain ground with no drawdown it is None, and numba then compiles none
+    of the rest."""
 
     @property
     def all_kinds(self) -> Structs:

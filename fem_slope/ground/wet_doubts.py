@@ -22,7 +22,7 @@ def _saturated(case: Case) -> dict[str, Material]:
     if not is_wet(case):
         return {}
     points = np.array([spread_through(case.section.strips, each) for each in case.section.materials])
-    wet = conditions_at(case, points[..., 0], points[..., 1]).saturated.any(axis=1)
+    wet = conditions_at(case, points[..., 0], points[..., 1]).saturated.max(axis=1)
     return dict(
         each for each, kept in zip(present(case.materials, case.section).items(), wet, strict=True) if kept
     )
@@ -38,7 +38,7 @@ def idle_doubts(case: Case) -> Iterator[str]:
     changing = [name for name, each in soils.items() if each.changes_when_shaken]
     for name in sorted(set(changing) - set(_saturated(case))) if changing else ():
         keys = " and ".join(key for key in ("seismic_strength", "liquefaction") if getattr(soils[name], key))
-        yield f"No part of materials.{name} is below the water, so its {keys} can have no effect; check the water."
+        yield f"None of materials.{name} is below the water, so its {keys} can do nothing; check the water."
 
 
 def sand_doubts(case: Case, shaking: Shaking) -> Iterator[str]:
@@ -52,8 +52,8 @@ def sand_doubts(case: Case, shaking: Shaking) -> Iterator[str]:
     if sands:
         yield (
             f"Saturated soil with little cohesion may liquefy under this shaking, yet it keeps its drained "
-            f"strength in {', '.join(sands)}. Give each liquefaction = {{ n1_60cs = … }}, however dense it is, "
-            "or a seismic_strength if it is clay."
+            f"strength in {', '.join(sands)}. Give each liquefaction = {{ n1_60cs = … }}, however dense "
+            "it is, or a seismic_strength if it is clay."
         )
 
 
@@ -79,6 +79,6 @@ def shaken_water_doubts(case: Case, shaking: Shaking) -> Iterator[str]:
             )
     elif shaking.vertical.any() and _saturated(case):
         yield (
-            "Wet ground is shaken vertically while its water stays static, so the soil's skeleton carries all "
-            'of the inertia, and Fs swings too far. Set dynamics.pore_water = "undrained".'
+            "Wet ground is shaken vertically while its water stays static, so the soil's skeleton carries "
+            'all of the inertia, and Fs swings too far. Set dynamics.pore_water = "undrained".'
         )

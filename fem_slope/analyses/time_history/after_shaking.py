@@ -67,7 +67,7 @@ def after_shaking(case: Case, strengths: MeshField) -> AfterShaking:
         exclude={"search_density"}
     ):
         found = weakest(case, strengths)
-    faces = {each.shape.face.slides_toward: each.fs for each in reversed(everywhere)}
+    faces: dict[str, float] = {each.shape.face.slides_toward: each.fs for each in reversed(everywhere)}
     if not found:
         return AfterShaking(math.inf, None, faces)
     return AfterShaking(found[0].fs, found[0].shape.surface(), dict(sorted(faces.items())))

@@ -32,7 +32,7 @@ class CrossCheck:
 
 
 def cross_check(case: Case) -> CrossCheck:
-    """Without the seismic coefficients, the crack and the drawdown, which the finite elements' static stage lacks."""
+    """Without what the finite elements' static stage lacks: seismic coefficients, a crack, a drawdown."""
     if is_column(case):
         return CrossCheck(None, None, ())
     case = case.updated({"pseudo_static": {}, "tension_crack": None, "drawdown": None})

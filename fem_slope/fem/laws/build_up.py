@@ -19,7 +19,7 @@ from fem_slope.support.compiled import LEAN, kernel
 
 HALF_CYCLES, SHAPE = 30, 1.4
 LEAST_STRESS = 1.0  # kPa
-# Powers and arcsines are dear. Damage under the first goes uncounted, and ru waits for it to grow by the second.
+# Powers are dear. Damage under the first goes uncounted, and ru waits for it to grow by the second.
 FAINT, GROWTH = 1e-8, 1.002
 
 # Stress ratios are over Kσ CRR₁₅, and `peak` is that of the open half-cycle, with its sign. Past `due`,

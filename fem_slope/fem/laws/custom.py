@@ -39,8 +39,8 @@ class MaterialLaw:
     ``state_size`` numbers of the law's own, zero at first; changes to it last only if the step converges.
     numba compiles the function, so it may use numbers, ``math``, NumPy and ``mohr_coulomb``.
 
-    ``after_gravity(stress, soil, state)`` is called once for each point, between gravity and the shaking. It
-    is plain Python, and may write to ``state``, so that ``update`` knows the stress that the shaking began at.
+    ``after_gravity(stress, soil, state)`` is called once for each point, between gravity and the shaking.
+    It is plain Python, and may write to ``state``, so that ``update`` knows the stress at rest.
     """
 
     name: str

@@ -35,15 +35,17 @@ class Factor(NamedTuple):
     pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
 
 
-def elimination_order(members: Ints) -> Ints:
+def elimination_order(members: Ints, joined: Ints) -> Ints:
     """A new number for each node of six-node triangles, chosen to keep the factor small.
 
     The corners go by minimum degree, and a midside node just before the first end of its edge. That
-    leaves a twelfth less fill than minimum degree on all the nodes.
+    leaves a twelfth less fill than minimum degree on all the nodes. The corners in `joined` act on each other
+    from afar, as those under a pond do.
     """
     corners, places = np.unique(members[:, :3].ravel(), return_inverse=True)
     incidence = sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)) // 3)))
-    graph = incidence @ incidence.T
+    afar = sparse.csr_array(np.isin(corners, joined)[:, None] * 1.0)
+    graph = incidence @ incidence.T + afar @ afar.T
     dominant = sparse.csc_array(sparse.diags_array(graph.sum(axis=1) + 1.0) - graph)
     rank = splu(dominant, permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
     ends = rank[places].reshape(-1, 3)

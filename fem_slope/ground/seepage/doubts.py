@@ -22,8 +22,8 @@ def seepage_doubts(case: Case) -> Iterator[str]:
             if own.head is not None and own.head - beyond > NOTICED * case.section.height:
                 yield (
                     f"The head falls from {own.head:g} to {beyond:g} m at once where {own.key} ends, at "
-                    f"({end[0]:z.1f}, {end[1]:z.1f}), so the flow there has no bound and depends on the mesh. "
-                    "Carry a pond's line up to its shore, or leave a sealed stretch with seepage.faces."
+                    f"({end[0]:z.1f}, {end[1]:z.1f}), so the flow there has no bound and depends on the "
+                    "mesh. Carry a pond's line up to its shore, or seal a stretch with seepage.faces."
                 )
 
 

@@ -96,7 +96,7 @@ class _Links:
         self._shares, self._area = -local[:, [0, 1, 0], [1, 2, 2]].T, basis.dx.sum(axis=1)
         self._mesh, y = mesh, mesh.p[1]
         self.ends, self.conductance = _with_ways_down(
-            mesh.facets.astype(np.int64), np.bincount(mesh.t2f.ravel(), self._shares.ravel()), y
+            mesh.facets.astype(np.int64), np.bincount(mesh.t2f.ravel(), self._shares.ravel()).astype(float), y
         )
         # Anisotropy and obtuse triangles give some links a negative T. Those act only if both ends are wet.
         positive = self.conductance > 0
@@ -130,7 +130,7 @@ class _Links:
 
     def inflow(self, head: Floats, opened: np.ndarray) -> Floats:
         flow = self.conductance * self._drop(head, opened)
-        return np.bincount(self.ends.ravel(), np.append(flow, -flow))
+        return np.bincount(self.ends.ravel(), np.append(flow, -flow)).astype(float)
 
     def tangent(self, opened: np.ndarray, held: np.ndarray) -> sparse.csc_array:
         weights, ends = (self.conductance * opened).ravel(), self.ends.ravel()

@@ -30,7 +30,7 @@ def player_data(result: TimeHistory) -> dict[str, Any]:
         "material": mesh.material,
         "displacement": _encoded(frames.displacement * (32_000 / reach), "<i2"),
         "displacementUnit": reach / 32_000,
-        "exaggeration": float(f"{np.clip(wanted, 1, 10_000):.1g}"),
+        "exaggeration": float(f"{np.clip(wanted, 1e-6 if response.flows else 1, 10_000):.1g}"),
         "strain": _encoded(np.clip(frames.plastic_strain / max(strain, 1e-9), 0, 1) * 255, "u1"),
         "strainTop": strain,
         "frames": [

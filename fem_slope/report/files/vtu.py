@@ -44,6 +44,8 @@ def _vtu(mesh: Triangulation, response: Response, number: int) -> bytes:
         for part, values in zip(("xx", "yy", "zz", "xy"), frames.stress[number].T, strict=True)
     }
     cells |= {"plastic_strain": frames.plastic_strain[frame], "material": mesh.material.astype(np.int32)}
+    if frames.ru is not None:
+        cells["ru"] = frames.ru[frame]
     if site := response.site:
         cells |= {key: getattr(site, key).astype(np.float32) for key in ("peak_strain", "modulus", "damping")}
     content = meshio.Mesh(

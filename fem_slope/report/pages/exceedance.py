@@ -8,6 +8,7 @@ import numpy as np
 from fem_slope.report.content import Chapter, Picture, Report, Table, number
 from fem_slope.report.figures import exceedance as figures
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.ground import shaken_water_notes
 from fem_slope.studies.samples.exceedance import Exceedance, Scenario, Share, worst_of
 
 MOST_HISTORIES = 6
@@ -68,6 +69,11 @@ def _findings(result: Exceedance) -> list[str]:
         findings.append(
             f"{worst.gravity_failure.count:,} of the {result.samples:,} samples cannot stand under gravity, "
             f"a probability of {_share(worst.gravity_failure)}. They count as failures at every limit."
+        )
+    if worst.flow_failure.count:
+        findings.append(
+            f"{worst.flow_failure.count:,} of the {result.samples:,} samples end in a flow failure, a "
+            f"probability of {_share(worst.flow_failure)}. They have no displacement, and fail every limit."
         )
     for fit in (each.fit for each in result.fragilities if each.limit == limit and each.record is None):
         if fit.median is not None:
@@ -176,9 +182,9 @@ def _method(result: Exceedance) -> Chapter:
         f"Each sample is solved as {result.case.dynamics.sample_model} soil, through gravity and the whole "
         "record. Its permanent "
         "displacement is that at the last instant, relative to the base. The analysis is two-dimensional "
-        "and in small strain, and shaking builds no excess pore pressure: read a displacement of metres as "
-        "a collapse, not a forecast."
+        "and in small strain: read a displacement of metres as a collapse, not a forecast."
     )
+    blocks += shaken_water_notes(result.case)
     faults = [
         [*_names(scenario), sample, message]
         for scenario in result.scenarios
@@ -212,7 +218,7 @@ def _sample_columns(result: Exceedance) -> dict[str, Any]:
         }
         parts.append(
             {"record": each.record, "pga": each.pga, "sample": np.arange(result.samples), **result.strengths}
-            | {"status": np.select(states, ["cannot stand", "collapsed", "fault"], "solved")}
+            | {"status": np.select(states, ["cannot stand", "flow failure", "fault"], "solved")}
             | {"displacement": np.where(states[1], np.nan, each.displacement), **finals}
             | {"message": [each.messages.get(str(sample), "") for sample in range(result.samples)]}
         )

@@ -12,12 +12,12 @@ from fem_slope.report.figures.history import plastic_response
 from fem_slope.report.figures.section import section_height
 
 CAVEAT = (
-    "Cycles of shear are counted at each point, and its strength falls as ru rises. Nothing drains, dilates or "
-    "moves water from one layer to another, and the soil keeps its stiffness. The method errs on the safe side."
+    "Cycles of shear are counted at each point, and its strength falls as ru rises. Nothing drains or "
+    "dilates, and the soil keeps its stiffness. The method errs on the safe side."
 )
 SHIELDS = (
     "Weakened soil passes on less shear, so ru stalls, and a liquefied layer shields those above it. ru from "
-    "elastic stresses has no such relief, and is the upper estimate"
+    "elastic stresses has no such relief, and is usually higher"
 )
 
 

@@ -8,6 +8,7 @@ from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.quantities import Meaning, RandomVariable
 from fem_slope.case.seepage import Permeabilities
+from fem_slope.ground.points import is_wet
 from fem_slope.report.content import Table
 
 MOST_PAIRS = 30
@@ -55,7 +56,7 @@ def _text(material: Material, key: str) -> str:
         case CurveTable():
             return f"a table of {len(value.strain)} points"
         case Permeabilities():
-            return f"{value.horizontal:g} across, {value.vertical:g} down"
+            return f"{value.horizontal:g} (x), {value.vertical:g} (y)"
         case bool():
             return "yes" if value else "no"
         case float():
@@ -109,6 +110,16 @@ def water_notes(case: Case) -> Iterator[str]:
         yield f"These have a water table of their own: {', '.join(own)}."
     if undrained := [name for name, material in case.materials.items() if material.drainage == "undrained"]:
         yield f"These are in total stress, with no pore pressure: {', '.join(undrained)}."
+
+
+def shaken_water_notes(case: Case) -> Iterator[str]:
+    if not is_wet(case):
+        return
+    if case.dynamics.pore_water == "undrained":
+        yield "The water in saturated soil resists a change of volume, and a pond has inertia."
+    else:
+        yield "The pore water takes no part of a change of volume, and a pond has its static pressure only."
+    yield "Cycles of shear build up pore pressure only in the materials that have liquefaction."
 
 
 def element_notes(case: Case) -> Iterator[str]:

@@ -7,7 +7,13 @@ from fem_slope.case.section import present
 from fem_slope.fem.damping import constant_band
 from fem_slope.ground.spots import EFFECTIVE_STRAIN
 from fem_slope.report.content import Chapter, Table, number
-from fem_slope.report.pages.ground import correlation_table, element_notes, material_table, water_notes
+from fem_slope.report.pages.ground import (
+    correlation_table,
+    element_notes,
+    material_table,
+    shaken_water_notes,
+    water_notes,
+)
 
 
 def inputs_chapter(result: TimeHistory) -> Chapter:
@@ -63,11 +69,8 @@ def _damping(result: TimeHistory) -> str:
 
 def _assumptions(result: TimeHistory) -> Iterator[str]:
     dynamics = result.case.dynamics
-    yield (
-        "The model is plane strain, small strain and unreinforced. It works in effective stress with pore "
-        "pressure held at its static value: shaking builds no excess pore pressure, so liquefaction is not "
-        "modelled. Ponded water presses with its static pressure only."
-    )
+    yield "The model is plane strain, small strain and unreinforced, and works in effective stress."
+    yield from shaken_water_notes(result.case)
     if dynamics.base == "compliant":
         yield (
             "The record is taken as the outcrop motion of a half-space of "

@@ -45,11 +45,11 @@ def flow_net(case: Case, flow: Flow) -> Picture:
     caption = "The water stands still."
     if flow.inflow.any():
         caption = (
-            f"The flow net. The head falls by {head_drop(flow):.3g} m from one line to the next, and each of the "
-            f"{CHANNELS} channels carries the same flow. The cells are not squares."
+            f"The flow net. The head falls by {head_drop(flow):.3g} m from one line to the next, and each "
+            f"of the {CHANNELS} channels carries the same flow. The cells are not squares."
         )
     return Picture(
-        "flow-net", caption, partial(draw_flow_net, case=case, flow=flow), section_height(case) + 0.2
+        "flow-net", caption, partial(draw_flow_net, case=case, flow=flow), section_height(case) - 0.1
     )
 
 
@@ -65,7 +65,7 @@ def discharge_note(flow: Flow) -> str:
 def _findings(result: Seepage) -> Iterator[str]:
     yield discharge_note(result.flow)
     if result.exit_height is not None:
-        yield f"The highest point at which water leaves into the air or a drain is at y = {result.exit_height:z.2f}."
+        yield f"Water leaves into the air or a drain up to y = {result.exit_height:z.2f}."
     if result.exit_point is not None:
         x, y = result.exit_point
         yield (
@@ -98,6 +98,6 @@ def _inputs(result: Seepage) -> Iterator[str | Table]:
     rest = "The rest of the ground is a seepage face. " * (case.seepage.faces is None)
     yield Table(["Boundary", "From", "To"], rows, f"{rest}No water crosses the rest of the outline.")
     yield (
-        f"The mesh has {len(result.flow.mesh.triangles):,} three-node triangles, refined at the free surface and "
-        f"where the flow bends. The outflow is {result.outflow:.4g} m³/s."
+        f"The mesh has {len(result.flow.mesh.triangles):,} three-node triangles, refined at the free "
+        f"surface and where the flow bends. The outflow is {result.outflow:.4g} m³/s."
     )

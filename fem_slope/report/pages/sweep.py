@@ -22,11 +22,12 @@ _MARKERS = "osD^v"
 _UNITS = {
     "kPa": ("cohesion", "youngs_modulus", "pressure", "tensile_strength", "ucs", "tension"),
     "°": ("friction_angle", "dilation_angle", "angle", "within", "beyond"),
-    "m/s": ("shear_wave_velocity",),
+    "m/s": ("shear_wave_velocity", "permeability"),
     "kPa/m": ("rate",),
     "kN/m³": ("unit_weight", "saturated_unit_weight"),
     "g": ("pga", "kh", "kv", "ky", "peak_ax"),
     "s": ("duration", "time_step", "fs_min_time"),
+    "m³/s/m": ("discharge", "outflow"),
     "kN/m": ("retaining_load",),
     "m": ("displacement", "displacement_reversed", "final_ux", "final_uy", "size", "depth", "radius"),
 }

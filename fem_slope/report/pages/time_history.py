@@ -33,8 +33,8 @@ YIELDING = (
     "flatters the slope, and the excess demand shows as permanent displacement."
 )
 NO_DISTANCE = (
-    "No displacement is given. A flow does not stop with the record, and how far the model has gone by then is "
-    "set by its damping."
+    "No displacement is given. A flow does not stop with the record, and how far the model has gone by then "
+    "is set by its damping."
 )
 UNYIELDING = (
     "The {} response lets stress pass the strength, so its Fs shows the demand and its Ps is pessimistic."

@@ -34,16 +34,16 @@ def compose(result: Verification) -> Report:
     )
     rows = result.summary()["checks"]
     picture = Picture(
-        "differences", "Each difference as a share of its tolerance.", lambda figure: _draw(figure, result)
+        "differences",
+        "Each difference as a share of its tolerance.",
+        lambda figure: _draw(figure, result),
+        4.6,
     )
     return Report(
         "Verification against published problems",
         [
             finding,
-            *(
-                f"Outside its tolerance: {check.case}, {check.quantity} by {check.method}."
-                for check in failed
-            ),
+            *(f"Outside its tolerance: {check.case}, {_label(check)}." for check in failed),
         ],
         _table(result.checks),
         [Chapter("Differences", [RULE, picture]), Chapter("Sources", [PROVENANCE, _sources(result.checks)])],
@@ -52,6 +52,10 @@ def compose(result: Verification) -> Report:
             "verification.md": lambda: _manual_page(result, finding),
         },
     )
+
+
+def _label(check: PublishedAnswer) -> str:
+    return f"{check.quantity.partition('@')[0]} by {check.method or 'seepage'}"
 
 
 def _table(checks: Sequence[PublishedAnswer]) -> Table:
@@ -69,8 +73,10 @@ def _table(checks: Sequence[PublishedAnswer]) -> Table:
     ]
     rows = [
         [
-            *(check.case, check.quantity, check.method, check.surface),
-            number(check.ours, 4 if check.quantity == "pf" else 3),
+            *(check.case, check.quantity, check.method or "–", check.surface or "–"),
+            f"{check.ours:.4g}"
+            if check.quantity == "discharge"
+            else number(check.ours, 4 if check.quantity == "pf" else 3),
             f"{check.published:g}",
             f"{100 * check.difference:+z.1f} %" if np.isfinite(check.ours) else "–",
             f"{100 * check.tolerance:g} %",
@@ -88,9 +94,9 @@ def _sources(checks: Sequence[PublishedAnswer]) -> Table:
 
 def _draw(figure: "Figure", result: Verification) -> None:
     axes = figure.subplots()
-    methods = list(dict.fromkeys(f"{check.method}, {check.quantity}" for check in result.checks))
+    methods = list(dict.fromkeys(map(_label, result.checks)))
     for check in result.checks:
-        row = methods.index(f"{check.method}, {check.quantity}")
+        row = methods.index(_label(check))
         colour, marker = (BLUE, "o") if check.passed else (VERMILION, "x")
         axes.plot(check.difference / check.tolerance, row, marker, color=colour, alpha=0.6)
     axes.axvspan(-1, 1, color="0.93", zorder=0)
@@ -113,7 +119,8 @@ def _manual_page(result: Verification, finding: str) -> str:
         f"{RULE} The command ends with status 1 if any check fails.",
     ]
     groups = {
-        "Limit equilibrium": [check for check in result.checks if check.quick],
+        "Limit equilibrium": [check for check in result.checks if check.quick and check.method],
+        "Seepage": [check for check in result.checks if not check.method],
         "Strength reduction": [check for check in result.checks if check.method == "strength-reduction"],
         "Probability of failure": [check for check in result.checks if check.quantity == "pf"],
     }

@@ -31,7 +31,7 @@ FLOW = "a flow failure: on the strength that the shaking leaves, Fs is {:.2f}"
 @dataclass(frozen=True)
 class SampleHistory:
     status: Literal["solved", "collapsed", "flowed", "fault"]
-    """A collapsed sample cannot stand under gravity, nor one that flowed after the shaking; a fault is the solver's."""
+    """A sample collapses under gravity, or flows after the shaking; a fault is the solver's."""
     monitors: Floats
     """Displacements, (steps, monitors, 2)."""
     largest: float = np.nan
