@@ -88,6 +88,11 @@ def mirrored(case):
     changes["monitors"] = dict(zip(case.monitors, flip(case.monitors.values()), strict=True))
     if case.water and case.water.table:
         changes["water.table"] = flip(case.water.table)
+    if case.drawdown:
+        changes["drawdown.table"] = flip(case.drawdown.table)
+    if case.seepage:
+        changes["seepage.heads"] = [{"along": flip(e.along), "head": e.head} for e in case.seepage.heads]
+        changes["seepage.faces"] = case.seepage.faces and [flip(each) for each in case.seepage.faces]
     for name, material in case.materials.items():
         if material.water_table:
             changes[f"materials.{name}.water_table"] = flip(material.water_table)

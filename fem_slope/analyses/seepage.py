@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import shapely
 
 from fem_slope.case.key_use import with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.case.rounding import leaning_sides
 from fem_slope.ground.groundwater import seeping
 from fem_slope.ground.seepage.doubts import seepage_doubts
 from fem_slope.ground.seepage.exits import steepest_exit
@@ -85,7 +87,7 @@ def seepage(case: Case) -> Seepage:
     in_air = (flow.inflow < 0) & (flow.pressure_head <= case.section.tolerance)
     height = float(flow.mesh.points[in_air, 1].max()) if in_air.any() else None
     gradient, point, depth, upward = steepest_exit(case, flow, field)
-    warnings = [*case.warnings(), *seepage_doubts(case)]
+    warnings = [*_case_warnings(case), *seepage_doubts(case)]
     if upward and point and gradient and gradient > CRITICAL:
         warnings.append(
             f"Water rises out of the ground near ({point[0]:z.1f}, {point[1]:z.1f}) at a gradient of "
@@ -93,3 +95,12 @@ def seepage(case: Case) -> Seepage:
         )
     result = Seepage(case, flow, table, height, gradient, point, depth, monitors, tuple(warnings))
     return with_key_notes(result, case, "seepage")
+
+
+def _case_warnings(case: Case) -> list[str]:
+    """Under a head, a side that leans is the same whatever it is taken for."""
+    assert case.seepage is not None
+    section = case.section
+    under = shapely.MultiLineString([each.along for each in case.seepage.heads]).buffer(5 * section.tolerance)
+    harmless = set(leaning_sides(section)) - set(leaning_sides(section, under))
+    return [each for each in case.warnings() if each not in harmless]

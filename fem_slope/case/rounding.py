@@ -73,11 +73,12 @@ def _is_steep(points: Floats, edges: Ints) -> np.ndarray:
     return rise > _PLUMB * run
 
 
-def leaning_sides(section: Section) -> Iterator[str]:
+def leaning_sides(section: Section, meant: shapely.Geometry | None = None) -> Iterator[str]:
+    """But for those that lie in `meant`."""
     for line, taken_for in ((section.ground, "a cliff that can fail"), (section.base, "part of the base")):
         for name, (end, inner) in (("left", line[:2]), ("right", line[:-3:-1])):
             run, rise = np.abs(inner - end)
-            if 0 < _NEARLY_PLUMB * run < rise:
+            if 0 < _NEARLY_PLUMB * run < rise and not shapely.contains_xy(meant, *(end + inner) / 2):
                 yield (
                     f"The {name} side is {run:.2g} m off plumb, between y = {end[1]:.6g} and {inner[1]:.6g}, "
                     f"so it is taken for {taken_for}. If it is only where the section ends, give its corners "

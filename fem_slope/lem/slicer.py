@@ -12,7 +12,7 @@ from fem_slope.ground.properties import Properties
 from fem_slope.ground.strips import strip_at
 from fem_slope.ground.water import open_level, surface_pressure, table_level, wall_thrust, water_pressure
 from fem_slope.ground.weight import overburden
-from fem_slope.lem.layout import Arc, Problem, Settings
+from fem_slope.lem.layout import Arc, Problem
 from fem_slope.mesh.field import holder, value_in
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
@@ -45,18 +45,18 @@ def _first_crossing(
     return x if start < x < stop else stop
 
 
-@kernel(**INNER)
-def _add_water_and_loads(piece: Any, strip: Any, settings: Settings) -> None:
+@kernel(forceinline=True, **INNER)
+def _add_water_and_loads(piece: Any, strip: Any, still: float, lowered: int) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
-    table, still = open_level(strip, along, piece.lowered), settings.still_level[piece.lowered]
+    table = open_level(strip, along, lowered)
     piece.down = surface_pressure(strip, along, top, table) * piece.width
     piece.push = -piece.down * strip.ground_slope
     piece.couple = piece.push * (top - piece.y)
     piece.still_left = piece.still_right = 0.0
     if still > -math.inf:
         rise = 0.5 * piece.length * piece.sin
-        swell = 0.5 * piece.width * (strip.low_slope if piece.lowered else strip.table_slope)
+        swell = 0.5 * piece.width * (strip.low_slope if lowered else strip.table_slope)
         left = wall_thrust(strip, min(still, table - swell), piece.y - rise, piece.top_left, 0.0)
         right = wall_thrust(strip, min(still, table + swell), piece.y + rise, piece.top_right, 0.0)
         piece.still_left, piece.still_right = left[0], right[0]
@@ -74,7 +74,7 @@ def swap_levels(piece: Any) -> None:
     piece.lowered = 1 - piece.lowered
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level: float) -> bool:
     """Weigh the column and find the material at `level`, or on a boundary that above. False in rock."""
     along = piece.x - strip.left
@@ -169,10 +169,10 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
             piece.sin, piece.cos = (high - low) / piece.length, piece.width / piece.length
             if not _add_soil(piece, strip, problem, soil, max(level, floor)):
                 return -1
-            _add_water_and_loads(piece, strip, problem.settings)
+            _add_water_and_loads(piece, strip, problem.settings.still_level[0], 0)
             if soil.kinds is not None and problem.settings.stages:
                 swap_levels(piece)
-                _add_water_and_loads(piece, strip, problem.settings)
+                _add_water_and_loads(piece, strip, problem.settings.still_level[1], 1)
             count += 1
             left, reached = right, high
     return count

@@ -10,15 +10,19 @@ QUICK = [check for check in published_checks() if check.quick]
 def test_published_answer(check, root):
     check = check._replace(ours=solve(check))
     assert check.passed, f"{check.ours:.4f} against {check.published}"
-    start = f"| {' | '.join(check[:4])} | "
+    start = f"| {' | '.join(each or '–' for each in check[:4])} | "
     (row,) = (
         line
         for line in (root / "docs" / "reference" / "verification.md").read_text("utf-8").splitlines()
         if line.startswith(start)
     )
-    assert float(row.removeprefix(start).split()[0]) == pytest.approx(check.ours, abs=0.003), (
-        "regenerate the page"
+    # Another version of Gmsh moves a seepage a little.
+    near = (
+        pytest.approx(check.ours, abs=0.003)
+        if check.method
+        else pytest.approx(check.ours, rel=check.tolerance / 2)
     )
+    assert float(row.removeprefix(start).split()[0]) == near, "regenerate the page"
 
 
 def test_a_published_probability():

@@ -47,6 +47,12 @@ SCATTERED = {"materials.top.friction_angle.std": 9, "materials.top.cohesion.cov"
 BY_VELOCITY = {"materials.soil.youngs_modulus": None, "materials.soil.shear_wave_velocity": 70}
 DARENDELI = {"materials.soil.curves": "darendeli", "materials.soil.plasticity_index": 20}
 MENQ = {"materials.soil.curves": "menq"}
+SEEPING = {
+    "water.table": None,
+    "materials.top.permeability": 1e-6,
+    "materials.soil.permeability": 1e-6,
+    "seepage": {"heads": [{"along": [[40, 0], [40, 9]], "head": 9}], "size": 12},
+}
 RANDOM_KEYS = {
     RANDOM_STRENGTH: ("friction_angle", "of strengths"),
     RANDOM_OTHER: ("unit_weight", "of weights and ru"),
@@ -60,6 +66,14 @@ CHANGES = {
     "water.table": ([[0, 5], [40, 8]], {}),
     "water.unit_weight": (12, {}),
     "water.phreatic": (True, {}),
+    "seepage": ({"seepage.heads.0.head": 7.5}, SEEPING),
+    "drawdown": ({"table": [[0, 4], [40, 5]]}, {}),
+    "materials.*.permeability": ({"horizontal": 1e-5, "vertical": 1e-7}, SEEPING),
+    "materials.*.undrained_envelope": ({"cohesion": 8, "friction_angle": 15}, {}),
+    "materials.*.seismic_strength": ({"cohesion": 9, "friction_angle": 21}, {}),
+    "materials.*.liquefaction": ({"n1_60cs": 12, "residual_ratio": 0.5}, {}),
+    "pseudo_static.strength": ("seismic", {"materials.soil.seismic_strength": {"undrained_ratio": 0.5}}),
+    "dynamics.pore_water": ("undrained", {}),
     "loads": ([{"x": [26, 34], "pressure": 20}], {}),
     "materials.*.unit_weight": (17, {}),
     "materials.*.saturated_unit_weight": (24, {}),
@@ -202,7 +216,7 @@ def test_the_table_and_these_changes_hold_every_key():
     assert all(map(row_of, keys))
 
 
-@pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.parametrize("analysis", [each for each in ANALYSES if each != "seepage"])
 @pytest.mark.parametrize("key", CHANGES)
 def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     change, needs = CHANGES[key]
@@ -230,6 +244,41 @@ def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     else:
         assert any(each.endswith(listed) or each == key.partition(".")[0] for each in after.unused_keys)
         assert answer(after)[1] == pytest.approx(answer(first)[1], abs=1e-6)
+
+
+def test_the_seepage_lists_the_keys_that_it_does_not_use():
+    case = Case(**BASE).updated(SEEPING | {"monitors.deep": [20, 2]})
+    first = fem_slope.seepage(case)
+    idle = [
+        "loads",
+        "materials.*.ru",
+        "materials.*.water_table",
+        "tension_crack",
+        "pseudo_static.kh",
+        "study",
+    ]
+    after = fem_slope.seepage(case.updated({key.replace("*", "soil"): CHANGES[key][0] for key in idle}))
+    assert answer(after) == answer(first)
+    assert {*idle, "materials.*.cohesion", "motion"} <= set(after.unused_keys)
+    for key, value in (("materials.soil.permeability", 1e-5), ("water.unit_weight", 10), ("seepage.size", 8)):
+        changed = fem_slope.seepage(case.updated({key: value}))
+        assert answer(changed) != answer(first)
+        assert changed.unused_keys == first.unused_keys
+
+
+@pytest.mark.parametrize("analysis", ["lem", "reliability", "ssrm"])
+@pytest.mark.parametrize(
+    ("key", "needs"),
+    [
+        ("seismic_strength", {"pseudo_static.kh": 0.05}),
+        ("liquefaction", {"pseudo_static.strength": "after-shaking"}),
+    ],
+)
+def test_the_strengths_of_an_earthquake_are_honoured_once_there_is_one(key, needs, analysis):
+    case = Case(**BASE).updated(needs | {f"materials.soil.{key}": CHANGES[f"materials.*.{key}"][0]})
+    after = analyse(analysis, case)
+    assert answer(after) != answer(before(analysis, json.dumps(needs)))
+    assert not any(key in each for each in (*after.warnings, *after.unused_keys))
 
 
 def test_the_manual_has_the_table():

@@ -1,4 +1,4 @@
-"""Excess pore pressure by counting cycles (Park and Ahn 2013), and the strength that it leaves.
+"""Excess pore pressure by counting cycles (Park and Ahn), and the strength that it leaves.
 
 With x = (τxy − its value at rest) / σ′v at rest, each half-cycle between two zeros of x, the open one too,
 adds (max |x| / (Kσ CRR₁₅))^(1/b) / 30 to the damage D, and ru = (2/π) asin(min(D, 1)^(1/1.4)).

@@ -62,8 +62,12 @@ def _turned(v: Any, w: Any) -> Any:
 
 def stream_function(flow: Flow) -> Floats:
     """At each point: the flow that passes on one side of it, in m³/s for each m."""
-    basis = skfem.Basis(_grid(flow), skfem.ElementTriP1(), intorder=1)
+    grid = _grid(flow)
+    basis = skfem.Basis(grid, skfem.ElementTriP1(), intorder=1)
     across, up = flow.velocity.T[:, :, None]
     system = laplace.assemble(basis), _turned.assemble(basis, across=across, up=up)
     stream = skfem.solve(*skfem.condense(*system, D=np.array([0])))
-    return stream - stream.min()
+    # It overshoots where a sheet of water is thinner than the triangles, as in a drain.
+    outline = grid.boundary_nodes()
+    bounds = stream[outline[flow.inflow[outline] > 0]]
+    return stream.clip(bounds.min(), bounds.max()) - bounds.min()

@@ -12,7 +12,7 @@ from fem_slope.case.seepage import Stretch
 from fem_slope.ground.seepage.flow import Flow
 from fem_slope.support.arrays import Floats
 
-STRAY = 1e-3  # of the section's height; each vertex of the table costs a slice
+STRAY = 3e-3  # of the section's height; each vertex of the table costs a slice
 
 
 def water_table(flow: Flow, section: Section, stretches: list[Stretch]) -> Floats:
@@ -35,6 +35,9 @@ def water_table(flow: Flow, section: Section, stretches: list[Stretch]) -> Float
 def _saturated_top(flow: Flow, section: Section) -> Floats:
     """Above the ground where that is wet, and on the base where nothing is."""
     points, pressure = flow.mesh.points, flow.pressure_head + section.tolerance / 100
+    # A trickle through dry soil wets single points, but no whole triangle.
+    soaked = flow.mesh.triangles[(pressure[flow.mesh.triangles] > 0).all(axis=1)]
+    pressure = np.where(np.isin(np.arange(len(points)), soaked), pressure, np.minimum(pressure, 0))
     pairs = np.sort(np.stack([flow.mesh.triangles, np.roll(flow.mesh.triangles, 1, axis=1)], axis=2), axis=2)
     first, second = np.divmod(np.unique(pairs.reshape(-1, 2) @ [len(points), 1]), len(points))
     cut = (pressure[first] > 0) != (pressure[second] > 0)
