@@ -1,4 +1,4 @@
-"""Solve ACADS 1(a) with pyslope or xslope, and print the Fs and the time as JSON.
+"""Solve ACADS 1(a) or a seepage with pyslope or xslope, and print the answer and the time as JSON.
 
 The other benchmarks run this file with the Python of an environment that holds only the peers:
 
@@ -17,10 +17,13 @@ from pathlib import Path
 MESH_SIZE = 1.5
 
 
-def run_peer(python: str, job: str) -> dict:
+def run_peer(python: str, job: str, *arguments: object) -> dict:
     """Run one job in the peers' environment."""
     finished = subprocess.run(
-        [python, __file__, job], capture_output=True, text=True, env=os.environ | {"MPLBACKEND": "agg"}
+        [python, __file__, job, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"MPLBACKEND": "agg"},
     )
     if finished.returncode:
         sys.exit(f"{job} failed under {python}:\n{finished.stderr[-2000:]}")
@@ -89,8 +92,44 @@ def xslope_strength_reduction() -> dict:
     return {"fs": found["FS"], "seconds": time.perf_counter() - start, "elements": len(mesh["elements"])}
 
 
+def xslope_seepage(size: str) -> dict:
+    """Duncan and Wright's slope, from the section to the heads: the best of three."""
+    from xslope.mesh import build_mesh_from_polygons
+    from xslope.seep import build_seep_data, run_seepage_analysis
+
+    ground = [(0, 12.192), (36.576, 12.192), (60.96, 24.384), (134.112, 24.384)]
+    sides = [[(0, 0), (0, 12.192)], [(134.112, 0), (134.112, 22.86)]]
+    model = {
+        "unit_system": "si",
+        "gamma_water": 9.81,
+        "materials": [{"name": "soil", "k1": 1e-6, "k2": 1e-6, "alpha": 0.0, "kr0": 1e-4, "h0": -0.25}],
+        "seepage_bc": {
+            "specified_heads": [{"head": side[1][1], "coords": side} for side in sides],
+            "exit_face": ground,
+        },
+    }
+    outline = {"coords": [*sides[1], *ground[::-1], (0, 0)], "mat_id": 0}
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        mesh = build_mesh_from_polygons([outline], float(size), element_type="tri3")
+        meshed = time.perf_counter()
+        found = run_seepage_analysis(build_seep_data(mesh, model, check_inputs=False))
+        times.append((time.perf_counter() - start, time.perf_counter() - meshed))
+    whole, solving = min(times)
+    return {
+        "discharge": found["flowrate"],
+        "seconds": whole,
+        "solving": solving,
+        "elements": len(mesh["elements"]),
+    }
+
+
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (pyslope_bishop, xslope_spencer, xslope_strength_reduction)}
+    jobs = {
+        job.__name__: job
+        for job in (pyslope_bishop, xslope_spencer, xslope_strength_reduction, xslope_seepage)
+    }
     with contextlib.redirect_stdout(sys.stderr):
-        outcome = jobs[sys.argv[1]]()
+        outcome = jobs[sys.argv[1]](*sys.argv[2:])
     print(json.dumps(outcome))

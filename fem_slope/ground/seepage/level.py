@@ -34,7 +34,8 @@ def water_table(flow: Flow, section: Section, stretches: list[Stretch]) -> Float
 
 def _saturated_top(flow: Flow, section: Section) -> Floats:
     """Above the ground where that is wet, and on the base where nothing is."""
-    points, pressure = flow.mesh.points, flow.pressure_head + section.tolerance / 100
+    slack = section.tolerance / 100  # so that a seepage face, where the pressure is zero, counts as wet
+    points, pressure = flow.mesh.points, flow.pressure_head + slack
     # A trickle through dry soil wets single points, but no whole triangle.
     soaked = flow.mesh.triangles[(pressure[flow.mesh.triangles] > 0).all(axis=1)]
     pressure = np.where(np.isin(np.arange(len(points)), soaked), pressure, np.minimum(pressure, 0))
@@ -49,10 +50,10 @@ def _saturated_top(flow: Flow, section: Section) -> Floats:
     # Where each side of a triangle passes each x.
     low, high = np.sort([points[first, 0], points[second, 0]], axis=0)
     start, stop = (
-        np.searchsorted(x, low - section.tolerance / 100),
-        np.searchsorted(x, high + section.tolerance / 100),
+        np.searchsorted(x, low - slack),
+        np.searchsorted(x, high + slack),
     )
-    counts = (stop - start) * (high - low > section.tolerance / 100)
+    counts = (stop - start) * (high - low > slack)
     side = np.repeat(np.arange(len(counts)), counts)
     column = start[side] + np.arange(len(side)) - np.searchsorted(side, side)
     first, second = first[side], second[side]
@@ -67,7 +68,7 @@ def _saturated_top(flow: Flow, section: Section) -> Floats:
     rises = (column[above] == column) & (pressure[above] <= 0) & (pressure > 0)
     y[rises] += (y[above] - y)[rises] * pressure[rises] / (pressure - pressure[above])[rises]
     top = np.interp(x, *section.base.T)
-    np.maximum.at(top, column[pressure > 0], y[pressure > 0])
+    np.maximum.at(top, column[pressure > 0], y[pressure > 0] - slack)
     return _simplified(np.column_stack([x, top]), STRAY * section.height)
 
 

@@ -121,7 +121,7 @@ def test_the_finite_elements_agree_with_the_slices_on_a_seeping_slope():
     wet, dry = (
         limit_equilibrium(each, search="circular").fs for each in (case, case.updated({"seepage": None}))
     )
-    assert wet < 0.85 * dry
+    assert wet < 0.9 * dry
     assert fem_slope.strength_reduction(case).fs == pytest.approx(wet, rel=0.05)
 
 

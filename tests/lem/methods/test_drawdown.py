@@ -18,7 +18,9 @@ def long_slope(depth, angle, envelope):
         regions=[{"material": "soil", "polygon": [[0, -depth], [run, rise - depth], [run, rise], [0, 0]]}],
         water={"table": [[0, rise], [run, rise]]},
         drawdown={"table": [[0, -depth], [run, -depth]]},
-        surface={"polyline": [[0, -depth], [run, rise - depth]]},
+        surface={
+            "polyline": [[0, 0], [10, rise / 400 - depth], [run - 10, rise * 0.9975 - depth], [run, rise]]
+        },
     )
 
 
