@@ -2,11 +2,12 @@
 
     python benchmarks/water.py [--peers peers/bin/python]
 
-It takes about a minute.
+It takes about two minutes.
 """
 
 import argparse
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,23 +28,44 @@ from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
 
 ROOT = Path(__file__).parent.parent
+SIZE = 1.0  # m, which gives about as many triangles as the default refinement
+
+
+def best_of_three(job):
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        found = job()
+        times.append(time.perf_counter() - start)
+    return min(times), found
 
 
 def seepage(python):
+    """On the same even mesh as the peer's, with no coarser one to start from; and as users get it."""
     case = fem_slope.load_case(ROOT / "fem_slope" / "published" / "seepage-duncan-wright-slope.toml")
-    lines, times = stretches(case.seepage, case.section), []
-    for _ in range(6):
-        start = time.perf_counter()
-        flow = solve_flow(case.section, lines, np.full((1, 2), 1e-6), seepage_size(case))
-        times.append(time.perf_counter() - start)
-    ours, count = min(times), len(flow.mesh.triangles)
-    print(f"Seepage: {flow.inflow.clip(0).sum():.4g} on {count:,} triangles, in {ours:.3f} s with meshing")
-    if python:
-        theirs = run_peer(python, "xslope_seepage", (case.section.area / count / 0.433) ** 0.5)
+    lines, permeability = stretches(case.seepage, case.section), np.full((1, 2), 1e-6)
+    even = replace(case.section, triangulation=triangulate(case, SIZE))
+    jobs = {
+        "solving an even mesh": lambda: solve_flow(even, lines, permeability, SIZE, rounds=0),
+        "meshing and refining too": lambda: solve_flow(case.section, lines, permeability, seepage_size(case)),
+    }
+    turns = [  # in turn, so that a drift in the machine's speed falls on both
+        (*map(best_of_three, jobs.values()), python and run_peer(python, "xslope_seepage", SIZE))
+        for _ in range(5)
+    ]
+    *ours, theirs = zip(*turns, strict=True)
+    for label, runs, part in zip(jobs, ours, ("solving", "seconds"), strict=True):
+        seconds, flow = min(runs, key=lambda run: run[0])
+        discharge = flow.inflow.clip(0).sum()
         print(
-            f"xslope: {theirs['discharge']:.4g} on {theirs['elements']:,}, in {theirs['seconds']:.2f} s, of which "
-            f"{theirs['solving']:.2f} s solving: {theirs['seconds'] / ours:.1f} times as long"
+            f"Seepage, {label}: {discharge:.4g} on {len(flow.mesh.triangles):,} triangles in {seconds:.3f} s"
         )
+        if python:
+            peer = min(theirs, key=lambda run: run[part])
+            print(
+                f"  xslope: {peer['discharge']:.4g} on {peer['elements']:,} in {peer[part]:.3f} s, "
+                f"{peer[part] / seconds:.1f} times as long"
+            )
 
 
 def timed(owner, name, spent):

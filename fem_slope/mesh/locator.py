@@ -23,7 +23,9 @@ class Locator(NamedTuple):
     def of(cls, mesh: Triangulation) -> "Locator":
         origin = mesh.points.min(axis=0)
         corners = mesh.points[mesh.triangles] - origin
-        planes = np.linalg.inv(np.dstack([corners, np.ones(corners.shape[:2])])).transpose(0, 2, 1).copy()
+        (x, y), (next_x, next_y) = (np.roll(corners, -turn, axis=1).transpose(2, 0, 1) for turn in (1, 2))
+        planes = np.dstack([y - next_y, next_x - x, x * next_y - next_x * y])
+        planes /= (planes[:, 0, 0] * planes[:, 1, 1] - planes[:, 1, 0] * planes[:, 0, 1])[:, None, None]
         extent = corners.max(axis=(0, 1))
         cell = float(np.sqrt(extent.prod() / len(corners) / 2))
         columns, rows = (extent // cell + 1).astype(int).tolist()

@@ -51,7 +51,7 @@ def mesh_section(section: Section, size: float, edges: Floats, key: str = "mesh.
     material = np.full(len(triangles), -1)
     for number, polygon in section.regions:
         material[shapely.contains_xy(shapely.Polygon(polygon), points[triangles].mean(axis=1))] = number
-    area = shapely.area(shapely.polygons(points[triangles])).sum()
+    area = np.abs(np.linalg.det(np.diff(points[triangles], axis=1))).sum() / 2
     if material.min() < 0 or abs(area / section.area - 1) > 1e-4:
         raise InputError(f"Gmsh could not mesh every region; remove slivers, or try another {key}")
     return Triangulation(points, triangles, material)

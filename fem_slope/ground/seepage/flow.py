@@ -20,6 +20,7 @@ from fem_slope.support.frozen import Frozen
 
 ROUNDS = 3  # each halves the triangles along the free surface, and those with this share of the error:
 BULK = 0.6
+ROUGH, TIGHT = 2e-2, 1e-7  # the flow out of balance, as a share of the discharge: on the way, and at the end
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,28 +44,39 @@ class Flow(Frozen):
         return MeshField.of(Locator.of(self.mesh), self.pressure_head[self.mesh.triangles][:, None])
 
 
-def solve_flow(section: Section, stretches: list[Stretch], permeability: Floats, size: float) -> Flow:
+class _Grid(skfem.MeshTri):
+    @staticmethod
+    def build_entities(t: Ints, indices: list[list[int]], sort: bool = True) -> tuple[Ints, Ints]:
+        """scikit-fem's own sides, found ten times sooner by making each one number."""
+        low, high = np.sort(t[indices].astype(np.int64), axis=1).transpose(1, 0, 2)
+        count = int(t.max()) + 1
+        sides, places = np.unique((low * count + high).ravel(), return_inverse=True)
+        return np.array(np.divmod(sides, count)), places.reshape(low.shape)
+
+
+def solve_flow(
+    section: Section, stretches: list[Stretch], permeability: Floats, size: float, rounds: int = ROUNDS
+) -> Flow:
     """`permeability` is (materials, 2)."""
     start = mesh_section(_with_ends(section, stretches), size, np.zeros(0), "seepage.size")
     # A moved or mirrored section has the same coordinates here, and so is refined in the same way.
     origin, (first, second) = start.points[0], np.diff(start.points[start.triangles[0]], axis=0)
     flip = np.array([np.sign(first[0] * second[1] - first[1] * second[0]), 1])
-    grid = skfem.MeshTri(
-        np.round((start.points - origin) * flip, DECIMALS).T.copy(), start.triangles.T.copy()
-    )
+    grid = _Grid(np.round((start.points - origin) * flip, DECIMALS).T.copy(), start.triangles.T.copy())
     local = [each._replace(points=(each.points - origin) * flip) for each in stretches]
     material, head = start.material, np.full(grid.nvertices, np.inf)
     # A mesh from a file may be far coarser than the size.
     coarse = max(round(math.log2(section.area / len(material) / (TRIANGLE_AREA * size**2)) / 2), 0)
-    for remaining in range(ROUNDS + coarse, -1, -1):
+    for remaining in range(rounds + coarse, -1, -1):
         edges = _edges(grid, local, origin[1], section.tolerance)
-        found = solve_heads(grid, permeability[material], edges, np.minimum(head, np.nanmax(edges.head)))
+        guess = np.minimum(head, np.nanmax(edges.head))
+        found = solve_heads(grid, permeability[material], edges, guess, ROUGH if remaining else TIGHT)
         mesh = Triangulation(grid.p.T, grid.t.T.astype(np.int64), material)
-        marked = (
-            np.arange(len(material)) if remaining > ROUNDS else _rough(grid, permeability[material], found)
-        )
-        if not (remaining and len(marked)):
+        if not (remaining and found.inflow.any()):  # still water is exact on any mesh
             break
+        marked = (
+            np.arange(len(material)) if remaining > rounds else _rough(grid, permeability[material], found)
+        )
         grid, locator = grid.refined(marked), Locator.of(mesh)
         head = MeshField.of(locator, found.head[mesh.triangles][:, None]).at(grid.p.T)
         owners = MeshField.of(locator, np.repeat(material[:, None, None], 3, axis=2))
@@ -102,8 +114,6 @@ def _edges(grid: skfem.MeshTri, stretches: list[Stretch], datum: float, toleranc
 
 def _rough(grid: skfem.MeshTri, permeability: Floats, found: Heads) -> Ints:
     """The triangles at the free surface, and those across whose sides the flow jumps the most."""
-    if not found.inflow.any():
-        return np.zeros(0, np.int64)
     pressure = (found.head - grid.p[1])[grid.t]
     wet = pressure.min(axis=0) >= 0
     first, second = grid.f2t

@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import skfem
-from scipy.sparse.linalg import splu
 
 from fem_slope.ground.seepage.links import Links
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 
-TOLERANCE = 1e-7  # of the flow out of balance, as a share of the discharge
 ROUNDING = 1e-14
 PATIENCE, MAX_ITERATIONS = 10, 300
 GOLDEN = (5**0.5 - 1) / 2
@@ -33,7 +31,9 @@ class Heads(NamedTuple):
     """Darcy's, (triangles, 2)."""
 
 
-def solve_heads(mesh: skfem.MeshTri, permeability: Floats, edges: Edges, guess: Floats) -> Heads:
+def solve_heads(
+    mesh: skfem.MeshTri, permeability: Floats, edges: Edges, guess: Floats, tolerance: float
+) -> Heads:
     """`permeability` is (triangles, 2): horizontal and vertical."""
     links, y, given = Links(mesh, permeability), mesh.p[1], ~np.isnan(edges.head)
     known, head = np.where(given, edges.head, y), guess
@@ -41,23 +41,19 @@ def solve_heads(mesh: skfem.MeshTri, permeability: Floats, edges: Edges, guess: 
     height = np.ptp(y)
     noise = ROUNDING * height * np.bincount(links.ends.ravel(), np.tile(np.abs(links.conductance), 2))
     for iteration in range(MAX_ITERATIONS):
-        head = np.where(held, known, head)
-        try:
-            factor = splu(links.tangent(opened, held), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
-        except RuntimeError:
+        start = np.where(held, known, head)
+        head = start - links.excess_head(start, opened, held)
+        if not np.isfinite(head).all():
             break
-        start = head
-        for _ in range(2):  # the second mends the rounding, which counts beside a seal
-            head = head - factor.solve(np.where(held, 0.0, links.inflow(head, opened)))
         head = head.clip(y.min() - height, np.nanmax(edges.head) + height)
         if iteration >= PATIENCE and not calm:  # whole steps may go round in a circle; uneven ones do not
             head = start + (iteration * GOLDEN % 1) * (head - start)
-        links.balance(head, held)
+        links.balance(head, held, opened)
         before, was_held, opened = opened, held, links.opened(head)
         inflow = links.inflow(head, opened)
         held = given | (edges.face & np.where(held, inflow <= noise, head > y + 1e-9 * height))
         error = np.maximum(np.abs(inflow) - noise, 0) * ~held
-        if (held == was_held).all() and error.sum() <= TOLERANCE * inflow[held].clip(0).sum():
+        if (held == was_held).all() and error.sum() <= tolerance * inflow[held].clip(0).sum():
             inflow = np.where(held & (np.abs(inflow) > noise), inflow, 0.0)
             return Heads(head, inflow, links.velocity(head, opened))
         calm = (opened == before).all()

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import skfem
-from scipy import sparse
 from skfem.helpers import grad
 
+from fem_slope.ground.seepage.pattern import SamePattern
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import LEAN, kernel
 
@@ -59,7 +59,7 @@ def _balance(around: _Around, conductance: Floats, sills: Floats, nodes: Ints, h
             if not slope > 0.0:
                 break
             head[node] -= lost / slope
-            if abs(lost) < 1e-12 * slope:
+            if abs(lost) < 1e-9 * slope:
                 break
 
 
@@ -94,13 +94,18 @@ class Links:
             self._drains[::-1].ravel()[order],
         )
         self._downward = np.argsort(-y, kind="stable")
+        nodes = np.arange(mesh.nvertices)
+        self._solver = SamePattern(np.append(nodes, self.ends[::-1]), np.append(nodes, self.ends))
 
     def opened(self, head: Floats) -> np.ndarray:
         return self._drains | (head[self.ends] > self.sill)
 
-    def balance(self, head: Floats, held: np.ndarray) -> None:
-        """Give each node in turn, from the top down, the head at which it passes on what it receives."""
-        order = self._downward[~held[self._downward]]
+    def balance(self, head: Floats, held: np.ndarray, opened: np.ndarray) -> None:
+        """Give each node in turn, from the top down, the head at which it passes on what it receives. Where
+        all links were `opened`, and still are, Newton's step has done so."""
+        near = np.zeros(len(head), bool)
+        near[self.ends[:, ~(opened & self.opened(head)).all(axis=0)]] = True
+        order = self._downward[(near & ~held)[self._downward]]
         for _ in range(SWEEPS):
             _balance(self._around, self.conductance, self.sill, order, head)
 
@@ -112,13 +117,13 @@ class Links:
         flow = self.conductance * self._drop(head, opened)
         return np.bincount(self.ends.ravel(), np.append(flow, -flow)).astype(float)
 
-    def tangent(self, opened: np.ndarray, held: np.ndarray) -> sparse.csc_array:
+    def excess_head(self, head: Floats, opened: np.ndarray, held: np.ndarray) -> Floats:
+        """Newton's correction, if no link were to open or close."""
         weights, ends = (self.conductance * opened).ravel(), self.ends.ravel()
-        others, nodes = self.ends[::-1].ravel(), np.arange(len(held))
         # The least nudge gives a level to water that lies in a hollow of the base, joined to no other.
         diagonal = np.where(held, 1.0, np.bincount(ends, weights) * (1 + NUDGE))
-        values = np.append(diagonal, -weights * ~(held[others] | held[ends]))
-        return sparse.csc_array((values, (np.append(nodes, others), np.append(nodes, ends))))
+        values = np.append(diagonal, -weights * np.tile(~held[self.ends].any(axis=0), 2))
+        return self._solver.solve(values, np.where(held, 0.0, self.inflow(head, opened)))
 
     def simplify(self, nodes: np.ndarray) -> None:
         """Drop the negative links of some nodes, after which more head at one only ever raises the rest."""
