@@ -56,9 +56,8 @@ def seepage(python):
     *ours, theirs = zip(*turns, strict=True)
     for label, runs, part in zip(jobs, ours, ("solving", "seconds"), strict=True):
         seconds, flow = min(runs, key=lambda run: run[0])
-        discharge = flow.inflow.clip(0).sum()
         print(
-            f"Seepage, {label}: {discharge:.4g} on {len(flow.mesh.triangles):,} triangles in {seconds:.3f} s"
+            f"Seepage, {label}: {flow.discharge:.4g} on {len(flow.mesh.triangles):,} triangles in {seconds:.3f} s"
         )
         if python:
             peer = min(theirs, key=lambda run: run[part])

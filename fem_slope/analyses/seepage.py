@@ -53,7 +53,7 @@ class Seepage(Result):
     @property
     def discharge(self) -> float:
         """The inflow, in m³/s for each m of the slope's length."""
-        return float(self.flow.inflow.clip(0).sum())
+        return self.flow.discharge
 
     @property
     def outflow(self) -> float:

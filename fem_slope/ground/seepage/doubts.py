@@ -7,15 +7,26 @@ import shapely
 
 from fem_slope.case.model import Case
 from fem_slope.case.seepage import Stretch, stretches
+from fem_slope.ground.groundwater import seeping
 
 NOTICED = 0.01  # of the section's height
 
 
-def seepage_doubts(case: Case) -> Iterator[str]:
-    """Where water stands deep at the end of a head's line, and is free to run out just beyond it."""
+def seepage_doubts(case: Case) -> list[str]:
     if case.seepage is None:
-        return
-    lines, near = stretches(case.seepage, case.section), 3 * case.section.tolerance
+        return []
+    notes = list(_sudden_falls(case, stretches(case.seepage, case.section)))
+    if not notes and (change := seeping(case).flow.unsettled):
+        notes.append(
+            f"The last refinement of the seepage's mesh still changed the discharge by {change:.1%}. Try a "
+            "smaller seepage.size, and look for two materials that touch only at a corner."
+        )
+    return notes
+
+
+def _sudden_falls(case: Case, lines: list[Stretch]) -> Iterator[str]:
+    """Where water stands deep at the end of a head's line, and is free to run out just beyond it."""
+    near = 3 * case.section.tolerance
     for own in (each for each in lines if each.head is not None):
         for end in own.points[[0, -1]]:
             beyond = _head_beyond(lines, own, end, near)

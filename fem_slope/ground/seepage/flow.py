@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 import shapely
@@ -18,8 +19,9 @@ from fem_slope.mesh.triangulation import mesh_section
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.frozen import Frozen
 
-ROUNDS = 3  # each halves the triangles along the free surface, and those with this share of the error:
-BULK = 0.6
+# Each round halves the triangles that hold the bulk of the error, and the first few those along the free
+# surface too. Then rounds go on until one changes the discharge by less than a share.
+ROUNDS, BULK, SETTLED = 3, 0.7, 0.005
 ROUGH, TIGHT = 2e-2, 1e-7  # the flow out of balance, as a share of the discharge: on the way, and at the end
 
 
@@ -34,6 +36,12 @@ class Flow(Frozen):
     """Negative where water leaves."""
     velocity: Floats
     """Darcy's, in m/s: (triangles, 2)."""
+    unsettled: float = 0.0
+    """The share by which the last refinement changed the discharge, if that was still too much."""
+
+    @property
+    def discharge(self) -> float:
+        return float(self.inflow.clip(0).sum())
 
     @property
     def pressure_head(self) -> Floats:
@@ -65,24 +73,27 @@ def solve_flow(
     grid = _Grid(np.round((start.points - origin) * flip, DECIMALS).T.copy(), start.triangles.T.copy())
     local = [each._replace(points=(each.points - origin) * flip) for each in stretches]
     material, head = start.material, np.full(grid.nvertices, np.inf)
-    # A mesh from a file may be far coarser than the size.
+    # A mesh from a file may be far coarser than the size, and is first halved throughout.
     coarse = max(round(math.log2(section.area / len(material) / (TRIANGLE_AREA * size**2)) / 2), 0)
-    for remaining in range(rounds + coarse, -1, -1):
+    discharge = 0.0
+    for number in count(-coarse):
         edges = _edges(grid, local, origin[1], section.tolerance)
         guess = np.minimum(head, np.nanmax(edges.head))
-        found = solve_heads(grid, permeability[material], edges, guess, ROUGH if remaining else TIGHT)
+        found = solve_heads(grid, permeability[material], edges, guess, ROUGH if number < rounds else TIGHT)
         mesh = Triangulation(grid.p.T, grid.t.T.astype(np.int64), material)
-        if not (remaining and found.inflow.any()):  # still water is exact on any mesh
+        before, discharge = discharge, float(found.inflow.clip(0).sum())
+        settled = number >= rounds and abs(discharge - before) < SETTLED * discharge
+        if settled or number == 3 * rounds or not discharge:  # still water is exact on any mesh
             break
-        marked = (
-            np.arange(len(material)) if remaining > rounds else _rough(grid, permeability[material], found)
-        )
-        grid, locator = grid.refined(marked), Locator.of(mesh)
+        rough, crossed = _rough(grid, permeability[material], found)
+        marked = np.flatnonzero(rough | (crossed & (number < rounds)) | (number < 0))
+        grid, locator = grid.refined(marked) if len(marked) else grid, Locator.of(mesh)
         head = MeshField.of(locator, found.head[mesh.triangles][:, None]).at(grid.p.T)
         owners = MeshField.of(locator, np.repeat(material[:, None, None], 3, axis=2))
         material = owners.at(grid.p[:, grid.t].mean(axis=1).T).round().astype(np.int64)
+    unsettled = 0.0 if settled or not (before and discharge) else abs(discharge / before - 1)
     mesh = mesh._replace(points=mesh.points * flip + origin)
-    return Flow(mesh, found.head + origin[1], found.inflow, found.velocity * flip)
+    return Flow(mesh, found.head + origin[1], found.inflow, found.velocity * flip, unsettled)
 
 
 def _with_ends(section: Section, stretches: list[Stretch]) -> Section:
@@ -112,16 +123,20 @@ def _edges(grid: skfem.MeshTri, stretches: list[Stretch], datum: float, toleranc
     return Edges(head, face & np.isnan(head))
 
 
-def _rough(grid: skfem.MeshTri, permeability: Floats, found: Heads) -> Ints:
-    """The triangles at the free surface, and those across whose sides the flow jumps the most."""
+def _rough(grid: skfem.MeshTri, permeability: Floats, found: Heads) -> tuple[np.ndarray, np.ndarray]:
+    """The triangles across whose sides the flow jumps the most, and those that the free surface crosses."""
     pressure = (found.head - grid.p[1])[grid.t]
     wet = pressure.min(axis=0) >= 0
+    inner = np.isin(grid.t, grid.t[:, ~wet], invert=True).all(axis=0)
     first, second = grid.f2t
     across, up = np.diff(grid.p[:, grid.facets], axis=1)[:, 0]
     jump = found.velocity[first] - found.velocity[second]
-    ease = np.maximum(*(np.sqrt(permeability[side].prod(axis=1)) for side in (first, second)))
-    energy = (jump[:, 0] * up - jump[:, 1] * across) ** 2 / ease * (second >= 0) * wet[first] * wet[second]
+    ease = np.maximum(
+        *(permeability[side, 0] * up**2 + permeability[side, 1] * across**2 for side in grid.f2t)
+    )
+    energy = (jump[:, 0] * up - jump[:, 1] * across) ** 2 * (up**2 + across**2) / ease
+    energy *= (second >= 0) & inner[first] & inner[second]
     errors = np.round(energy[grid.t2f].sum(axis=0) / (energy.max() or 1), 6)
     ranked = np.sort(errors)[::-1]
     least = ranked[np.searchsorted(ranked.cumsum(), BULK * ranked.sum())]
-    return np.flatnonzero((errors >= max(least, 1e-6)) | (~wet & (pressure.max(axis=0) > 0)))
+    return errors >= max(least, 1e-6), ~wet & (pressure.max(axis=0) > 0)

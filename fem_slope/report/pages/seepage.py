@@ -54,7 +54,7 @@ def flow_net(case: Case, flow: Flow) -> Picture:
 
 
 def discharge_note(flow: Flow) -> str:
-    if not (discharge := float(flow.inflow.clip(0).sum())):
+    if not (discharge := flow.discharge):
         return "No water flows: it stands at one level, and has nowhere lower to leave."
     return (
         f"The discharge is {discharge:.4g} m³/s for each metre of length, or "
