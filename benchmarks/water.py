@@ -56,9 +56,7 @@ def seepage(python):
     *ours, theirs = zip(*turns, strict=True)
     for label, runs, part in zip(jobs, ours, ("solving", "seconds"), strict=True):
         seconds, flow = min(runs, key=lambda run: run[0])
-        print(
-            f"Seepage, {label}: {flow.discharge:.4g} on {len(flow.mesh.triangles):,} triangles in {seconds:.3f} s"
-        )
+        print(f"Seepage, {label}: {flow.discharge:.4g} on {len(flow.mesh.triangles):,} in {seconds:.3f} s")
         if python:
             peer = min(theirs, key=lambda run: run[part])
             print(
@@ -91,9 +89,9 @@ def steps(label, case, spent):
     count = sum(1 for _ in run)
     rest = time.perf_counter() - began - sum(spent.values())
     print(
-        f"{label}: {len(start[0].liquefiable.points) / len(sites):.0%} of the points can liquefy; a step takes "
-        f"{1e3 * rest / count:.2f} ms in {stepper.solves / count:.1f} solves; counting adds "
-        f"{spent[BuildUp] / rest:.0%}, and the water {spent[MovingWater] / rest:.0%}"
+        f"{label}: {len(start[0].liquefiable.points) / len(sites):.0%} of the points can liquefy; "
+        f"a step takes {1e3 * rest / count:.2f} ms in {stepper.solves / count:.1f} solves; "
+        f"counting adds {spent[BuildUp] / rest:.0%}, and the water {spent[MovingWater] / rest:.0%}"
     )
 
 

@@ -105,13 +105,14 @@ def _yield_coefficient(
     from fem_slope.analyses.limit_equilibrium import limit_equilibrium
     from fem_slope.case.messages import require_choice
     from fem_slope.lem.choices import METHODS
+    from fem_slope.lem.yielding import on_seismic_strength
 
     require_choice("method", method, METHODS)
     equilibrium = limit_equilibrium(case, method, search, yield_coefficient=True)
     if not equilibrium.ky:
         raise ConvergenceError(
-            f"the slope does not stand even without shaking (by the {method} method, Fs is below 1), so a "
-            "block would never stop; check the strengths and the water"
+            f"the slope does not stand even without shaking (by the {method} method, Fs is below 1"
+            f"{on_seismic_strength(case)}), so a block would never stop; check the strengths and the water"
         )
     surface = equilibrium.methods[method].ky_surface
     return equilibrium.ky, surface, list(equilibrium.warnings), equilibrium.limits

@@ -25,7 +25,7 @@ from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
-from fem_slope.fem.solver.water import Water
+from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.fem.statics import STEADY, Equilibrium, Statics
 from fem_slope.ground.curves.places import PlacedCurves
 from fem_slope.ground.points import is_wet
@@ -91,10 +91,10 @@ class Dynamics:
         models = [each.with_moduli(elasticity.at(own)) for each, own in zip(self._stiff, rows, strict=True)]
         self.model, self.damping_ratios = models[0], ratios
         thickness = float(np.ptp(self._case.section.outline[:, 1]))
-        waters: list[Water | None] = [None] * len(models)
+        waters: list[ShakenWater | None] = [None] * len(models)
         for number, pond in enumerate(self._ponds):
             own = rows[number]
-            waters[number] = Water.of(models[number], self._bulk[own], ratios[own], thickness, pond)
+            waters[number] = ShakenWater.of(models[number], self._bulk[own], ratios[own], thickness, pond)
         self._shaken = statics or Statics(self.model, boundary, int(self._open), waters[0])
         self.frequencies = first, second = self._shaken.frequencies()
         # Past open sides waves leave, so the second mode of the section means nothing. A layer's does.

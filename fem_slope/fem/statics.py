@@ -12,7 +12,7 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import factorise, solve
-from fem_slope.fem.solver.water import Water
+from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
 
@@ -36,7 +36,7 @@ class Statics:
     """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground."""
 
     def __init__(
-        self, model: Model, boundary: Boundary, held_axis: int = 0, water: Water | None = None
+        self, model: Model, boundary: Boundary, held_axis: int = 0, water: ShakenWater | None = None
     ) -> None:
         """With `water`, only the elastic displacement and the frequencies have a meaning."""
         self.model, self._water = model, water

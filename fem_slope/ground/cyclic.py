@@ -18,7 +18,7 @@ _SLOPES = np.array([1581, 1681, 1795, 1933, 2086, 2246, 2426, 2604, 2788, 2975, 
 _CYCLES = np.array([2090, 1886, 1757, 1633, 1570, 1503, 1444, 1417, 1411, 1427, 1438, 1453, 1469, 1500]) / 100
 
 
-class Resistance(NamedTuple):
+class CyclicResistance(NamedTuple):
     """N cycles at the stress ratio Kσ crr (15 / N)^b liquefy, with Kσ = min(1.1, 1 − C ln(σ′v / 100))."""
 
     crr: Any
@@ -26,11 +26,11 @@ class Resistance(NamedTuple):
     c_sigma: Any
 
 
-def resistance(value: Lookup) -> Resistance:
+def resistance(value: Lookup) -> CyclicResistance:
     if (curve := value("liquefaction.curve")) is not None:
         cycles, ratios = np.log(curve).T
         slope, level = np.polyfit(cycles - np.log(15), ratios, 1)
-        return Resistance(np.exp(level), -slope, 0.0)
+        return CyclicResistance(np.exp(level), -slope, 0.0)
     if (n := value("liquefaction.n1_60cs")) is not None:
         exponent = n / 14.1 + (n / 126) ** 2 - (n / 23.6) ** 3 + (n / 25.4) ** 4
         scaling, stiffness = _scaling(n), 18.9 - 2.55 * np.sqrt(n)
@@ -39,7 +39,7 @@ def resistance(value: Lookup) -> Resistance:
         exponent = q / 113 + (q / 1000) ** 2 - (q / 140) ** 3 + (q / 137) ** 4
         scaling, stiffness = 1.09 + (q / 180) ** 3, 37.3 - 8.27 * q**0.264
     b, cycles = (np.interp(scaling, _scaling(_BLOWS), table) for table in (_SLOPES, _CYCLES))
-    return Resistance(
+    return CyclicResistance(
         np.exp(exponent - 2.8) * (cycles / 15) ** b, b, 1 / np.maximum(stiffness, 1 / MOST_C_SIGMA)
     )
 

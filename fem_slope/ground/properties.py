@@ -64,10 +64,22 @@ def models_of(material: Material) -> list[StrengthModel]:
     return [model for model in MODELS if getattr(material, model.key) is not None]
 
 
+def models_of_slices(case: Case, material: Material) -> list[str]:
+    """The keys of those that act in limit equilibrium."""
+    strength = case.pseudo_static.chosen_strength
+    acts = {
+        "residual": False,
+        "undrained_envelope": case.drawdown is not None,
+        "seismic_strength": strength != "static",
+        "liquefaction": strength == "after-shaking",
+    }
+    return [model.key for model in models_of(material) if acts.get(model.key, True)]
+
+
 def is_uniform(case: Case) -> bool:
     """Whether the section is one material, with the same strength everywhere and on every plane."""
     first, *others = present(case.materials, case.section).values()
-    return not others and all(model.key in (first.curve, "residual") for model in models_of(first))
+    return not others and all(key == first.curve for key in models_of_slices(case, first))
 
 
 def uniform_columns(material: Material, value: Lookup) -> list[Any]:

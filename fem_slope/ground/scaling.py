@@ -3,12 +3,12 @@
 import math
 
 from fem_slope.case.model import Case
-from fem_slope.ground.properties import models_of
+from fem_slope.ground.properties import models_of_slices
 
 
 def can_be_strengthened(case: Case) -> bool:
     """Whether c and tan φ are the whole strength of every material in limit equilibrium."""
-    return all(model.key == "residual" for each in case.materials.values() for model in models_of(each))
+    return not any(models_of_slices(case, each) for each in case.materials.values())
 
 
 def strengthened(case: Case, factor: float) -> Case:

@@ -8,11 +8,13 @@ import numpy as np
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
+from fem_slope.ground.groundwater import seeping
 from fem_slope.ground.points import conditions_at, is_wet
 from fem_slope.ground.spots import spread_through
 from fem_slope.motion.shaking import Shaking
 
 STRONG = 0.1  # g
+ARTESIAN = 0.05  # of the section's height
 # Sand has no more cohesion (kPa) or plasticity than this, and no less friction or permeability (m/s).
 SAND_COHESION, SAND_PLASTICITY, SAND_FRICTION, SAND_PERMEABILITY = 5.0, 7.0, math.tan(math.radians(26)), 1e-7
 
@@ -28,13 +30,35 @@ def _saturated(case: Case) -> dict[str, Material]:
     )
 
 
-def idle_doubts(case: Case) -> Iterator[str]:
-    soils = present(case.materials, case.section)
-    if case.drawdown and not any(each.undrained_envelope for each in soils.values()):
+def _drawdown_doubts(case: Case, soils: dict[str, Material]) -> Iterator[str]:
+    if not any(each.undrained_envelope for each in soils.values()):
         yield (
             "No material has an undrained_envelope, so all drain as fast as the water falls and the drawdown "
             "is not rapid. Give one to each soil that is less permeable than about 1e-6 m/s."
         )
+    for name in (name for name, each in soils.items() if each.water_table):
+        yield (
+            f"materials.{name}.water_table does not fall in the drawdown, though the pond does. Remove it if "
+            "that soil's water comes from the pool."
+        )
+    if case.seepage:
+        flow, table, _ = seeping(case)
+        x = flow.mesh.points[:, 0]
+        level = np.interp(x, *table.T)
+        rise = np.where(
+            level > np.interp(x, *case.section.ground.T) + case.section.tolerance, flow.head - level, 0
+        )
+        if rise.max() > ARTESIAN * case.section.height:
+            yield (
+                f"Under the pond the head is up to {rise.max():.2g} m above it, near x = "
+                f"{x[rise.argmax()]:z.1f}. The drawdown lowers that head with the pond, though its source "
+                "may not fall. Solve the seepage at the low pool too, without [drawdown]."
+            )
+
+
+def idle_doubts(case: Case) -> Iterator[str]:
+    soils = present(case.materials, case.section)
+    yield from _drawdown_doubts(case, soils) if case.drawdown else ()
     changing = [name for name, each in soils.items() if each.changes_when_shaken]
     for name in sorted(set(changing) - set(_saturated(case))) if changing else ():
         keys = " and ".join(key for key in ("seismic_strength", "liquefaction") if getattr(soils[name], key))

@@ -10,7 +10,14 @@ from typing import Any
 
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.strips import strip_at
-from fem_slope.ground.water import open_level, surface_pressure, table_level, wall_thrust, water_pressure
+from fem_slope.ground.water import (
+    open_level,
+    surface_pressure,
+    table_level,
+    table_pressure,
+    wall_thrust,
+    water_pressure,
+)
 from fem_slope.ground.weight import overburden
 from fem_slope.lem.layout import Arc, Problem
 from fem_slope.mesh.field import holder, value_in
@@ -87,6 +94,8 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
     piece.lowered, piece.given_cohesion = 0, math.nan
     if soil.kinds is not None and problem.settings.stages:
         low = strip.low_weight * max(strip.low_table + strip.low_slope * along - piece.y, 0.0)
+        # What a seepage holds above the hydrostatic pressure has another source than the pool, and stays.
+        low += max(piece.water_pressure - table_pressure(layer, along, piece.y), 0.0)
         piece.other_pressure = piece.water_pressure if layer.own_table else min(low, piece.water_pressure)
     if soil.kinds is not None and problem.strengths.grid.columns:
         inside = min(level + problem.settings.snap, top)

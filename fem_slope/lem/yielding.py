@@ -46,11 +46,11 @@ def least_yield(
         ky, shape = min(solved, key=lambda pair: pair[0], default=(math.nan, None))
         if shape is not None and (kind == GIVEN or ky == 0 or abs(min(ky, MAX_KH) - kh) <= 0.004 * kh):
             least = shapes[0].solve(soil)[0].fs if shapes and kind != GIVEN else math.inf
-            return ky, shape, list(_yield_notes(ky, least))
+            return ky, shape, list(_yield_notes(case, ky, least))
         if kind == GIVEN:
             break
         if not shapes and kh == MAX_KH:
-            return math.inf, None, list(_yield_notes(math.inf, math.inf))
+            return math.inf, None, list(_yield_notes(case, math.inf, math.inf))
         # With no coefficient to go by, step toward Fs = 1 from wherever the search stands.
         stands = not shapes or shapes[0].solve(soil)[0].fs > 1
         kh = min(ky if shape is not None else 1.5 * kh + 0.1 if stands else 0.6 * kh, MAX_KH)
@@ -64,13 +64,24 @@ def least_yield(
     )
 
 
-def _yield_notes(ky: float, least_fs: float) -> Iterator[str]:
+def on_seismic_strength(case: Case) -> str:
+    """Words for a slope that stands at rest, and yet has no yield coefficient."""
+    taken = case.pseudo_static.strength != "static" and not case.drawdown
+    return ", on the seismic_strength" * (
+        taken and any(each.seismic_strength for each in case.materials.values())
+    )
+
+
+def _yield_notes(case: Case, ky: float, least_fs: float) -> Iterator[str]:
     if ky > 0 and least_fs < 0.98:
         yield (
             f"At that yield coefficient another surface has Fs = {least_fs:.3f}, but no solution at Fs = 1, "
             "so ky may be too high. Add a [tension_crack], or compare another method."
         )
     if ky == 0:
-        yield "Fs is below 1 with no horizontal acceleration, so the yield coefficient is given as 0."
+        yield (
+            f"Fs is below 1 with no horizontal acceleration{on_seismic_strength(case)}, so the yield "
+            "coefficient is given as 0."
+        )
     if ky == math.inf:
         yield f"Fs stays above 1 up to kh = {MAX_KH:g}, so the yield coefficient is unbounded."

@@ -10,7 +10,7 @@ from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
 
-class Grid(NamedTuple):
+class Placing(NamedTuple):
     """A point is at (x + sign × its x, y + its y) in the locator's own coordinates."""
 
     x: float
@@ -24,7 +24,7 @@ class Grid(NamedTuple):
 class MeshField(NamedTuple):
     """A `Locator` and its values, packed small, since the slices' kernels pass it from one to the next."""
 
-    grid: Grid
+    grid: Placing
     cells: Ints
     """Where each cell's triangles start in this array, and then those triangles."""
     planes: Floats
@@ -35,7 +35,7 @@ class MeshField(NamedTuple):
         """`values` are (triangles, kinds of value, corners)."""
         x, y = (-locator.origin).tolist()
         return cls(
-            Grid(x, y, 1.0, 1 / locator.cell, locator.columns, locator.rows),
+            Placing(x, y, 1.0, 1 / locator.cell, locator.columns, locator.rows),
             np.concatenate([locator.start + len(locator.start), locator.members], dtype=np.int64),
             np.concatenate([locator.planes, values @ locator.planes], axis=1),
         )
@@ -52,7 +52,7 @@ class MeshField(NamedTuple):
         return values
 
 
-NO_FIELD = MeshField(Grid(0.0, 0.0, 1.0, 1.0, 0, 0), np.zeros(0, np.int64), np.zeros((0, 3, 3)))
+NO_FIELD = MeshField(Placing(0.0, 0.0, 1.0, 1.0, 0, 0), np.zeros(0, np.int64), np.zeros((0, 3, 3)))
 
 
 @kernel(forceinline=True, **INNER)

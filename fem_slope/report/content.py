@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from fem_slope.case.model import Case
+
 
 @dataclass(frozen=True)
 class Table:
@@ -56,6 +58,17 @@ class Report:
 def coverage(limits: Sequence[str]) -> list[str]:
     """The sentence that states the limits of a search, if there was one."""
     return [f"The search covered {', '.join(limits)}."] if limits else []
+
+
+def loading_of(case: "Case", drawn_down: bool = True) -> str:
+    """What acts on a slope besides gravity, as words that follow its Fs; none if nothing does."""
+    seismic = case.pseudo_static
+    words = ["after the drawdown"] * bool(drawn_down and case.drawdown)
+    words += {"after-shaking": ["after the shaking"], "seismic": ["on its seismic strength"]}.get(
+        seismic.strength or "", []
+    )
+    words += [f"under kh = {seismic.kh:g} and kv = {seismic.kv:g}"] * bool(seismic.kh or seismic.kv)
+    return " and ".join(words)
 
 
 def number(value: float | None, decimals: int = 3) -> str:

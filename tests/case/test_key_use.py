@@ -72,7 +72,10 @@ CHANGES = {
     "materials.*.undrained_envelope": ({"cohesion": 8, "friction_angle": 15}, {}),
     "materials.*.seismic_strength": ({"cohesion": 9, "friction_angle": 21}, {}),
     "materials.*.liquefaction": ({"n1_60cs": 12, "residual_ratio": 0.5}, {}),
-    "pseudo_static.strength": ("seismic", {"materials.soil.seismic_strength": {"undrained_ratio": 0.5}}),
+    "pseudo_static.strength": (
+        "static",
+        {"pseudo_static.kh": 0.02, "materials.soil.seismic_strength": {"undrained_ratio": 0.5}},
+    ),
     "dynamics.pore_water": ("undrained", {}),
     "loads": ([{"x": [26, 34], "pressure": 20}], {}),
     "materials.*.unit_weight": (17, {}),

@@ -65,7 +65,7 @@ def test_a_slow_vertical_push_shears_a_drowned_slope_by_its_buoyant_weight(drawn
 
 
 def test_saturated_soil_does_not_lock(drawn):
-    """On a coarse mesh, soil 5,000 times softer in shear than its water still has the frequencies of a fine one."""
+    """Soil 5,000 times softer in shear than its water has the same frequencies on a coarse mesh."""
     soft = UNDRAINED | {"materials.sand.youngs_modulus": 2_600, "dynamics.sides": "free-field"}
     case = drawn("submerged-vertical", soft)
     coarse, fine = (Dynamics(case, triangulate(case, size)).frequencies for size in (6.0, 1.5))

@@ -55,7 +55,9 @@ def as_shaken(case: Case) -> Case:
 
 def anywhere(case: Case) -> Case:
     """With no limit on the surfaces but their least depth."""
-    return case.updated({"surface": case.surface.model_dump(include={"min_depth"}, exclude_none=True)})
+    return case.updated(
+        {"surface": case.surface.model_dump(include={"min_depth", "search_density"}, exclude_none=True)}
+    )
 
 
 def after_shaking(case: Case, strengths: MeshField) -> AfterShaking:
@@ -63,9 +65,7 @@ def after_shaking(case: Case, strengths: MeshField) -> AfterShaking:
     found = everywhere = weakest(free := anywhere(case), strengths)
     if (given := given_surface(case)) is not None:
         found = [_on_given(case, given, strengths)]
-    elif case.surface.model_dump(exclude={"search_density"}) != free.surface.model_dump(
-        exclude={"search_density"}
-    ):
+    elif case.surface != free.surface:
         found = weakest(case, strengths)
     faces: dict[str, float] = {each.shape.face.slides_toward: each.fs for each in reversed(everywhere)}
     if not found:
@@ -73,14 +73,15 @@ def after_shaking(case: Case, strengths: MeshField) -> AfterShaking:
     return AfterShaking(found[0].fs, found[0].shape.surface(), dict(sorted(faces.items())))
 
 
-def weakest(case: Case, strengths: MeshField) -> list[Found]:
+def weakest(case: Case, strengths: MeshField, enough: float = 0.0) -> list[Found]:
     """Lowest first. Where a stiff crust rides on liquefied soil Spencer's method may have no root, so
-    Bishop's circles count too."""
-    searches = (
-        Search.run(case, method, GOVERNING, thorough=False, strengths=strengths)
-        for method in (layout.SPENCER, layout.BISHOP)
-    )
-    found = [each for search in searches for face in search.faces for each in face.minima()]
+    Bishop's circles count too. If one of those is below `enough`, no more are tried."""
+    found: list[Found] = []
+    for method in (layout.BISHOP, layout.SPENCER):
+        search = Search.run(case, method, GOVERNING, thorough=False, strengths=strengths)
+        found += [each for face in search.faces for each in face.minima()]
+        if any(each.fs < enough for each in found):
+            break
     return sorted(found, key=lambda each: each.fs)
 
 

@@ -20,7 +20,7 @@ from fem_slope.fem.solver.factor import compacted, factorise
 from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.fem.solver.smoothing import SMOOTHING, Smoothing
-from fem_slope.fem.solver.water import MovingWater, Water
+from fem_slope.fem.solver.water import MovingWater, ShakenWater
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
@@ -46,7 +46,7 @@ class System:
     and every sample shares one."""
 
     def __init__(
-        self, model: Model, fixed: Ints, damping: Damping, ties: Ties, water: Water | None = None
+        self, model: Model, fixed: Ints, damping: Damping, ties: Ties, water: ShakenWater | None = None
     ) -> None:
         self.model, self.fixed, self.damping, self.ties, self.water = model, fixed, damping, ties, water
         self.mass = model.nodal_mass()

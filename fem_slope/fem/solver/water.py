@@ -30,12 +30,12 @@ class Pores(NamedTuple):
     lag: Floats  # s: the viscous pressure is this times the rate of the pressure
 
 
-class Water(NamedTuple):
+class ShakenWater(NamedTuple):
     pores: Pores
     pond: Pond
 
     @classmethod
-    def of(cls, model: Model, bulk: Floats, ratios: Floats, thickness: float, pond: Pond) -> "Water":
+    def of(cls, model: Model, bulk: Floats, ratios: Floats, thickness: float, pond: Pond) -> "ShakenWater":
         """`bulk` is what the water adds to each element's bulk modulus. Compression waves have the elements'
         damping `ratios` in the first mode of a layer of this thickness."""
         lame, shear, density = model.elasticity
@@ -55,7 +55,7 @@ class Water(NamedTuple):
 class MovingWater:
     """The state of the water in one response, or in a batch."""
 
-    def __init__(self, water: Water, elements: Elements, motion: newmark.Kinematics) -> None:
+    def __init__(self, water: ShakenWater, elements: Elements, motion: newmark.Kinematics) -> None:
         (self._pores, self._pond), self._elements, self._motion = water, elements, motion
         self.pressure = zeros(3 * len(elements.weight), motion.velocity[0].size)
         """At each point: what the shaking's changes of volume have added, in kPa."""

@@ -127,7 +127,7 @@ def _rough(grid: skfem.MeshTri, permeability: Floats, found: Heads) -> tuple[np.
     """The triangles across whose sides the flow jumps the most, and those that the free surface crosses."""
     pressure = (found.head - grid.p[1])[grid.t]
     wet = pressure.min(axis=0) >= 0
-    inner = np.isin(grid.t, grid.t[:, ~wet], invert=True).all(axis=0)
+    inner = np.isin(grid.t, grid.t[:, ~wet], invert=True).min(axis=0)
     first, second = grid.f2t
     across, up = np.diff(grid.p[:, grid.facets], axis=1)[:, 0]
     jump = found.velocity[first] - found.velocity[second]

@@ -37,7 +37,7 @@ class SamePattern:
             self._lay_out(factor.perm_c.astype(np.int64))
             return factor.solve(load)
         size, solution = len(self._by_row.column), np.empty(len(load))
-        packed = np.bincount(self._slots, values, 2 * size + self._count)
+        packed = np.bincount(self._slots, values, 2 * size + self._count).astype(float, copy=False)
         solution[self._rank] = load
         _factorise(
             self._by_row, self._by_column, packed[: 2 * size].reshape(-1, 2), packed[2 * size :], solution
@@ -45,7 +45,7 @@ class SamePattern:
         return solution[self._rank]
 
     def _lay_out(self, rank: Ints) -> None:
-        """Give each entry its slot: of L and of U transposed in turn, column by column, and then the diagonal."""
+        """Give each entry its slot: of L and of U transposed in turn, by columns, and then the diagonal."""
         self._rank, (rows, columns), count = rank, (rank[each] for each in self._entries), self._count
         high, low = np.maximum(rows, columns), np.minimum(rows, columns)
         given = sparse.csr_array((np.ones(len(low)), (high, low)))

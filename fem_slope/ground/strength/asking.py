@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_slope.ground.cyclic import Resistance
+from fem_slope.ground.cyclic import CyclicResistance
 from fem_slope.ground.properties import Properties, sample_of
 from fem_slope.ground.strength.line import SHAKEN, Line, Place
 from fem_slope.ground.strength.models import apply_model
@@ -66,10 +66,12 @@ def shear_strength(soil: Properties, material: int, zone: int, place: Place) -> 
     )
 
 
-def cyclic_resistance(batch: Properties, sites: Structs) -> Resistance:
+def cyclic_resistance(batch: Properties, sites: Structs) -> CyclicResistance:
     """Arrays of (samples, sites), in materials that liquefy. It ends their runs, as that model acts last."""
     ends = sites["zone"] + batch.kinds["width"][sites["material"]]
-    return Resistance._make(batch.strength[:, ends - back] for back in range(len(Resistance._fields), 0, -1))
+    return CyclicResistance._make(
+        batch.strength[:, ends - back] for back in range(len(CyclicResistance._fields), 0, -1)
+    )
 
 
 def shear_strengths(batch: Properties, sites: Structs) -> Floats:

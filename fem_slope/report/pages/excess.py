@@ -29,9 +29,17 @@ def excess_findings(result: TimeHistory) -> Iterator[str]:
         verdict = (
             "This is a flow failure: the slope cannot stand" if after.flow_failure else "The slope stands"
         )
+        if result.responses[shown].flows and not after.flow_failure:
+            verdict = "A flow failure lies beyond the limits of [surface]. Within them the slope stands"
         others = [f"{number(fs)} to the {face}" for face, fs in after.faces.items() if fs != after.fs]
         elsewhere = f" The least elsewhere is {' and '.join(others)}." if others else ""
         yield f"{verdict} after the shaking, when its Fs is {number(after.fs)}{way}.{elsewhere}"
+        for name, each in result.responses.items():
+            if (other := each.after_shaking) and other.flow_failure != after.flow_failure:
+                yield (
+                    f"The verdict is in doubt: on the strength that the {name} response leaves, Fs is "
+                    f"{number(other.fs)}, and the slope {'flows' if other.flow_failure else 'stands'}."
+                )
     shares = [
         f"{each.liquefied[-1]:.0%} in the {name} response"
         for name, each in result.responses.items()

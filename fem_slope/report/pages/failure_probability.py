@@ -8,7 +8,7 @@ import numpy as np
 from fem_slope.analyses.failure_probability import FailureProbability
 from fem_slope.lem.choices import TITLES
 from fem_slope.reliability.systems import FARTHEST
-from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
+from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.slices import with_crack
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
@@ -79,8 +79,7 @@ def _findings(result: FailureProbability) -> Iterator[str]:
             f"The probability of failure is {percent(result.pf)}, "
             f"with a 95 % confidence interval of {low} to {high}."
         )
-    seismic = result.case.pseudo_static
-    loading = f"kh = {seismic.kh:g}, kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "static"
+    loading = loading_of(result.case) or "static"
     methods = dict.fromkeys(TITLES[name] for name in (result.method, *(e.method for e in result.mechanisms)))
     yield (
         f"It comes from {estimate.evaluations:,} solutions by the {' and the '.join(methods)} method "

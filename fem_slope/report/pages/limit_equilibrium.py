@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fem_slope.analyses.limit_equilibrium import LimitEquilibrium
 from fem_slope.case.model import Case
 from fem_slope.lem.choices import TITLES
-from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
+from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.figures.slices import draw_critical, draw_forces, draw_methods, draw_trials
 from fem_slope.report.files.formats import csv_text
@@ -54,12 +54,7 @@ def describe(surface: SlipSurface | None) -> str:
 
 
 def _findings(result: LimitEquilibrium) -> Iterator[str]:
-    seismic = result.case.pseudo_static
-    loading = f"under kh = {seismic.kh:g} and kv = {seismic.kv:g}" if seismic.kh or seismic.kv else "(static)"
-    if result.flow_failure is not None:
-        loading = "after the shaking" if loading == "(static)" else f"after the shaking, {loading},"
-    if result.stages:
-        loading = "after the drawdown" if loading == "(static)" else f"after the drawdown, {loading},"
+    loading = loading_of(result.case) or "(static)"
     value = "unbounded" if result.fs == math.inf else number(result.fs)
     yield (
         f"The factor of safety {loading} is {value} by the {TITLES[result.method]} method, "

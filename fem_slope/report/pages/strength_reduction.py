@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.strength_reduction import StrengthReduction, Trial, moving_part
-from fem_slope.report.content import Chapter, Picture, Report, number
+from fem_slope.report.content import Chapter, Picture, Report, loading_of, number
 from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.style import BLUE, VERMILION
@@ -26,8 +26,7 @@ CRITERION = (
 
 def compose(result: StrengthReduction) -> Report:
     low, high = result.bracket
-    seismic = result.case.pseudo_static
-    loading = f" under kh = {seismic.kh:g} and kv = {seismic.kv:g}" if seismic.kh or seismic.kv else ""
+    loading = f" {loading_of(result.case, drawn_down=False)}".rstrip()
     if math.isinf(high):
         findings = [
             f"The slope stands{loading} even with its strength divided by {low:.0f}: nothing drives it."

@@ -25,7 +25,7 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
 
 Sample = tuple[PointStrength, PointState]
-FLOW = "a flow failure: on the strength that the shaking leaves, Fs is {:.2f}"
+FLOW = "a flow failure: on the strength that the shaking leaves, a surface has Fs = {:.2f}"
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class SampleSolver:
         if self._aftermath is None:
             return np.inf
         state = (each.reshape(len(each), -1)[:, lane] for each in (*end.state[:2], end.excess))
-        found = weakest(self._afterwards, self._aftermath.strengths(soil, *state))
+        found = weakest(self._afterwards, self._aftermath.strengths(soil, *state), enough=1.0)
         return found[0].fs if found else np.inf
 
 

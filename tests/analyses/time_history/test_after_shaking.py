@@ -1,6 +1,7 @@
 """Excess pore pressure in a whole run, the slope afterwards, and samples that flow."""
 
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,14 @@ def test_a_slope_that_cannot_stand_afterwards_is_a_result_with_no_distance(flowe
     assert (float(last["sand_ru"]), float(last["crest_ru"])) == (1, 0)
     assert Path(tmp_path, "out", "figures", "excess.svg").exists()
     assert fem_slope.load_result(tmp_path / "out").responses["mohr-coulomb"].after_shaking.flow_failure
+
+
+def test_responses_that_disagree_leave_the_verdict_in_doubt(flowed, findings):
+    plastic = flowed.responses["mohr-coulomb"]
+    stands = replace(plastic, after_shaking=replace(plastic.after_shaking, fs=1.2), largest_displacement=0.1)
+    first, second, *_ = findings(replace(flowed, responses={**flowed.responses, "mohr-coulomb": stands}))
+    assert first.startswith("The slope stands")
+    assert second.startswith("The verdict is in doubt: on the strength that the elastic response leaves")
 
 
 def test_once_all_has_liquefied_the_fs_is_that_of_the_slices(flowed):
@@ -164,7 +173,7 @@ def test_in_a_study_a_flow_fails_every_limit(findings, tmp_path):
 
 @pytest.mark.parametrize("pga", [None, 0.04])
 def test_the_lower_san_fernando_dam_flows_upstream_unless_the_shaking_is_weak(motions, pga):
-    changes = {"motion.pga": pga, "motion.duration": 9, "dynamics.models": ["mohr-coulomb"]}
+    changes = {"motion.pga": pga, "motion.duration": 8, "dynamics.models": ["mohr-coulomb"]}
     case = fem_slope.load_case(motions.parent / "cases" / "san-fernando-lower-shaken.toml", changes)
     after = (
         time_history(case.updated({"surface.search_density": 0.1})).responses["mohr-coulomb"].after_shaking

@@ -162,6 +162,18 @@ def test_a_pond_whose_line_stops_short_of_its_shore_is_pointed_out():
     assert seepage(short.updated({"seepage.faces": []})).warnings == ()
 
 
+def test_a_head_given_as_a_depth_is_pointed_out_and_a_cut_off_wall_is_not():
+    typed = [{"along": [[40, 0], [40, 11]], "head": 11}, {"along": [[0, 5], [12, 5]], "head": 2}]
+    assert "heads[1].along is below the whole line" in seepage(bank(**{"seepage.heads": typed})).warnings[0]
+    sand = [[-20, 0], [20, 0], [20, 10], [0.4, 10], [0.4, 5], [-0.4, 5], [-0.4, 10], [-20, 10]]
+    ponds = [{"along": [[x, 10], [50 * x, 10]], "head": head} for x, head in ((-0.4, 13), (0.4, 11))]
+    wall = seepage(
+        zoned([(1e-5, sand), (1e-12, box(-0.4, 0.4, 5, 10))], seepage={"heads": ponds, "size": 2.0})
+    )
+    assert 0.85 < wall.discharge / (1e-5 * 2 / 2) < 1  # a sheet through half the layer passes k H / 2
+    assert wall.warnings == ()
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -64,6 +64,26 @@ def test_a_pool_that_seeps_may_be_the_first_level(drawn):
     assert limit_equilibrium(seeping).stages == pytest.approx(limit_equilibrium(case).stages, rel=1e-5)
 
 
+def test_an_artesian_head_outlasts_the_drawdown_and_so_does_a_table_of_its_own():
+    soil = {"unit_weight": 20, "cohesion": 8, "friction_angle": 32}
+    pool = {"along": [[0, 6], [25, 6], [45, 16]], "head": 9}
+    case = Case(
+        materials={"clay": soil | {"permeability": 1e-8}, "gravel": soil | {"permeability": 1e-4}},
+        regions=[
+            {"material": "clay", "polygon": [[0, 3], [70, 3], [70, 16], [45, 16], [25, 6], [0, 6]]},
+            {"material": "gravel", "polygon": [[0, 0], [70, 0], [70, 3], [0, 3]]},
+        ],
+        seepage={"heads": [pool, {"along": [[70, 0], [70, 3]], "head": 12}], "size": 3.0},
+        drawdown={"table": [[0, 8.99], [30.98, 8.99], [45, 16], [70, 16]]},
+        surface={"circle": {"x": 27, "y": 23, "radius": 20.5}},
+    )
+    found = limit_equilibrium(case, "bishop")
+    assert found.fs == pytest.approx(found.stages[0], rel=0.005)
+    assert any("Under the pond the head is up to 3 m above it" in each for each in found.warnings)
+    own = limit_equilibrium(case.updated({"materials.gravel.water_table": [[0, 9], [70, 9]]}), "bishop")
+    assert any("gravel.water_table does not fall" in each for each in own.warnings)
+
+
 def test_each_sample_goes_through_its_own_stages(drawn):
     keys = "materials.fill.friction_angle", "materials.fill.undrained_envelope.cohesion"
     case = drawn(
