@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from contextlib import suppress
@@ -10,6 +11,9 @@ import fem_slope
 from fem_slope.cli.app import main
 
 ROOT = Path(__file__).parent.parent
+# The workers fill the cores, so idle BLAS threads would only spin; and numba makes a great many objects.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
 
 
 @dataclass

@@ -33,13 +33,13 @@ def read(page):
 
 
 def shortened(data):
-    """A second of shaking, a few samples, and a coarse mesh where the case leaves its size open."""
+    """A second of shaking, a few samples, and a thin search and a coarse mesh."""
     changes = {"reliability.samples": min(data.get("reliability", {}).get("samples", 400), 400)}
     if "motion" in data:
-        changes["motion.duration"] = 1.0
-    if "regions" in data and "mesh" not in data:
+        changes |= {"motion.duration": 1.0, "surface.search_density": 0.1}
+    if "regions" in data:
         x = [x for region in data["regions"] for x, _ in region["polygon"]]
-        changes["mesh.size"] = (max(x) - min(x)) / 25
+        changes["mesh.size"] = max((max(x) - min(x)) / 25, data.get("mesh", {}).get("size", 0))
     if data.get("study", {"analysis": None}).get("analysis", "samples") == "samples":
         changes["study.samples"] = 8
     return changes
