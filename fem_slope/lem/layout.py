@@ -101,7 +101,8 @@ class Problem(NamedTuple):
     seepage: MeshField
     """The pressure head, or an empty field."""
     strengths: MeshField
-    """c and tan φ in place of the materials' own, where c is not NaN; or an empty field."""
+    """c and tan φ for the part of a triangle nearest each corner, in place of the material's unless c is
+    NaN; or an empty field."""
     slices: Structs
     nodes: Floats
     settings: Settings

@@ -20,7 +20,7 @@ from fem_slope.ground.water import (
 )
 from fem_slope.ground.weight import overburden
 from fem_slope.lem.layout import Arc, Problem
-from fem_slope.mesh.field import holder, value_in
+from fem_slope.mesh.field import holder, nearest_corner, value_in
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, kernel
 
@@ -100,8 +100,9 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
     if soil.kinds is not None and problem.strengths.grid.columns:
         inside = min(level + problem.settings.snap, top)
         triangle = holder(problem.strengths, piece.x, inside)
-        piece.given_cohesion = value_in(problem.strengths, triangle, 0, piece.x, inside)
-        piece.given_friction = value_in(problem.strengths, triangle, 1, piece.x, inside)
+        kind = 2 * nearest_corner(problem.strengths, triangle, piece.x, inside)
+        piece.given_cohesion = value_in(problem.strengths, triangle, kind, piece.x, inside)
+        piece.given_friction = value_in(problem.strengths, triangle, kind + 1, piece.x, inside)
     grid = problem.grids[piece.material]
     column = min(max(int((piece.x - grid.x) * grid.per_x), 0), grid.columns - 1)
     row = min(max(int((piece.y - grid.y) * grid.per_y), 0), grid.rows - 1)

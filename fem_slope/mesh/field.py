@@ -81,6 +81,15 @@ def holder(field: MeshField, x: float, y: float) -> int:
 
 
 @kernel(forceinline=True, **INNER)
+def nearest_corner(field: MeshField, triangle: int, x: float, y: float) -> int:
+    nearest = 0
+    for corner in range(1, 3):
+        if _plane(field, triangle, corner, x, y) > _plane(field, triangle, nearest, x, y):
+            nearest = corner
+    return nearest
+
+
+@kernel(forceinline=True, **INNER)
 def value_in(field: MeshField, triangle: int, kind: int, x: float, y: float) -> float:
     return math.nan if triangle < 0 else _plane(field, triangle, 3 + kind, x, y)
 

@@ -155,6 +155,25 @@ def _hidden_flow_doubts(name: str, response: Response) -> Iterator[str]:
         )
 
 
+def small_flow_doubts(resolution: Resolution, responses: Mapping[str, Response]) -> Iterator[str]:
+    for name, response in responses.items():
+        after = response.after_shaking
+        built_up = response.liquefied is not None and response.liquefied[-1] > 0
+        if (
+            built_up
+            and after
+            and after.flow_failure
+            and after.surface
+            and resolution.shortfall(after.surface) > 1
+        ):
+            left, right = after.surface.points[[0, -1], 0]
+            yield (
+                f"The flow failure of the {name} response, from x = {left:z.1f} to {right:z.1f}, is on a "
+                "surface too small for the mesh, so it rests on the ru of a few points. Refine the mesh, or "
+                "set surface.min_depth to ask only about deeper slides."
+            )
+
+
 def missed_slide_doubts(section: Section, name: str, response: Response) -> Iterator[str]:
     moves = response.surfaces and response.largest_displacement > UNEXPLAINED * section.height
     if moves and response.fs_min > WELL_ABOVE_YIELD and response.frames.plastic_strain[-1].max() > 0.01:

@@ -12,6 +12,7 @@ from fem_slope.analyses.time_history.doubts import (
     missed_mechanism_doubts,
     response_doubts,
     shaking_doubts,
+    small_flow_doubts,
     static_doubts,
 )
 from fem_slope.analyses.time_history.recording import Observer
@@ -101,6 +102,7 @@ def _gathered(
         *(note for each in shaken for note in each.notes),
         *response_doubts(case, rest.mesh, responses),
         *flow_doubts(rest, responses),
+        *(small_flow_doubts(pool.resolution, responses) if pool else ()),
         *site_doubts(rest, responses),
     )
     return TimeHistory(

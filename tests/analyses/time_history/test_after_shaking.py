@@ -9,7 +9,16 @@ import pytest
 
 import fem_slope
 from fem_slope import Case, MaterialLaw, Shaking, limit_equilibrium, time_history
+from fem_slope.analyses.time_history.after_shaking import as_shaken
+from fem_slope.analyses.time_history.doubts import small_flow_doubts
+from fem_slope.fem.aftermath import Aftermath
+from fem_slope.fem.laws.strength import point_sites
+from fem_slope.fem.model import Model
+from fem_slope.fem.safety.resolution import Resolution
+from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import sample_variability
+from fem_slope.lem.layout import JANBU
+from fem_slope.lem.mechanism import Shape
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.studies.samples.solver import SampleSolver
 
@@ -72,6 +81,27 @@ def test_once_all_has_liquefied_the_fs_is_that_of_the_slices(flowed):
     assert flowed.responses["mohr-coulomb"].liquefied[-1] < elastic.liquefied[-1]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_patches_of_liquefaction_are_never_weaker_than_all_of_it(seed):
+    case = as_shaken(
+        BANK.updated({"materials.clay.liquefaction": {"n1_60cs": 24}, "water.table": [[0, 13], [60, 13]]})
+    )
+    model, soil, generator = (
+        Model.of(case, triangulate(case, 3.0)),
+        mean_properties(case),
+        np.random.default_rng(seed),
+    )
+    aftermath, none = Aftermath(case, model, point_sites(case, model)), np.zeros(len(model.points))
+    skin = fem_slope.SlipSurface(np.array([[20.0, 5], [22.5, 4.7], [37, 11.2], [38.5, 12]]), "left")
+    patchy, whole = (
+        Shape.given(case, skin, JANBU, 60, aftermath.strengths(soil, none.repeat(4), none, ru)).solve(soil)[1]
+        for ru in (generator.random(len(none)).round(), none + 1)
+    )
+    strength = patchy["cohesion"] + patchy["friction"] * patchy["vertical"] / patchy["cos"]
+    assert (strength >= 0.999 * whole["cohesion"]).all()
+    assert (strength > 1.5 * whole["cohesion"]).any()
+
+
 def test_ru_follows_from_the_stresses_of_the_same_response(flowed):
     observed = flowed.responses["mohr-coulomb"].observed
     partly = np.flatnonzero((observed["ru"][-1] > 0.05) & (observed["ru"][-1] < 0.9))
@@ -102,6 +132,17 @@ def test_a_given_surface_that_stands_does_not_hide_a_flow_elsewhere():
     assert after.fs == pytest.approx(result.static.spencer, rel=0.005)
     assert after.faces["left"] < 1
     assert any("Beyond the limits set by [surface]" in each for each in result.warnings)
+
+
+def test_a_flow_on_a_surface_too_small_for_the_mesh_is_doubted(flowed):
+    resolution, plastic = (
+        Resolution.of(Model.of(BANK, flowed.mesh), BANK.section),
+        flowed.responses["mohr-coulomb"],
+    )
+    crumb = fem_slope.SlipSurface(np.array([[21.0, 5], [22.5, 4.5], [24.0, 5.875]]), "left")
+    small = replace(plastic, after_shaking=replace(plastic.after_shaking, surface=crumb))
+    (doubt,) = small_flow_doubts(resolution, {"large": plastic, "small": small})
+    assert "the small response, from x = 21.0 to 24.0" in doubt
 
 
 def test_a_slope_that_keeps_its_strength_keeps_its_fs(shaken):
