@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fem_slope.analyses.time_history.cross_check import as_modelled
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
 from fem_slope.case.site import is_column
@@ -49,8 +50,8 @@ def may_flow(case: Case) -> bool:
 
 
 def as_shaken(case: Case) -> Case:
-    """As the finite elements have it: with no seismic coefficient, crack or drawdown."""
-    return case.updated({"pseudo_static": {"strength": "seismic"}, "tension_crack": None, "drawdown": None})
+    """As the finite elements have it, with the strengths that hold once it is shaken."""
+    return as_modelled(case, "seismic")
 
 
 def anywhere(case: Case) -> Case:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_slope.analyses.time_history.cross_check import CrossCheck
+from fem_slope.analyses.time_history.cross_check import CrossCheck, as_modelled
 from fem_slope.case.model import Case
 from fem_slope.case.site import is_column
 from fem_slope.fem.model import Model
@@ -40,7 +40,7 @@ def yielding(case: Case, check: CrossCheck) -> Yielding | None:
     """The yield coefficient and its surface; None if there is none above zero."""
     if is_column(case):
         return None
-    case = case.updated({"pseudo_static": {}, "tension_crack": None, "drawdown": None})
+    case = as_modelled(case)
     try:
         ky, surface = yielding_surface(case, "spencer", check.governing)
     except (InputError, ConvergenceError):

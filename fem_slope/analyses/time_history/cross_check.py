@@ -31,11 +31,16 @@ class CrossCheck:
     """Spencer's surface, or else Bishop's."""
 
 
+def as_modelled(case: Case, strength: str | None = None) -> Case:
+    """Without what the finite elements lack: seismic coefficients, a crack, a drawdown."""
+    return case.updated({"pseudo_static": {"strength": strength}, "tension_crack": None, "drawdown": None})
+
+
 def cross_check(case: Case) -> CrossCheck:
-    """Without what the finite elements' static stage lacks: seismic coefficients, a crack, a drawdown."""
+    """Of the slope as the finite elements' static stage has it."""
     if is_column(case):
         return CrossCheck(None, None, ())
-    case = case.updated({"pseudo_static": {}, "tension_crack": None, "drawdown": None})
+    case = as_modelled(case)
     if (surface := given_surface(case)) is not None:
         return CrossCheck(_on_given(case, "bishop"), _on_given(case, "spencer"), (surface,), critical=surface)
     circles = Search.run(case, layout.BISHOP)
