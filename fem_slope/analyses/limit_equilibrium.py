@@ -17,6 +17,7 @@ from fem_slope.lem import layout
 from fem_slope.lem.choices import (
     GIVEN,
     METHODS,
+    SIDE_BY_SIDE,
     TITLES,
     UnsuitedMethodError,
     checked_search,
@@ -168,7 +169,7 @@ def limit_equilibrium(
     kind = search_kind(case, search)
     if not 10 <= slices <= MAX_SLICES:
         raise InputError(f"slices = {slices} must be from 10 to {MAX_SLICES:,}; the default is {SLICES}")
-    names = list(METHODS) if method == "all" else [method]
+    names = SIDE_BY_SIDE if method == "all" else [method]
     outcomes, searches, notes = {}, {}, {}
     with task("Limit equilibrium", len(names)) as advance:
         for name in names:

@@ -1,4 +1,4 @@
-"""Correlations between the random variables of a case, which go by MATERIAL.KEY."""
+"""Correlations between the random variables of a case, which go by MATERIAL.KEY or reinforcement.N.KEY."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
@@ -9,9 +9,13 @@ from pydantic import Field
 
 from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.messages import suggestion
+from fem_slope.case.quantities import Described
 from fem_slope.case.values import Keys, Number
 
 Pairs = dict[tuple[str, str], float]
+Owners = Mapping[str, Described]
+"""The materials and the members, by name."""
+
 SHOWN = 10
 
 
@@ -23,15 +27,15 @@ class Correlation(Keys):
     value: Annotated[Number, Field(ge=-1, le=1)]
 
 
-def correlated_pairs(materials: Mapping[str, Material], correlations: Sequence[Correlation]) -> Pairs:
+def correlated_pairs(owners: Owners, correlations: Sequence[Correlation]) -> Pairs:
     """Those of [[correlations]] and of the materials, among the properties that vary."""
     pairs: Pairs = {}
-    for name, material in materials.items():
+    for name, owner in owners.items():
         for friction in FRICTION:
-            if material.correlation and {"cohesion", friction} <= set(material.varying):
-                pairs[f"{name}.cohesion", f"{name}.{friction}"] = material.correlation
+            if isinstance(owner, Material) and {"cohesion", friction} <= set(owner.varying) and owner.correlation:
+                pairs[f"{name}.cohesion", f"{name}.{friction}"] = owner.correlation
     for number, entry in enumerate(correlations):
-        names = [found for name in entry.between if (found := _variable(materials, name, number))]
+        names = [found for name in entry.between if (found := _variable(owners, name, number))]
         if len(set(names)) < len(names):
             raise ValueError(f"correlations[{number}].between names a property twice; name each once")
         for pair in combinations(sorted(names), 2):
@@ -43,19 +47,19 @@ def correlated_pairs(materials: Mapping[str, Material], correlations: Sequence[C
     return {pair: value for pair, value in pairs.items() if value}
 
 
-def check_correlations(materials: Mapping[str, Material], correlations: Sequence[Correlation]) -> None:
-    pairs = correlated_pairs(materials, correlations)
+def check_correlations(owners: Owners, correlations: Sequence[Correlation]) -> None:
+    pairs = correlated_pairs(owners, correlations)
     fields = {
-        f"{name}.{key}": material.random_field if meaning.strength else None
-        for name, material in materials.items()
-        for key, meaning in material.meanings()
+        f"{name}.{key}": owner.random_field if isinstance(owner, Material) and meaning.strength else None
+        for name, owner in owners.items()
+        for key, meaning in owner.meanings()
     }
     for first, second in pairs:
         if fields[first] != fields[second]:
             raise ValueError(
                 f"correlations: {first} and {second} do not vary through space alike, so they cannot be "
-                "correlated. Give both materials the same random_field, or neither; a weight or a "
-                "velocity has none"
+                "correlated. Give both materials the same random_field, or neither; a weight, a "
+                "velocity or a member has none"
             )
     names = sorted({name for pair in pairs for name in pair})
     if _possible(names, pairs):
@@ -73,22 +77,20 @@ def check_correlations(materials: Mapping[str, Material], correlations: Sequence
     )
 
 
-def idle_correlations(
-    materials: Mapping[str, Material], correlations: Sequence[Correlation]
-) -> Iterator[str]:
+def idle_correlations(owners: Owners, correlations: Sequence[Correlation]) -> Iterator[str]:
     for number, entry in enumerate(correlations):
         for name in entry.between:
-            if _variable(materials, name, number) is None:
+            if _variable(owners, name, number) is None:
                 yield (
                     f"correlations[{number}] has no effect on {name}, which is not random; give it a "
                     "deviation, as in { mean = 15, std = 3 }."
                 )
 
 
-def _variable(materials: Mapping[str, Material], name: str, number: int) -> str | None:
+def _variable(owners: Owners, name: str, number: int) -> str | None:
     """None for a property that does not vary. The name of a table stands for its one random key."""
-    known = {f"{own}.{key}": own for own, material in materials.items() for key, _ in material.meanings()}
-    varying = [f"{own}.{key}" for own, material in materials.items() for key in material.varying]
+    known = {f"{own}.{key}": own for own, owner in owners.items() for key, _ in owner.meanings()}
+    varying = [f"{own}.{key}" for own, owner in owners.items() for key in owner.varying]
     if name in known:
         return name if name in varying else None
     within = [each for each in varying if each.startswith(f"{name}.") and name != known[each]]

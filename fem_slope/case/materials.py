@@ -195,8 +195,3 @@ class Material(Described):
         if self.friction_coefficient is not None:
             return self.mean("friction_coefficient")
         return math.tan(math.radians(self.mean("friction_angle") or 0.0))
-
-    @property
-    def varying(self) -> list[str]:
-        """The keys of the random variables that have some scatter."""
-        return [key for key, variable in self.random_variables.items() if variable.moments[1] > 0]

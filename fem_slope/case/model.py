@@ -7,12 +7,13 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from fem_slope.case.correlations import Correlation, check_correlations, idle_correlations
+from fem_slope.case.correlations import Correlation, Owners, check_correlations, idle_correlations
 from fem_slope.case.materials import Material
 from fem_slope.case.messages import explain, suggestion
 from fem_slope.case.motion import Motion
 from fem_slope.case.overrides import apply_overrides
 from fem_slope.case.plausibility import doubts, span_doubts
+from fem_slope.case.reinforcement import LineLoad, Member, check_placement, member_doubts, named
 from fem_slope.case.section import Section, present
 from fem_slope.case.seepage import SeepageSettings, stretches
 from fem_slope.case.settings import (
@@ -53,6 +54,8 @@ class Case(Keys):
     seepage: SeepageSettings | None = None
     drawdown: Drawdown | None = None
     loads: tuple[Load, ...] = ()
+    line_loads: tuple[LineLoad, ...] = ()
+    reinforcement: tuple[Member, ...] = ()
     tension_crack: TensionCrack | None = None
     pseudo_static: PseudoStatic = Field(default_factory=PseudoStatic)
     mesh: MeshSettings = Field(default_factory=MeshSettings)
@@ -94,7 +97,7 @@ class Case(Keys):
         self._check_water()
         if self.survey_tolerance and self.mesh.file is not None:
             raise ValueError("a mesh from a file is used as it is; remove survey_tolerance")
-        check_correlations(self.materials, self.correlations)
+        check_correlations(self.owners, self.correlations)
         if self.regions:  # files wait until they are needed, so that a stored result opens without them
             self.section  # noqa: B018
         return self
@@ -145,6 +148,7 @@ class Case(Keys):
                 raise InputError(
                     f"monitors.{name} = {list(point)} is outside the section; move it onto or into the ground"
                 )
+        check_placement(self.reinforcement, self.line_loads, section)
         left, right = section.ground[[0, -1], 0]
         for key, ends in (("entry", self.surface.entry), ("exit", self.surface.exit)):
             if ends and (ends[0] > right or ends[1] < left):
@@ -182,6 +186,19 @@ class Case(Keys):
     def all_loads(self) -> tuple[Load, ...]:
         """Those of [[loads]], and those that are drawn."""
         return tuple(load for _, load in self._loads_by_key(self.section))
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self.all_loads or self.line_loads)
+
+    @property
+    def is_reinforced(self) -> bool:
+        return any(not member.is_idle for member in self.reinforcement)
+
+    @property
+    def owners(self) -> Owners:
+        """All that may have random variables."""
+        return {**self.materials, **named(self.reinforcement)}
 
     @cached_property
     def water_line(self) -> WaterLine | None:
@@ -225,7 +242,8 @@ class Case(Keys):
             *self.section.warnings,
             *doubts(self.materials, self.has_table, self.section),
             *self._water_doubts(),
-            *idle_correlations(self.materials, self.correlations),
+            *idle_correlations(self.owners, self.correlations),
+            *member_doubts(self.reinforcement),
         ]
 
     def _water_doubts(self) -> Iterator[str]:

@@ -114,3 +114,8 @@ class Described(Keys):
             key: self.given(key) for key, _ in sorted(self.meanings(), key=lambda item: not item[1].strength)
         }
         return {key: value for key, value in values.items() if isinstance(value, RandomVariable)}
+
+    @property
+    def varying(self) -> list[str]:
+        """The keys of the random variables that have some scatter."""
+        return [key for key, variable in self.random_variables.items() if variable.moments[1] > 0]

@@ -106,9 +106,17 @@ class Section:
         """The materials that are present."""
         return sorted({material for material, _ in self.regions})
 
-    def holds(self, point: Sequence[float]) -> bool:
-        reach = 5 * self.tolerance + self.strayed
-        return bool(shapely.Polygon(self.outline).distance(shapely.Point(point)) <= reach)
+    @property
+    def reach(self) -> float:
+        """A point that is typed this near the outline is on it."""
+        return 5 * self.tolerance + self.strayed
+
+    def holds(self, *points: Sequence[float]) -> bool:
+        """One point, or the line through several."""
+        body = shapely.Polygon(self.outline)
+        if len(points) > 1:
+            return bool(body.buffer(1.01 * self.reach).covers(shapely.LineString(points)))
+        return bool(body.distance(shapely.Point(points[0])) <= self.reach)
 
 
 def present(materials: Mapping[str, Item], section: Section) -> dict[str, Item]:

@@ -20,7 +20,8 @@ def is_column(case: Case) -> bool:
     """Whether it is a site study of level ground, which nothing drives and no surface is asked of."""
     surface, section = case.surface, case.section
     asked = surface.circle or surface.polyline or surface.entry or surface.exit
-    return section.relief <= section.tolerance and not (case.all_loads or asked) and is_site_study(case)
+    asked = asked or case.is_loaded or case.is_reinforced
+    return section.relief <= section.tolerance and not asked and is_site_study(case)
 
 
 def with_column_sides(case: Case) -> tuple[Case, list[str]]:

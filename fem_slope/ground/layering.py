@@ -1,8 +1,9 @@
-"""Spot one soil that was cut into thin layers, each drawn on its own.
+"""Spot one soil that was cut into thin layers, or many like members, each drawn on its own.
 
-Along a surface their scatter averages out, so the more layers there are, the safer the slope seems.
+Along a surface their scatter averages out, so the more there are, the safer the slope seems.
 """
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,20 @@ def independent_layers(case: Case, correlated: list[tuple[int, int]]) -> list[st
         f'[[correlations]], as in between = ["{first}.{key}", "{second}.{key}", …], or draw one layer '
         "with a cohesion_gradient."
     ]
+
+
+def independent_members(names: list[str], correlated: Collection[tuple[str, str]]) -> list[str]:
+    """A warning, or none. `names` are those of the members' variables."""
+    joined = {name for pair in correlated for name in pair}
+    for key in dict.fromkeys(name.rpartition(".")[2] for name in names):
+        alone = [name for name in names if name.endswith(f".{key}") and name not in joined]
+        if len(alone) >= MANY:
+            return [
+                f"The {key} of each of {len(alone)} members is drawn on its own, so their scatter averages "
+                "out. If they share their ground or their making, the probability of failure is too low: "
+                f'join them with [[correlations]], as in between = ["{alone[0]}", "{alone[1]}", …].'
+            ]
+    return []
 
 
 def _random_strengths(soil: Material) -> list[str]:

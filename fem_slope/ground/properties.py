@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
+from fem_slope.case.reinforcement import LIMITS
 from fem_slope.case.section import present
 from fem_slope.ground.strength.line import Lookup, StrengthModel
 from fem_slope.ground.strength.models import MODELS
@@ -31,10 +32,11 @@ class Properties(NamedTuple):
     strength: Floats
     """One run of numbers for each zone, which goes by where its run starts. The first zones are the
     materials, and a random field adds one for each of its sites. A run is c and tan φ, and then for each of
-    the material's models: its place in `MODELS`, the count of its parameters, and those."""
+    the material's models: its place in `MODELS`, the count of its parameters, and those. The
+    members' runs, of their `LIMITS`, follow those of the materials."""
     kinds: Any
-    """A `KIND` for each material. For plain ground with no drawdown it is None, and numba then compiles none
-    of the rest."""
+    """A `KIND` for each material. For plain ground with no drawdown, member or line load it is None, and
+    numba then compiles none of the rest."""
 
     @property
     def all_kinds(self) -> Structs:
@@ -77,8 +79,10 @@ def models_of_slices(case: Case, material: Material) -> list[str]:
 
 
 def is_uniform(case: Case) -> bool:
-    """Whether the section is one material, with the same strength everywhere and on every plane."""
+    """Whether the section is one bare material, with the same strength everywhere and on every plane."""
     first, *others = present(case.materials, case.section).values()
+    if case.is_reinforced:
+        return False
     return not others and all(key == first.curve for key in models_of_slices(case, first))
 
 
@@ -103,11 +107,19 @@ def zone_columns(material: Material, value: Lookup) -> list[Any]:
 
 def mean_properties(case: Case) -> Properties:
     soil = _at_means(tuple(case.materials.values()))[0]
-    return soil._replace(kinds=soil.all_kinds) if case.drawdown else soil
+    if case.reinforcement:
+        limits = [member.limit(key) for member in case.reinforcement for key in LIMITS]
+        soil = soil._replace(strength=np.append(soil.strength, limits))
+    more = case.drawdown or case.line_loads or case.is_reinforced
+    return soil._replace(kinds=soil.all_kinds) if more else soil
+
+
+def member_zones(case: Case) -> Ints:
+    return material_zones(case)[-1] + len(LIMITS) * np.arange(len(case.reinforcement))
 
 
 def material_zones(case: Case) -> Ints:
-    """The zone of each material, and then where the zones of random fields may start."""
+    """The zone of each material, and then where the last one ends."""
     return _at_means(tuple(case.materials.values()))[1]
 
 

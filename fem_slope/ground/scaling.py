@@ -7,8 +7,8 @@ from fem_slope.ground.properties import models_of_slices
 
 
 def can_be_strengthened(case: Case) -> bool:
-    """Whether c and tan φ are the whole strength of every material in limit equilibrium."""
-    return not any(models_of_slices(case, each) for each in case.materials.values())
+    """Whether c and tan φ are all that resists in limit equilibrium."""
+    return not (case.is_reinforced or any(models_of_slices(case, each) for each in case.materials.values()))
 
 
 def strengthened(case: Case, factor: float) -> Case:

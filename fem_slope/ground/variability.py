@@ -9,11 +9,13 @@ from fem_slope.case.correlations import Pairs, correlated_pairs
 from fem_slope.case.materials import FRICTION, Material
 from fem_slope.case.model import Case
 from fem_slope.case.quantities import Meaning
-from fem_slope.ground.layering import independent_layers
+from fem_slope.case.reinforcement import LIMITS, named
+from fem_slope.ground.layering import independent_layers, independent_members
 from fem_slope.ground.properties import (
     Properties,
     material_zones,
     mean_properties,
+    member_zones,
     uniform_columns,
     zone_columns,
 )
@@ -46,7 +48,8 @@ class Variability:
     With `points` and the `material` of each, fields are drawn at those points and `zones` gives the zone of
     each. Without, they are drawn on `grids`. With `strength_only`, weights and pore pressure stay at their
     means; with `fields` off, a field is one value a material. Only with `softening` is a residual drawn,
-    and only with `stiffness` a velocity.
+    and only if the ground is `resolved` a velocity. The members' limits, named ``reinforcement.N.KEY``, are
+    drawn then too, and whenever the weights are.
     """
 
     def __init__(
@@ -58,7 +61,7 @@ class Variability:
         strength_only: bool = False,
         fields: bool = True,
         softening: bool = False,
-        stiffness: bool = False,
+        resolved: bool = False,
     ) -> None:
         self._materials, self._mean = list(case.materials.values()), mean_properties(case)
         starts, count = material_zones(case), len(self._materials)
@@ -68,9 +71,9 @@ class Variability:
         )
         self.warnings: list[str] = []
         self.keys: list[tuple[int, str]] = []
-        """The material and the key of each variable."""
+        """The material and the key of each variable. The members count as one more material."""
         self._runs = [slice(*ends) for ends in zip(starts[:-1], starts[1:], strict=True)]
-        self._width = int(starts[-1])
+        self._width = len(self._mean.strength)
         self._meanings: list[Meaning] = []
         names, members, drawn = list(case.materials), [], {}
         idle = ("residual.",) * (not softening) + ("undrained_envelope.",) * (case.drawdown is None)
@@ -81,11 +84,13 @@ class Variability:
             drawn[index] = {
                 key: meanings[key]
                 for key in wanted
-                if (stiffness if meanings[key].stiffness else meanings[key].strength or not strength_only)
+                if (resolved if meanings[key].stiffness else meanings[key].strength or not strength_only)
             }
             self.warnings += _without_effect(names[index], soil, drawn[index])
         owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}
-        pairs = correlated_pairs(case.materials, case.correlations)
+        self._limits = _member_limits(case) if resolved or not strength_only else {}
+        owners |= dict.fromkeys(self._limits, count)
+        pairs = correlated_pairs(case.owners, case.correlations)
         pairs = {pair: value for pair, value in pairs.items() if set(pair) <= owners.keys()}
         in_fields = [
             index
@@ -105,6 +110,13 @@ class Variability:
                 members.append(Variable(f"{names[index]}.{key}", mean, std, given.distribution, field))
                 self.keys.append((index, key))
                 self._meanings.append(meaning)
+        for name in self._limits:
+            owner, _, key = name.rpartition(".")
+            given = case.owners[owner].given(key)
+            members.append(Variable(name, *given.moments, given.distribution))
+            self.keys.append((count, key))
+            self._meanings.append(dict(case.owners[owner].meanings())[key])
+        self.warnings += independent_members(list(self._limits), pairs)
         self.variables, self._pairs = Variables(members, pairs), pairs
         self.warnings += independent_layers(
             case, [(owners[first], owners[second]) for first, second in pairs]
@@ -142,17 +154,21 @@ class Variability:
         clipped = np.zeros(len(values), bool)
         drawn: dict[int, dict[str, Floats]] = {}
         velocities: dict[str, list[float]] = {}
+        uniform = np.repeat(self._mean.uniform[None], len(values), axis=0)
+        strength = np.empty((len(values), self._width))
+        strength[:, : len(self._mean.strength)] = self._mean.strength
         for name, (material, key), meaning in zip(
             self.variables.names, self.keys, self._meanings, strict=True
         ):
             raw = values[:, self.variables.columns(name)]
-            drawn.setdefault(material, {})[key] = kept = np.clip(raw, meaning.low, meaning.high)
+            kept = np.clip(raw, meaning.low, meaning.high)
             clipped |= (kept != raw).any(axis=1)
+            if material == len(self._materials):
+                strength[:, self._limits[name]] = kept[:, 0]
+                continue
+            drawn.setdefault(material, {})[key] = kept
             if meaning.stiffness:
                 velocities[name.removesuffix(f".{key}")] = kept[:, 0].tolist()
-        uniform = np.repeat(self._mean.uniform[None], len(values), axis=0)
-        strength = np.empty((len(values), self._width))
-        strength[:, : len(self._mean.strength)] = self._mean.strength
         for material, own in drawn.items():
             soil, run = self._materials[material], self._runs[material]
 
@@ -200,6 +216,16 @@ class Variability:
         return field
 
 
+def _member_limits(case: Case) -> dict[str, int]:
+    """The place of each that varies among a sample's numbers."""
+    return {
+        f"{name}.{key}": int(zone) + LIMITS.index(key)
+        for (name, member), zone in zip(named(case.reinforcement).items(), member_zones(case), strict=True)
+        for key in member.varying
+        if not member.is_idle
+    }
+
+
 def _joined(materials: list[int], owners: dict[str, int], pairs: Pairs) -> list[list[int]]:
     """The groups of materials that correlations join."""
     groups = [{index} for index in materials]
@@ -219,7 +245,7 @@ def sample_variability(case: Case, points: Floats | None = None, material: Ints 
     """What a re-solved sample draws. Without `points`, a field is one value a material."""
     fields = points is not None
     return Variability(
-        case, points, material, strength_only=True, fields=fields, softening=True, stiffness=True
+        case, points, material, strength_only=True, fields=fields, softening=True, resolved=True
     )
 
 

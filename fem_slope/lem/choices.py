@@ -26,10 +26,13 @@ METHODS = {
     "spencer": layout.SPENCER,
     "morgenstern-price": layout.MORGENSTERN_PRICE,
     "zhu-lee": layout.ZHU_LEE,
+    "transfer-implicit": layout.TRANSFER_IMPLICIT,
+    "transfer-explicit": layout.TRANSFER_EXPLICIT,
 }
-TITLES = dict(
-    zip(METHODS, ("Ordinary", "Bishop", "Janbu", "Spencer", "Morgenstern-Price", "Zhu-Lee"), strict=True)
-)
+SIDE_BY_SIDE = [name for name, method in METHODS.items() if method not in layout.TRANSFER]
+TITLES = {name: name.title() for name in SIDE_BY_SIDE} | {
+    f"transfer-{form}": f"{form} transfer-coefficient" for form in ("implicit", "explicit")
+}
 GIVEN = "given"
 NO_ARM = 0.1  # of the radius
 

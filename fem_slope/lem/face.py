@@ -13,6 +13,7 @@ from fem_slope.case.settings import Circle, Direction
 from fem_slope.ground.frame import DECIMALS, Frame
 from fem_slope.ground.groundwater import pressure_head, refuse_rising_drawdown, shared_table
 from fem_slope.ground.properties import material_zones
+from fem_slope.ground.reinforcement import lay_members
 from fem_slope.ground.strips import lay_strips
 from fem_slope.lem import layout
 from fem_slope.lem.layout import Arc, Problem, Settings
@@ -89,7 +90,13 @@ class Face:
             each.seen_from(frame.origin, frame.sign) for each in (pressure_head(case), strengths)
         )
         scratch = np.zeros(room + 2 * len(strips), layout.SLICE)
-        problem = Problem(strips, layers, ground, grids, seepage, strengths, scratch, nodes, settings)
+        members, loads = lay_members(frame), np.zeros(len(case.line_loads), layout.LINE_LOAD)
+        for row, load in enumerate(case.line_loads):
+            loads[row] = (*frame.local(np.array(load.at)), frame.sign * load.force[0], load.force[1])
+        outline = np.zeros((len(scratch) + 1 if len(members) or len(loads) else 0, 2))
+        problem = Problem(
+            strips, layers, ground, grids, seepage, strengths, members, loads, scratch, nodes, outline, settings
+        )
         return cls(case, slides_toward, problem)
 
     @cached_property
@@ -102,6 +109,7 @@ class Face:
         problem = problem._replace(
             slices=np.zeros_like(problem.slices),
             nodes=np.zeros_like(problem.nodes),
+            outline=np.zeros_like(problem.outline),
             settings=problem.settings._replace(**settings),
         )
         return replace(self, problem=problem)

@@ -12,6 +12,7 @@ from fem_slope.mesh.field import MeshField
 from fem_slope.support.arrays import Floats, Structs, struct
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
+TRANSFER_IMPLICIT, TRANSFER_EXPLICIT = TRANSFER = (6, 7)
 NEED_A_CENTRE = (ORDINARY, BISHOP)
 
 # Verdicts on a trial surface. The first five come with a factor of safety.
@@ -32,11 +33,13 @@ VERDICTS = {
 
 # A bare number would make numba compile the kernel it is passed to once more, for that value.
 any_int: Any = np.int64
+any_bool: Any = np.bool_
 
 
 STATION = struct("distance x y")
 # The cells of a material's random field, whose zones are `stride` apart; a uniform material has one cell.
 GRID = struct("x y per_x per_y", "first stride columns rows")
+LINE_LOAD = struct("x y right up")
 SLICE = struct(
     # Shape; (x, y) is the middle of the base, and the lift is the weight times its height above that.
     "x y width length sin cos top_left top_right weight lift below_top"
@@ -46,11 +49,13 @@ SLICE = struct(
     " other_pressure other_down other_push other_couple other_left other_right"
     # A strength that takes the place of the material's, unless its cohesion is NaN.
     " given_cohesion given_friction"
+    # From line loads and members, where the slice is `held`. The passive ones are yet to be divided by Fs.
+    " active_vertical active_horizontal active_moment passive_vertical passive_horizontal passive_moment"
     # For one soil: known forces with the pore force folded in, and strengths (cohesion times length).
     " vertical horizontal moment pore_force cohesion friction"
     # The solution: effective normal force, and the interslice function and thrust on the right side.
     " normal shape thrust",
-    "material zone lowered",
+    "material zone lowered held",
 )
 
 
@@ -103,8 +108,12 @@ class Problem(NamedTuple):
     strengths: MeshField
     """c and tan φ for the part of a triangle nearest each corner, in place of the material's unless c is
     NaN; or an empty field."""
+    members: Structs
+    line_loads: Structs
     slices: Structs
     nodes: Floats
+    outline: Floats
+    """The ends of the slices' bases, if there are members or line loads."""
     settings: Settings
 
 

@@ -111,6 +111,16 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
 
 
 @kernel(**INNER)
+def sound(piece: Any, strip: Any, problem: Problem, soil: Properties) -> None:
+    """Make a level slice of unit width, whose base is at its own x and y, to ask the soil there."""
+    piece.width = piece.length = piece.cos = 1.0
+    piece.sin = 0.0
+    piece.top_left = piece.top_right = strip.ground + strip.ground_slope * (piece.x - strip.left)
+    _add_soil(piece, strip, problem, soil, piece.y)
+    _add_water_and_loads(piece, strip, -math.inf, 0)
+
+
+@kernel(**INNER)
 def _rock_beneath(strip: Any, layers: Structs, along: float, y: float) -> tuple[float, float]:
     """The height and the slope of the first impenetrable top at or below a point, or else of the base."""
     base = strip.base + strip.base_slope * along

@@ -16,7 +16,7 @@ def faces(case: Case) -> tuple[Direction, ...]:
     rise = np.diff(case.section.ground[:, 1])
     left, right = (rise > tolerance).any(), (rise < -tolerance).any()
     ways: tuple[Direction, ...] = (
-        ("left", "right") if case.all_loads or left == right else ("left",) if left else ("right",)
+        ("left", "right") if case.is_loaded or left == right else ("left",) if left else ("right",)
     )
     if surface.slides_toward is not None:
         ways = (surface.slides_toward,)

@@ -160,6 +160,10 @@ def _drive(case: Case, points: Floats) -> float:
     stress = (conditions_at(case, x, y).overburden + load_pressure(case, x)).reshape(8, -1).mean(axis=0)
     run, rise = np.diff(points, axis=0).T
     terms = stress * run * rise / np.hypot(run, rise)
+    for load in case.line_loads:
+        leg = int(np.searchsorted(points[:, 0], load.at[0])) - 1
+        if 0 <= leg < len(run) and load.at[1] > np.interp(load.at[0], *points.T):
+            terms[leg] -= (load.force[0] * run[leg] + load.force[1] * rise[leg]) / np.hypot(run, rise)[leg]
     return float(terms.sum()) if abs(terms.sum()) > 1e-9 * np.abs(terms).sum() else 0.0
 
 

@@ -40,7 +40,7 @@ def spread_shapes(case: Case, terrain: Terrain) -> Floats:
     deepest = np.hypot(width, rise) / 2 * np.tan(np.arctan2(width, np.abs(rise)) / 2)
     first = np.where(kind == ARC, deepest * (0.05 + 0.95 * draws[3]), 0.4 * width * draws[3] ** 2)
     shapes = np.column_stack([floor, kind, toe, head, first, 0.5 * width * draws[4]])
-    shapes = shapes if case.all_loads else shapes[rise > -0.1 * width]
+    shapes = shapes if case.is_loaded else shapes[rise > -0.1 * width]
     return (
         shapes
         if terrain.follow_base
@@ -53,6 +53,8 @@ def _stations(case: Case, terrain: Terrain) -> tuple[Floats, Floats]:
     stations = np.linspace(0, terrain.along[-1], 401)
     x, y = (np.interp(stations, terrain.along, values) for values in terrain.ground.T)
     loaded = load_pressure(case, terrain.origin + terrain.flip * (x[1:] + x[:-1]) / 2) > 0
+    for load in case.line_loads:
+        loaded[np.abs(terrain.origin + terrain.flip * x[1:] - load.at[0]).argmin()] = True
     active = stations[1:][(np.diff(y) > 0.05 * np.diff(x)) | loaded]
     reach = max(case.section.relief, loaded.mean() * terrain.along[-1], 0.01 * terrain.along[-1])
     distance = np.abs(stations[1:, None] - active).min(axis=1) if len(active) else np.zeros(400)

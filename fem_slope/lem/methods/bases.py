@@ -46,11 +46,20 @@ def _line(piece: Any, soil: Properties, settings: Settings, normal: float) -> Li
     return line_under(piece, soil, settings, normal, SHAKEN)
 
 
+@kernel(**INNER)
+def strength_beside(piece: Any, soil: Properties, settings: Settings) -> tuple[Line, float]:
+    """Of the soil at a base, under its vertical effective stress; and that stress."""
+    vertical = max(_place(piece, soil, settings, 0.0, AT_REST).vertical_stress, 0.0)
+    if math.isnan(piece.given_cohesion):
+        return _line(piece, soil, settings, vertical), vertical
+    return Line(piece.given_cohesion, piece.given_friction), vertical
+
+
 @kernel(forceinline=True, **INNER)
 def _give(piece: Any, line: Line) -> None:
     piece.cohesion, piece.friction = line.cohesion * piece.length, line.tan_friction
     # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
-    if piece.cohesion * piece.cos + piece.vertical * piece.friction < 0.0:
+    if piece.cohesion * piece.cos + (piece.vertical - piece.active_vertical) * piece.friction < 0.0:
         piece.cohesion = piece.friction = 0.0
 
 
@@ -64,6 +73,10 @@ def apply_soil(slices: Structs, soil: Properties, settings: Settings, kh: float,
         piece.vertical = piece.weight * (1.0 + kv) + piece.down - piece.pore_force * piece.cos
         piece.horizontal = piece.weight * kh + piece.push + piece.pore_force * piece.sin
         piece.moment = piece.lift * kh + piece.couple
+        if soil.kinds is not None:
+            piece.vertical += piece.active_vertical
+            piece.horizontal += piece.active_horizontal
+            piece.moment += piece.active_moment
         _give(piece, own_line(soil, piece.zone))
     return _apply_models(slices, soil, soil.kinds, settings)
 

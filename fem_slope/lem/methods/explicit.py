@@ -38,10 +38,11 @@ def _dot(first: Resultant, second: Resultant) -> float:
 
 
 @kernel(**INNER)
-def _shapes(piece: Any, toe: float, span: float) -> tuple[float, float, float]:
+def _shapes(piece: Any, toe: float, span: float, guess: float) -> tuple[float, float, float]:
     """The first estimate of a slice's normal force, and the two shapes that correct it."""
     still = piece.still_right - piece.still_left
     estimate = piece.vertical * piece.cos - (piece.horizontal + still) * piece.sin
+    estimate += (piece.passive_vertical * piece.cos - piece.passive_horizontal * piece.sin) / guess
     position = (piece.x - toe) / span
     return estimate, piece.length * (1.0 - position), piece.length * position
 
@@ -80,8 +81,11 @@ def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
 
 
 @kernel(**INNER)
-def zhu_lee(slices: Structs) -> float:
-    """Fs, or NaN if the cubic has no positive root. Of several, the one with the least tension."""
+def zhu_lee(slices: Structs, guess: float) -> float:
+    """Fs, or NaN if the cubic has no positive root. Of several, the one with the least tension.
+
+    The `guess` at Fs serves only the first estimate of the normal force under a passive member.
+    """
     toe = slices[0].x - 0.5 * slices[0].width
     span = slices[-1].x + 0.5 * slices[-1].width - toe
     # Each column of the system is a resultant that is always there, and one that goes with 1 / Fs.
@@ -91,7 +95,10 @@ def zhu_lee(slices: Structs) -> float:
         normal = (-piece.sin, piece.cos, x * piece.cos + y * piece.sin)
         shear = (piece.cos, piece.sin, x * piece.sin - y * piece.cos)
         turning = y * piece.horizontal - x * piece.vertical + piece.moment / span
-        estimate, near_toe, near_head = _shapes(piece, toe, span)
+        estimate, near_toe, near_head = _shapes(piece, toe, span, guess)
+        if piece.held:
+            held = y * piece.passive_horizontal - x * piece.passive_vertical + piece.passive_moment / span
+            known_shear = _plus(known_shear, 1.0, (-piece.passive_horizontal, -piece.passive_vertical, held))
         known = _plus(known, 1.0, (-piece.horizontal, -piece.vertical, turning))
         known = _plus(known, estimate, normal)
         known_shear = _plus(known_shear, piece.cohesion + estimate * piece.friction, shear)
@@ -118,7 +125,7 @@ def zhu_lee(slices: Structs) -> float:
         toward_head = _dot(_cross(rest, first), across) / _dot(across, across)
         tension = 0.0
         for piece in slices:
-            estimate, near_toe, near_head = _shapes(piece, toe, span)
+            estimate, near_toe, near_head = _shapes(piece, toe, span, guess)
             piece.thrust = estimate + toward_toe * near_toe + toward_head * near_head
             tension += max(-piece.thrust, 0.0) + 1e-3 * abs(piece.thrust - estimate)
         if tension < least_tension:

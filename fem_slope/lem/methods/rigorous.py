@@ -35,35 +35,40 @@ def _march(slices: Structs, mobilised: float, ratio: float) -> Imbalance:
     """Carry the thrust from the toe to the head; the force is NaN past a pole of any slice.
 
     With t = tan(phi) / Fs, m = cos + t sin and a = sin - t cos, the equilibrium of a slice is
-    E_right (m + a lambda f_right) = E_left (m + a lambda f_left) + c l / Fs - m H - a V.
+    E_right (m + a lambda f_right) = E_left (m + a lambda f_left) + c l / Fs - m H - a V,
+    where H and V take in the passive forces divided by Fs.
     """
     thrust = by_mobilised = by_ratio = moment = moment_by_mobilised = moment_by_ratio = 0.0
     left = slices[0].shape
     for piece in slices:
         right, x, y = piece.shape, piece.x - slices[0].x, piece.y - slices[0].y
         still = piece.still_right - piece.still_left
-        horizontal = piece.horizontal + still
+        horizontal = piece.horizontal + still + mobilised * piece.passive_horizontal
+        vertical = piece.vertical + mobilised * piece.passive_vertical
         m_slope, a_slope = piece.friction * piece.sin, -piece.friction * piece.cos
         m, a = piece.cos + mobilised * m_slope, piece.sin + mobilised * a_slope
         carried, divisor = m + a * ratio * left, m + a * ratio * right
         if divisor <= 1e-6:
             return Imbalance(math.nan, 0.0, 0.0, 0.0, 0.0, 0.0)
         inverse = 1.0 / divisor
-        own = mobilised * piece.cohesion - m * horizontal - a * piece.vertical
+        own = mobilised * piece.cohesion - m * horizontal - a * vertical
         passed = (thrust * carried + own) * inverse
         shear = passed * right - thrust * left
         passed_by_mobilised = inverse * (
             by_mobilised * carried
             + piece.cohesion
             - m_slope * (horizontal + passed - thrust)
-            - a_slope * (piece.vertical + ratio * shear)
+            - a_slope * (vertical + ratio * shear)
+            - m * piece.passive_horizontal
+            - a * piece.passive_vertical
         )
         passed_by_ratio = inverse * (by_ratio * carried - a * shear)
         arm_left, arm_right = x * ratio * left - y, x * ratio * right - y
         moment += arm_right * passed - arm_left * thrust + piece.moment - y * still
-        moment_by_mobilised += arm_right * passed_by_mobilised - arm_left * by_mobilised
+        moment += mobilised * piece.passive_moment
+        moment_by_mobilised += arm_right * passed_by_mobilised - arm_left * by_mobilised + piece.passive_moment
         moment_by_ratio += arm_right * passed_by_ratio - arm_left * by_ratio + x * shear
-        piece.normal = (piece.vertical + ratio * shear) * piece.cos - (
+        piece.normal = (vertical + ratio * shear) * piece.cos - (
             horizontal + passed - thrust
         ) * piece.sin
         piece.thrust = thrust = passed

@@ -4,12 +4,14 @@ import math
 
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, Settings, Solution
+from fem_slope.lem.holding import hold
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution, any_bool
 from fem_slope.lem.methods.bases import MAX_PASSES, apply_soil, follow_curves
 from fem_slope.lem.methods.drawdown import draw_down, fill_pool, restore_drained
 from fem_slope.lem.methods.explicit import zhu_lee
 from fem_slope.lem.methods.rigorous import GREATEST_BACKWARD_SHEAR, backward_shear, rigorous
 from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_normals, without_shear
+from fem_slope.lem.methods.transfer import transfer
 from fem_slope.lem.slicer import greatest_depth, slice_mass
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
@@ -28,7 +30,7 @@ def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
     mobilised = 1.0 / fs
     strength = lost = 0.0
     for piece in slices:
-        if method not in (layout.ORDINARY, layout.ZHU_LEE):
+        if layout.ORDINARY < method < layout.ZHU_LEE:
             tilt = 0.0 if math.isnan(ratio) else ratio * piece.shape
             friction = mobilised * piece.friction
             m_alpha = piece.cos + friction * piece.sin + tilt * (piece.sin - friction * piece.cos)
@@ -38,7 +40,8 @@ def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
                 return layout.SMALL_M_ALPHA
         available = piece.cohesion + piece.normal * piece.friction
         strength += max(available, 0.0)
-        lost += max(-available, 0.0)
+        # A force on one slice may lift it, as it would not if it were spread.
+        lost += 0.0 if piece.held else max(-available, 0.0)
     if not math.isnan(ratio) and backward_shear(slices, fs, ratio) > GREATEST_BACKWARD_SHEAR:
         return layout.BACKWARD_SHEAR
     return layout.BASE_TENSION if lost > GREATEST_TENSION * strength else layout.ADMISSIBLE
@@ -120,10 +123,12 @@ def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, 
     fs = estimate
     if method >= layout.SPENCER and estimate != math.inf:
         for _ in range(MAX_PASSES):
-            if method == layout.ZHU_LEE:
-                fs = zhu_lee(slices)
+            guess = fs if fs > 0.0 else 0.1
+            if method > layout.ZHU_LEE:
+                fs = transfer(slices, method == layout.TRANSFER_EXPLICIT, guess)
+            elif method == layout.ZHU_LEE:
+                fs = zhu_lee(slices, guess)
             else:
-                guess = fs if fs > 0.0 else 0.1
                 fs, ratio = rigorous(slices, method == layout.MORGENSTERN_PRICE, guess, settings.starts)
             tilt = 0.0 if math.isnan(ratio) else ratio
             if not (curved and fs > 0.0) or follow_curves(slices, soil, soil.kinds, settings, fs, tilt):
@@ -159,6 +164,7 @@ def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution
         return Solution(math.nan, layout.TOO_SHALLOW, 0.0, count, math.nan)
     if arc.radius > 0.0 and shortest_arm(problem.slices[:count], arc) < problem.settings.least_arm:
         return Solution(math.nan, layout.CANNOT_TURN, 0.0, count, math.nan)
+    hold(problem, soil, soil.kinds, problem.slices[:count], arc.radius > 0.0, any_bool(True))
     return solve(problem.slices[:count], soil, problem.settings, arc)
 
 

@@ -140,9 +140,10 @@ def shaping(face: Face) -> Face:
     """The face whose method shapes a surface.
 
     Zhu and Lee's normal stress is too smooth to resist a kink, and a search would exploit that. So the
-    surface is found with Spencer's interslice forces, and theirs is the Fs on it.
+    surface is found with Spencer's interslice forces, and theirs is the Fs on it. So it is for the transfer
+    coefficients, which drop tension at any depth.
     """
-    return face.using(method=layout.SPENCER) if face.problem.settings.method == layout.ZHU_LEE else face
+    return face.using(method=layout.SPENCER) if face.problem.settings.method >= layout.ZHU_LEE else face
 
 
 def general_minima(

@@ -14,7 +14,8 @@ import numpy as np
 
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, any_int
+from fem_slope.lem.holding import hold
+from fem_slope.lem.layout import Arc, Problem, any_bool, any_int
 from fem_slope.lem.methods.bases import apply_soil
 from fem_slope.lem.methods.drawdown import draw_down_roughly
 from fem_slope.lem.methods.solving import LEAST_M_ALPHA
@@ -111,6 +112,8 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
         count = max(cut(problem, soil, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
+        if count:
+            hold(problem, soil, soil.kinds, problem.slices[:count], any_bool(False), any_bool(False))
         leg[2], leg[3] = total, total + count
         total += count
         if total <= len(slices):
@@ -132,17 +135,20 @@ def _sweep(field: SlipField, mobilised: float, ratio: float) -> None:
         for index in range(leg[2], leg[3]):
             piece = field.slices[index]
             horizontal = piece.horizontal + piece.still_right - piece.still_left
+            horizontal += mobilised * piece.passive_horizontal
+            vertical = piece.vertical + mobilised * piece.passive_vertical
             m_slope, a_slope = piece.friction * piece.sin, -piece.friction * piece.cos
             m, a = piece.cos + mobilised * m_slope, piece.sin + mobilised * a_slope
             if m + a * ratio < least:
                 thrust = -math.inf
                 break
             inverse = 1.0 / (m + a * ratio)
-            added = (m * horizontal + a * piece.vertical - mobilised * piece.cohesion) * inverse
+            added = (m * horizontal + a * vertical - mobilised * piece.cohesion) * inverse
             thrust += added
             derivative += inverse * (
-                m_slope * (horizontal - added) + a_slope * (piece.vertical - ratio * added) - piece.cohesion
+                m_slope * (horizontal - added) + a_slope * (vertical - ratio * added) - piece.cohesion
             )
+            derivative += inverse * (m * piece.passive_horizontal + a * piece.passive_vertical)
         if thrust > state[leg[0], 0]:
             state[leg[0], 0], state[leg[0], 1], field.behind[leg[0]] = thrust, derivative, leg[1]
 

@@ -1,0 +1,136 @@
+"""Put the forces of members and line loads on the slices that they act on."""
+
+import math
+from typing import Any, NamedTuple
+
+from fem_slope.ground.properties import Properties
+from fem_slope.ground.reinforcement import MOMENT, SHEAR, bar_force, flow_factors, pile_force
+from fem_slope.ground.strips import strip_at
+from fem_slope.lem.layout import Problem, any_bool, any_int
+from fem_slope.lem.methods.bases import strength_beside
+from fem_slope.lem.slicer import sound
+from fem_slope.slip.crossing import Crossing, crossing, is_above, leg_under, pull
+from fem_slope.support.arrays import Floats, Structs
+from fem_slope.support.compiled import INNER, LEAN, kernel
+
+GAUSS = 0.5 / math.sqrt(3.0)
+
+
+class Restraint(NamedTuple):
+    """What one member gives a mass: `force` in kN/m, before any factor."""
+
+    cut: Crossing
+    force: float
+    cause: int
+
+
+@kernel(**INNER)
+def _soil_flow(problem: Problem, soil: Properties, member: Any, distance: float) -> tuple[float, float]:
+    """The force on a pile from its head to a cut, and how far before the cut it acts."""
+    piece, force, moment, start = problem.slices[-1], 0.0, 0.0, 0.0
+    friction, cohesive, heavy = math.nan, 0.0, 0.0
+    for end in member.breaks:
+        stop = min(end, distance)
+        for side in (-GAUSS, GAUSS):
+            along = start + (0.5 + side) * (stop - start)
+            piece.x, piece.y = member.x + along * member.dx, member.y + along * member.dy
+            sound(piece, problem.strips[strip_at(problem.strips, piece.x)], problem, soil)
+            line, vertical = strength_beside(piece, soil, problem.settings)
+            if line.tan_friction != friction:
+                friction = line.tan_friction
+                cohesive, heavy = flow_factors(friction, member.spacing, member.diameter)
+            part = 0.5 * (stop - start) * (cohesive * line.cohesion + heavy * vertical)
+            force, moment = force + part, moment + part * (distance - along)
+        if stop == distance:
+            break
+        start = stop
+    return force, moment / force if force > 0.0 else 0.0
+
+
+@kernel(**INNER)
+def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -> Restraint:
+    if not member.pile:
+        force, cause = bar_force(member, soil.strength, cut.distance, cut.entered)
+        return Restraint(cut, force, cause)
+    flow, arm = math.inf, cut.distance / 3.0  # with no diameter, the pressure is taken to be triangular
+    if member.diameter > 0.0:
+        flow, arm = _soil_flow(problem, soil, member, cut.distance)
+    force, cause = pile_force(soil.strength[member.zone + SHEAR], soil.strength[member.zone + MOMENT], flow, arm)
+    return Restraint(cut, force / member.spacing, cause)
+
+
+@kernel(**INNER)
+def _outline(slices: Structs, points: Floats) -> None:
+    """The ends of the bases. It also takes off the forces of the last surface."""
+    points[0, 0] = slices[0].x - 0.5 * slices[0].width
+    points[0, 1] = slices[0].y - 0.5 * slices[0].length * slices[0].sin
+    for index in range(len(slices)):
+        piece = slices[index]
+        points[index + 1, 0] = piece.x + 0.5 * piece.width
+        points[index + 1, 1] = piece.y + 0.5 * piece.length * piece.sin
+        piece.active_vertical = piece.active_horizontal = piece.active_moment = 0.0
+        piece.passive_vertical = piece.passive_horizontal = piece.passive_moment = 0.0
+        piece.held = 0
+
+
+@kernel(forceinline=True, **INNER)
+def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, float]:
+    """The neighbour that takes a share of a force at x. On a circle, that keeps Fs from jumping by chords."""
+    other = own + 1 if x > slices[own].x else own - 1
+    if not (round_ and 0 <= other < len(slices) and slices[other].material == slices[own].material):
+        return own, 0.0
+    return other, (x - slices[own].x) / (slices[other].x - slices[own].x)
+
+
+@kernel(**INNER)
+def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int) -> None:
+    moment = (x - piece.x) * up - (y - piece.y) * right
+    piece.held = 1
+    if passive:
+        piece.passive_vertical -= up
+        piece.passive_horizontal -= right
+        piece.passive_moment += moment
+    else:
+        piece.active_vertical -= up
+        piece.active_horizontal -= right
+        piece.active_moment += moment
+
+
+@kernel(**INNER)
+def hold(
+    problem: Problem, soil: Properties, kinds: Structs | None, slices: Structs, round_: bool, whole: bool
+) -> None:
+    """On the slices of a `whole` mass, or of one leg of a surface."""
+    if kinds is None:
+        return
+    if len(problem.members) + len(problem.line_loads) == 0:
+        return
+    points, snap = problem.outline[: len(slices) + 1], problem.settings.snap
+    _outline(slices, points)
+    for member in problem.members:
+        cut = crossing(member, points, snap, whole)
+        if cut.leg < 0:
+            continue
+        force = _restraint(problem, soil, member, cut).force
+        x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
+        other, share = _shared(slices, cut.leg, x, round_)
+        for piece, part in ((slices[cut.leg], (1.0 - share) * force), (slices[other], share * force)):
+            right, up = pull(member, piece.cos, piece.sin)
+            at = (piece.x, piece.y) if member.tangent else (x, y)
+            _apply(piece, at[0], at[1], part * right, part * up, member.passive)
+    for load in problem.line_loads:
+        own = leg_under(points, load.x)
+        if is_above(points, own, load.x, load.y, snap):
+            other, share = _shared(slices, own, load.x, round_)
+            for piece, part in ((slices[own], 1.0 - share), (slices[other], share)):
+                _apply(piece, load.x, load.y, part * load.right, part * load.up, any_int(0))
+
+
+@kernel(**LEAN)
+def restraint_of(problem: Problem, soil: Properties, slices: Structs, row: int) -> Restraint:
+    """Of one member, on slices that have just been solved."""
+    member = problem.members[row]
+    cut = crossing(member, problem.outline[: len(slices) + 1], problem.settings.snap, any_bool(True))
+    if cut.leg < 0 or pull(member, slices[cut.leg].cos, slices[cut.leg].sin) == (0.0, 0.0):
+        return Restraint(Crossing(-1, 0.0, 0.0), 0.0, -1)
+    return _restraint(problem, soil, member, cut)

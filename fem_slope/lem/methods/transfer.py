@@ -1,0 +1,55 @@
+"""The transfer-coefficient method: each block hands its thrust on to the next, parallel to its own base.
+
+    P = ψ P_above + T − R / Fs,    ψ = cos Δ − sin Δ tan φ / Fs
+
+The explicit form leaves Fs out of ψ, and its thrusts are Fs times these. A block is a straight run of slices.
+"""
+
+import math
+
+from fem_slope.support.arrays import Structs
+from fem_slope.support.compiled import INNER, LEAN, kernel
+
+STRAIGHT = 1e-4  # a lesser turn, in radians, is rounding within one block
+
+
+@kernel(**LEAN)
+def hand_down(slices: Structs, mobilised: float, explicit: bool) -> float:
+    """The thrust left at the toe. Each slice keeps the thrust below it, and ψ as its shape."""
+    thrust, above = 0.0, slices[-1]
+    for index in range(len(slices) - 1, -1, -1):
+        piece = slices[index]
+        turn = above.sin * piece.cos - above.cos * piece.sin
+        piece.shape = above.cos * piece.cos + above.sin * piece.sin
+        piece.shape -= turn * piece.friction * (1.0 if explicit else mobilised)
+        thrust = piece.shape * (max(thrust, 0.0) if abs(turn) > STRAIGHT else thrust)
+        vertical = piece.vertical + mobilised * piece.passive_vertical
+        horizontal = piece.horizontal + mobilised * piece.passive_horizontal
+        horizontal += piece.still_right - piece.still_left
+        piece.normal = vertical * piece.cos - horizontal * piece.sin
+        thrust += vertical * piece.sin + horizontal * piece.cos
+        thrust -= mobilised * (piece.cohesion + piece.normal * piece.friction)
+        piece.thrust, above = thrust, piece
+    return thrust
+
+
+@kernel(**INNER)
+def transfer(slices: Structs, explicit: bool, guess: float) -> float:
+    """The Fs that leaves no thrust at the toe, by the Illinois form of false position on 1 / Fs."""
+    low, high = 0.0, 1.0 / guess
+    at_low, at_high = hand_down(slices, low, explicit), hand_down(slices, high, explicit)
+    if at_low <= 0.0:
+        return math.inf
+    while at_high > 0.0:
+        if high > 1e6:
+            return math.nan
+        low, at_low, high = high, at_high, 1.2 * high
+        at_high = hand_down(slices, high, explicit)
+    for _ in range(60):
+        middle = (low * at_high - high * at_low) / (at_high - at_low)
+        left = hand_down(slices, middle, explicit)
+        if abs(middle - high) <= 1e-10 * middle:
+            return 1.0 / middle
+        low, at_low = (high, at_high) if (left > 0.0) != (at_high > 0.0) else (low, 0.5 * at_low)
+        high, at_high = middle, left
+    return math.nan
