@@ -1,7 +1,7 @@
 """The factor of safety by strength reduction: the factor on c and tan φ at which the slope stops standing."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -16,6 +16,9 @@ from fem_slope.fem.confinement import confined_model
 from fem_slope.fem.doubts import AT_FAILURE, bending_doubts, softening_doubts, tension_doubts
 from fem_slope.fem.laws.strength import PointStrength, point_sites
 from fem_slope.fem.loads import static_force
+from fem_slope.fem.members.forces import MemberForces, forces_along
+from fem_slope.fem.members.spans import spans_of
+from fem_slope.fem.model import Model
 from fem_slope.fem.safety.resolution import Resolution
 from fem_slope.fem.statics import Equilibrium, Statics
 from fem_slope.ground.doubts import case_doubts
@@ -63,6 +66,8 @@ class StrengthReduction(Result):
     """In each triangle at failure, scaled to a largest of 1."""
     warnings: tuple[str, ...] = ()
     unused_keys: tuple[str, ...] = ()
+    members: tuple[MemberForces, ...] = ()
+    """At the greatest factor at which the slope stands."""
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -71,6 +76,7 @@ class StrengthReduction(Result):
             "slides_toward": self.slides_toward,
             "mesh": {"elements": len(self.mesh.triangles)},
             "trials": [trial._asdict() for trial in self.trials],
+            **({"members": [each.summary() for each in self.members]} if self.members else {}),
         }
 
 
@@ -94,7 +100,8 @@ def strength_reduction(case: Case) -> StrengthReduction:
         bending = bending_doubts(case, model, force, failure, bracket[1]) if failure else []
     mechanism, strain, toward = np.zeros_like(model.mesh.points), np.zeros(len(model.mesh.triangles)), None
     if failure is not None:
-        movement = failure.last_movement.reshape(-1, 2)
+        movement = failure.last_movement.reshape(-1, 2).copy()
+        movement[model.springs.own // 2] = 0
         mechanism = movement[model.node[: len(mechanism)]] / np.hypot(*movement.T).max()
         strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
         strain, toward = strain / strain.max(), _direction(movement)
@@ -111,6 +118,9 @@ def strength_reduction(case: Case) -> StrengthReduction:
     result = StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
     )
+    if model.members:
+        spans = spans_of(case, model.members, _strength(case, model, bracket[0]).members.limits.most)
+        result = replace(result, members=forces_along(case, model.members, spans, standing.state.springs))
     return with_key_notes(result, case, "ssrm")
 
 
@@ -127,19 +137,23 @@ class _Bracketed(NamedTuple):
     failure: Equilibrium | None
 
 
+def _strength(case: Case, model: Model, factor: float) -> PointStrength:
+    sites, chosen = point_sites(case, model), case.pseudo_static.chosen_strength
+    if chosen != "static":
+        sites = under_shaking(sites, liquefied=chosen == "after-shaking")
+    return PointStrength.of(case, sites, mean_properties(case), factor, model.members)
+
+
 def _bracket(case: Case, statics: Statics, force: Floats) -> _Bracketed:
     low, high, factor = 0.0, np.inf, 1.0
     trials, latest = [], {}
-    sites, chosen = point_sites(case, statics.model), case.pseudo_static.chosen_strength
-    if chosen != "static":
-        sites = under_shaking(sites, liquefied=chosen == "after-shaking")
     while high > low * (1 + PRECISION) and low < GREATEST:
-        outcome = statics.settle(force, PointStrength.of(case, sites, mean_properties(case), factor))
+        outcome = statics.settle(force, _strength(case, statics.model, factor))
         trials.append(
             Trial(
                 factor,
                 outcome.stands,
-                float(np.hypot(*outcome.displacement.reshape(-1, 2).T).max()),
+                float(np.hypot(*outcome.displacement.reshape(-1, 2)[statics.model.in_soil].T).max()),
                 outcome.iterations,
             )
         )

@@ -32,7 +32,11 @@ def correlated_pairs(owners: Owners, correlations: Sequence[Correlation]) -> Pai
     pairs: Pairs = {}
     for name, owner in owners.items():
         for friction in FRICTION:
-            if isinstance(owner, Material) and {"cohesion", friction} <= set(owner.varying) and owner.correlation:
+            if (
+                isinstance(owner, Material)
+                and {"cohesion", friction} <= set(owner.varying)
+                and owner.correlation
+            ):
                 pairs[f"{name}.cohesion", f"{name}.{friction}"] = owner.correlation
     for number, entry in enumerate(correlations):
         names = [found for name in entry.between if (found := _variable(owners, name, number))]

@@ -60,7 +60,9 @@ class Member(Described):
 
     @model_validator(mode="after")
     def _suits_its_kind(self) -> Self:
-        if surplus := [key for key in (_OF_BARS if self.is_pile else _OF_PILES) if self.given(key) is not None]:
+        if surplus := [
+            key for key in (_OF_BARS if self.is_pile else _OF_PILES) if self.given(key) is not None
+        ]:
             remedy = "a pile has shear_capacity, moment_capacity or diameter" if self.is_pile else "remove it"
             raise ValueError(f'{" and ".join(surplus)} cannot go with kind = "{self.kind}"; {remedy}')
         if self.is_pile and (self.diameter, self.shear_capacity, self.moment_capacity) == (None,) * 3:
@@ -69,7 +71,9 @@ class Member(Described):
             raise ValueError("capacity is missing; add it, in kN")
         if (self.chosen_direction == "axial") if self.is_pile else (self.chosen_direction == "normal"):
             own = "normal" if self.is_pile else "axial"
-            raise ValueError(f'direction = "{self.direction}" does not suit its kind; use "{own}" or "tangent"')
+            raise ValueError(
+                f'direction = "{self.direction}" does not suit its kind; use "{own}" or "tangent"'
+            )
         if self.kind == "geogrid" and self.spacing not in (None, 1):
             raise ValueError("a geogrid's figures are for each metre of its width; remove spacing")
         return self
@@ -91,8 +95,12 @@ class Member(Described):
                 "remove it and give shear_capacity or moment_capacity"
             )
         if self.prestress and self.free_length <= TYPED * self.length:
-            raise ValueError("prestress needs a free length to stretch; give a bond_length less than the whole")
-        most = min(self.limit("capacity"), self.limit("head_capacity"), self.limit("bond") * self.bonded_length)
+            raise ValueError(
+                "prestress needs a free length to stretch; give a bond_length less than the whole"
+            )
+        most = min(
+            self.limit("capacity"), self.limit("head_capacity"), self.limit("bond") * self.bonded_length
+        )
         if 0 < most < (self.prestress or 0) / (1 + TYPED):
             raise ValueError(
                 f"prestress = {self.prestress:g} is more than its capacity, head or bond can hold, "
@@ -132,7 +140,9 @@ class Member(Described):
     @cached_property
     def is_idle(self) -> bool:
         """Whether it can carry nothing."""
-        return any(self.limit(key) == 0 and key not in self.varying for key in LIMITS if key != "head_capacity")
+        return any(
+            self.limit(key) == 0 and key not in self.varying for key in LIMITS if key != "head_capacity"
+        )
 
     def limit(self, key: str) -> float:
         """The mean of one of `LIMITS`; infinite if it is not given."""
@@ -172,6 +182,17 @@ def check_placement(members: Sequence[Member], loads: Sequence[LineLoad], sectio
             raise InputError(f"reinforcement[{number}] passes through the air; keep all of it in the ground")
 
 
+def require_stiffness(members: Sequence[Member]) -> None:
+    for number, member in enumerate(members):
+        key, unit = (
+            ("bending_stiffness", "EI in kN·m²") if member.is_pile else ("axial_stiffness", "EA in kN")
+        )
+        if member.given(key) is None:
+            raise InputError(
+                f"reinforcement[{number}].{key} is missing, and the finite elements need it; give {unit}"
+            )
+
+
 def member_doubts(members: Sequence[Member]) -> Iterator[str]:
     def those(wanted: Sequence[object]) -> list[int]:
         return [number for number, is_one in enumerate(wanted) if is_one]
@@ -184,7 +205,9 @@ def member_doubts(members: Sequence[Member]) -> Iterator[str]:
             f"{listed(found)} would stretch by over {SOFTEST:.0%} before it yields; check that "
             "axial_stiffness is EA in kN."
         )
-    if found := those([each.kind == "anchor" and each.axial_stiffness and not each.free_length for each in members]):
+    if found := those(
+        [each.kind == "anchor" and each.axial_stiffness and not each.free_length for each in members]
+    ):
         yield (
             f"{listed(found)} is bonded from end to end, so the finite elements take it for a nail; give "
             "its bond_length."

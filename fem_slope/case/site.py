@@ -20,8 +20,11 @@ def is_column(case: Case) -> bool:
     """Whether it is a site study of level ground, which nothing drives and no surface is asked of."""
     surface, section = case.surface, case.section
     asked = surface.circle or surface.polyline or surface.entry or surface.exit
-    asked = asked or case.is_loaded or case.is_reinforced
-    return section.relief <= section.tolerance and not asked and is_site_study(case)
+    return (
+        section.relief <= section.tolerance
+        and not (asked or case.is_loaded or case.is_reinforced)
+        and is_site_study(case)
+    )
 
 
 def with_column_sides(case: Case) -> tuple[Case, list[str]]:

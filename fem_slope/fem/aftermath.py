@@ -10,7 +10,6 @@ from fem_slope.ground.properties import Properties
 from fem_slope.ground.strength.asking import lines_at, under_shaking
 from fem_slope.ground.strength.liquefaction import LIQUEFIED
 from fem_slope.mesh.field import MeshField
-from fem_slope.mesh.locator import Locator
 from fem_slope.support.arrays import Floats, Structs
 
 LEAST_NORMAL = 1.0  # kPa, at which a curved envelope is touched
@@ -30,7 +29,7 @@ class Aftermath:
             bool(each.liquefaction or each.residual or (sampled and each.varying))
             for each in case.materials.values()
         ]
-        self._changed, self._locator = np.array(changed)[model.mesh.material], Locator.of(model.mesh)
+        self._changed, self._locator = np.array(changed)[model.mesh.material], model.locator
 
     def strengths(
         self, soil: Properties, stress: Floats, plastic_strain: Floats, excess: Floats

@@ -2,13 +2,14 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
 from fem_slope.fem.boundary import Boundary
-from fem_slope.fem.laws.strength import PointStrength, mean_strength
+from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.statics import Equilibrium, Statics
@@ -39,7 +40,7 @@ def tension_doubts(
     # A concrete wall may carry the most, but it is the soil beside it that would crack.
     worst = int((much * tension / (whole.now.cohesion + tension.max())).argmax())
     limits = np.where(free, 0.0, np.inf if whole.now.tensile is None else whole.now.tensile)
-    cracked = PointStrength(whole.now._replace(tensile=limits), whole.changing).copy()
+    cracked = replace(whole, now=whole.now._replace(tensile=limits)).copy()
     try:
         if statics.settle(force, cracked).stands or not statics.settle(force, whole).stands:
             return []

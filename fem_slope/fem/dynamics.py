@@ -20,7 +20,6 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import for_both_axes
 from fem_slope.fem.pond import pond_on
-from fem_slope.fem.safety.pieces import interpolation
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
@@ -67,7 +66,7 @@ class Dynamics:
         self._base_nodes = facet_nodes(model, boundary.base)
         if self._compliant:
             self._base_dashpots = absorbing(model, boundary.base, self._below).dashpots
-        self._monitors = interpolation(model, np.array(list(case.monitors.values())).reshape(-1, 2))
+        self._monitors = model.interpolation(np.array(list(case.monitors.values())).reshape(-1, 2))
         self.monitor_count = len(case.monitors)
         same = not (self._open or self._ponds)
         self._assemble(self.elasticity, self.curves.damping(), self._statics if same else None)
@@ -143,7 +142,7 @@ class Dynamics:
             return strength, gravity
         strength = strength.under(backbone)
         return strength, self._standing(
-            self._statics.settle_on_backbone(self._force, strength),
+            self._statics.settle_on_backbone(self._force, strength, gravity.springs),
             "It does stand on its Mohr-Coulomb strength, so the curves are too weak: check the stiffness, "
             "and that a table of curves reaches the strain at which the soil fails",
         )
@@ -172,7 +171,8 @@ class Dynamics:
 
     def _standing(self, equilibrium: Equilibrium, remedy: str) -> PointState:
         if not equilibrium.stands:
-            x, y = self.model.coordinates[np.argmax(np.abs(equilibrium.last_movement)) // 2]
+            speed = np.abs(_by_node(equilibrium.last_movement)).max(axis=1)[self.model.in_soil]
+            x, y = self.model.coordinates[self.model.in_soil][speed.argmax()]
             raise CollapseError(
                 f"the slope cannot stand under gravity: it fails near ({x:.1f}, {y:.1f}) before any shaking. "
                 + remedy
@@ -228,9 +228,11 @@ class Dynamics:
             return np.zeros(work.shape[1])
         stressed = packed(-motion.resting_force)
         add_internal_force(model.elements, packed(stepper.total_stress), 1.0, stressed)
+        stepper.add_member_force(stressed)
         forces = stressed.reshape(model.dofs, -1).T
         elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
         slid = self.displacement(stepper).reshape(elastic.shape) - elastic
+        slid[model.springs.own] = 0
         plastic = np.maximum(work[newmark.PLASTIC], 1e-100)
         drag = (slid * (for_both_axes(model.nodal_mass(damping.mass)) @ slid)).sum(axis=0)
         against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
@@ -241,8 +243,11 @@ class Dynamics:
         return np.where(matters, share, 0.0)
 
     def displacement(self, stepper: Stepper) -> Floats:
-        """Of every node, relative to the base: (nodes, 2), and then the samples of a batch."""
-        return _by_node(stepper.motion.displacement) - self._base_displacement(stepper)
+        """Of every node, relative to the base: (nodes, 2), and then the samples of a batch. The nodes that
+        are the members' own have none."""
+        moved = _by_node(stepper.motion.displacement) - self._base_displacement(stepper)
+        moved[self.model.springs.own // 2] = 0
+        return moved
 
     def monitor_displacement(self, stepper: Stepper) -> Floats:
         return self._at_monitors(stepper.motion.displacement) - self._base_displacement(stepper)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import Elements
+from fem_slope.fem.solver.elements import Elements, PointState
 from fem_slope.fem.solver.maxwell import compliances
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.support.arrays import Floats
@@ -41,10 +41,10 @@ class Energy(Frozen):
         return float(np.abs(self.input - spent.sum(axis=0)).max() / scale) if scale > 1e-6 else 0.0
 
 
-def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
+def energy_terms(stepper: Stepper, at_rest: PointState) -> tuple[float, ...]:
     """The terms now, in the order of ``TERMS``. Each is found on its own, none as a remainder."""
     motion, model, damping = stepper.motion, stepper.system.model, stepper.system.damping
-    resting = resting_stress.reshape(-1, 3, 4)
+    resting = at_rest.stress.reshape(-1, 3, 4)
     arms = stepper.held.reshape(len(resting), 3, len(damping.times), 4).transpose(2, 0, 1, 3)
     spring = stepper.state.stress.reshape(-1, 3, 4) - resting - arms.sum(axis=0)
     strain = _weighted_strain(model.elements, spring, 1 / damping.relaxed)
@@ -53,6 +53,9 @@ def energy_terms(stepper: Stepper, resting_stress: Floats) -> tuple[float, ...]:
         stored += float(np.vdot(stress, _weighted_strain(model.elements, stress, compliance))) / 2
     # Gravity's work on elastic strain is stored by the resting stress, so both are left out.
     gravity = float(motion.resting_force @ motion.displacement - np.vdot(resting, strain))
+    gain = stepper.spring_force - at_rest.springs
+    stored += float(gain @ (gain / model.springs.stiffness)) / 2
+    gravity -= float(at_rest.springs @ (gain / model.springs.stiffness))
     # Parts that have slipped strain against each other, and give that energy back as the loop closes.
     locked = stepper.locked_energy() - stepper.locked_at_rest
     work, kinetic = motion.work.tolist(), float(motion.velocity @ motion.momentum) / 2

@@ -23,7 +23,6 @@ from fem_slope.fem.solver.lanes import zeros
 from fem_slope.fem.solver.stepper import Loading, Stepper, System
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.stiffness import Elasticity
-from fem_slope.mesh.locator import Locator
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.units import G
 
@@ -46,7 +45,7 @@ class FreeField:
         # Each point of the column takes its state from the element beside it, at its own height.
         beside = np.repeat(self.beside, 3)
         places = np.column_stack([np.full(len(beside), ends[0, 0, 0]), column.points[:, 1]])
-        self._weights = point_weights(Locator.of(model.mesh), beside, places)
+        self._weights = point_weights(model.locator, beside, places)
         self._neighbours = 3 * beside[:, None] + np.arange(3)
         self._nearest = 3 * beside + self._weights.argmax(axis=1)
 

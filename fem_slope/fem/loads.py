@@ -29,8 +29,13 @@ def _surface_force(v: Any, w: Any) -> Any:
     return -w.pressure * dot(w.n, v)
 
 
-def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, kv: float = 0.0) -> Floats:
-    """With ``kx`` of the soil's weight acting to the right, and ``kv`` of it added downward."""
+def static_force(
+    case: Case, model: Model, boundary: Boundary, kx: float = 0.0, kv: float = 0.0, loaded: bool = True
+) -> Floats:
+    """With ``kx`` of the soil's weight acting to the right, and ``kv`` of it added downward.
+
+    Unless it is `loaded`, only the soil and the water weigh on the section.
+    """
     refuse_pond_as_soil(case.materials, shared_table(case), case.section)
     force = np.outer(G * model.nodal_mass().sum(axis=1), [kx, -1 - kv]).ravel()
     if is_wet(case):
@@ -51,7 +56,10 @@ def static_force(case: Case, model: Model, boundary: Boundary, kx: float = 0.0, 
         )
         load = np.minimum(load_pressure(case, x - reach), load_pressure(case, x + reach))
         pond = pond_pressure(case, x, y, np.asarray(basis.normals)[0])
-        force += model.renumbered(_surface_force.assemble(basis, pressure=load + pond))
+        force += model.renumbered(_surface_force.assemble(basis, pressure=loaded * load + pond))
+    for each in case.line_loads if loaded else ():
+        (nodes,), (weights,) = model.interpolation(np.array([each.at]))
+        force.reshape(-1, 2)[nodes] += np.outer(weights, each.force)
     return force
 
 

@@ -11,10 +11,13 @@ from skfem.helpers import ddot, div, sym_grad
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.fem.members.embedding import embed
 from fem_slope.fem.solver.elements import Elements
 from fem_slope.fem.solver.factor import elimination_order
+from fem_slope.fem.solver.springs import NO_SPRINGS
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.stiffness import Elasticity, element_density
+from fem_slope.mesh.locator import Locator, barycentric, holders_of
 from fem_slope.support.arrays import Floats, Ints
 
 
@@ -32,11 +35,17 @@ class Model:
     """Nodes are numbered in the order of elimination; node n owns degrees of freedom 2n (x) and 2n + 1 (y).
 
     With ``column``, nodes at one height are tied into one, so that the mesh moves as a level layer does.
-    ``ponded`` are the points that the inertia of open water will couple.
+    ``ponded`` are the points that the inertia of open water will couple. The members of a `case` add nodes
+    that are no part of the soil.
     """
 
     def __init__(
-        self, mesh: Triangulation, elasticity: Elasticity, column: bool = False, ponded: Ints | None = None
+        self,
+        mesh: Triangulation,
+        elasticity: Elasticity,
+        column: bool = False,
+        ponded: Ints | None = None,
+        case: Case | None = None,
     ) -> None:
         self.elasticity = elasticity
         """By element."""
@@ -48,12 +57,25 @@ class Model:
         node = np.arange(self.basis.N)
         if column:
             node = np.unique(self.basis.doflocs[1].round(9), return_inverse=True)[1]
-        order = elimination_order(node[self.basis.element_dofs.T], node[:0] if ponded is None else ponded)
+        sizes = np.sqrt(6 * self.basis.dx[:, 0])
+        members = case and embed(case, self._locate, len(node), sizes, elasticity.shear_modulus)
+        joined = node[:0] if ponded is None else ponded
+        order = elimination_order(
+            node[self.basis.element_dofs.T], joined, members.links() if members else None
+        )
+        self.members = members.renumbered(order) if members else None
+        self.springs = self.members.compiled() if self.members else NO_SPRINGS
+        self.settlement: Floats | None = None
+        """The displacement that the ground had before the members were put in."""
         self.node: Ints = order[node].astype(np.int64)
         """Our node for each of scikit-fem's, whose first are the mesh's points."""
-        self._gather = sparse.csr_array((np.ones(len(node)), (self.node, np.arange(len(node)))))
+        self._gather = sparse.csr_array(
+            (np.ones(len(node)), (self.node, np.arange(len(node)))), (len(order), len(node))
+        )
+        self.in_soil: Ints | slice = np.sort(self.node) if members else slice(None)
+        """The nodes that are the soil's."""
         self.dofs = 2 * self._gather.shape[0]
-        self.coordinates = np.empty((self.dofs // 2, 2))
+        self.coordinates = np.tile(self.origin, (self.dofs // 2, 1)).astype(float)
         self.coordinates[self.node] = self.basis.doflocs.T + self.origin
 
         material = self.mesh.material
@@ -76,7 +98,25 @@ class Model:
         if case.has_table and case.dynamics.pore_water == "undrained":
             found = conditions_at(case, *mesh.points.T)
             ponded = np.flatnonzero((found.pond_pressure > 0) & (found.overburden < case.section.tolerance))
-        return cls(mesh, Elasticity.of(case, mesh.material, element_density(case, mesh)), ponded=ponded)
+        return cls(
+            mesh, Elasticity.of(case, mesh.material, element_density(case, mesh)), ponded=ponded, case=case
+        )
+
+    @cached_property
+    def locator(self) -> Locator:
+        return Locator.of(self.mesh)
+
+    def interpolation(self, points: Floats) -> tuple[Ints, Floats]:
+        """The six nodes and weights that give a nodal field at each point, which may lie on the outline."""
+        _, nodes, weights = self._locate(points)
+        return self.node[nodes], weights
+
+    def _locate(self, points: Floats) -> tuple[Ints, Ints, Floats]:
+        """In scikit-fem's numbering. A point on a boundary is in the element above it."""
+        holders = holders_of(self.locator, points + [0, 1e-6 * self.locator.cell])
+        local = barycentric(self.locator, holders, points)[:, 1:].T
+        weights = np.array([self.basis.elem.lbasis(local, shape)[0] for shape in range(6)]).T
+        return holders, self.basis.element_dofs.T[holders].astype(np.int64), weights
 
     def with_moduli(self, elasticity: Elasticity) -> "Model":
         """The density must be the same."""
@@ -91,11 +131,12 @@ class Model:
     def mass_basis(self) -> Any:
         return skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=4)
 
-    def stiffness(self, scale: Floats | float = 1.0) -> sparse.csr_array:
-        """K, with each element's part scaled."""
+    def stiffness(self, scale: Floats | float = 1.0, bare: bool = False) -> sparse.csr_array:
+        """K, with each element's part scaled. A `bare` one leaves out the members."""
         lame, shear = ((values * scale)[:, None] for values in self.elasticity[:2])
         basis = self.basis.with_element(skfem.ElementVector(skfem.ElementTriP2()))
-        return self.renumbered(_stiffness.assemble(basis, lame=lame, shear=shear))
+        matrix = self.renumbered(_stiffness.assemble(basis, lame=lame, shear=shear))
+        return matrix if bare or self.members is None else sparse.csr_array(matrix + self.members.stiffness())
 
     def nodal_mass(self, scale: Floats | float = 1.0) -> sparse.csr_array:
         """The consistent mass between nodes, the same for x and y, with each element's part scaled."""

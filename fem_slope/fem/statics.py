@@ -9,9 +9,11 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from fem_slope.fem.boundary import Boundary, supports
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.fem.laws.strength import PointStrength
+from fem_slope.fem.members.limits import Holding
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import factorise, solve
+from fem_slope.fem.solver.springs import add_spring_force, stretch
 from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
@@ -19,6 +21,8 @@ from fem_slope.support.errors import ConvergenceError
 TOLERANCE = 1e-5  # of the out-of-balance force, as a share of the load
 RUNAWAY = 20.0  # displacement, over the elastic one, past which a slope that is still speeding up has failed
 STEADY = 4  # iterations in balance, after which a strength that follows the stress has caught up
+STRESSINGS, LOSS = 8, 0.005  # an anchor that has lost this share of its prestress is stressed again
+MOBILISED = 5.0  # times the stretch at which a member yields: a slope has not run away short of that
 MAX_ITERATIONS = 50_000  # reaching this is an error, never a verdict
 
 
@@ -36,16 +40,22 @@ class Statics:
     """The sides are held along ``held_axis``: in x they are rollers, and in y they sway as level ground."""
 
     def __init__(
-        self, model: Model, boundary: Boundary, held_axis: int = 0, water: ShakenWater | None = None
+        self,
+        model: Model,
+        boundary: Boundary,
+        held_axis: int = 0,
+        water: ShakenWater | None = None,
+        bare: bool = False,
     ) -> None:
-        """With `water`, only the elastic displacement and the frequencies have a meaning."""
-        self.model, self._water = model, water
+        """With `water`, only the elastic displacement and the frequencies have a meaning. In a `bare`
+        model the members have no stiffness."""
+        self.model, self._boundary, self._water = model, boundary, water
         fixed = supports(model, boundary.base, boundary.sides, held_axis)
+        fixed = np.union1d(fixed, model.springs.own) if bare else fixed
         self.free = np.ones(model.dofs)
         self.free[fixed] = 0
-        self.factor = factorise(
-            model.stiffness() + water.stiffness(model) if water else model.stiffness(), fixed
-        )
+        stiffness = model.stiffness(bare=bare)
+        self.factor = factorise(stiffness + water.stiffness(model) if water else stiffness, fixed)
 
     def elastic_displacement(self, force: Floats) -> Floats:
         displacement = np.array(force, dtype=float).ravel()
@@ -66,7 +76,7 @@ class Statics:
         Iterating on one large step instead often never converges when flow is not associated.
         A `strength` that changes is left as it is at the end.
         """
-        model, elements = self.model, self.model.elements
+        model, elements, members = self.model, self.model.elements, strength.members
         state = (
             start.state
             if start
@@ -75,53 +85,87 @@ class Statics:
         spare = state.copy()
         pointer: Any = law and law.compiled
         displacement, movement, previous = np.zeros((3, model.dofs))
-        unbalanced, allowed = self._unbalanced(force, state), TOLERANCE * np.linalg.norm(force * self.free)
+        if model.members and not start:
+            displacement = displacement if model.settlement is None else model.settlement
+            strain_slowly(elements, strength.now, pointer, displacement, spare, state)
+            state, spare = (each._replace(springs=members.prestress.copy()) for each in (state, spare))
+        unbalanced, allowed = (
+            self._unbalanced(force, state, members),
+            TOLERANCE * np.linalg.norm(force * self.free),
+        )
         far = RUNAWAY * np.abs(start.displacement if start else self.elastic_displacement(force)).max()
-        run, speed, balanced = 0, 0.0, 0
+        far = max(far, MOBILISED * members.stretch_at_yield(model.members))
+        run, speed, balanced, stressings = 0, 0.0, 0, 0
         for iteration in range(MAX_ITERATIONS):
             correction = self.elastic_displacement(unbalanced)
             run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
             movement = correction + run / (run + 3) * (movement + correction - previous)
             previous = correction
             strain_slowly(elements, strength.now, pointer, movement, state, spare)
+            if model.members:
+                stretch(
+                    model.springs,
+                    members.limits,
+                    movement,
+                    state.springs,
+                    spare.springs,
+                    *np.zeros((2, model.dofs)),
+                )
             state, spare = spare, state
             strength.follow(state)
             displacement = displacement + movement
-            unbalanced = self._unbalanced(force, state)
+            unbalanced = self._unbalanced(force, state, members)
             error = np.linalg.norm(unbalanced)
             if not np.isfinite(error):
                 break
             speed, earlier_speed = np.abs(movement).max(), speed
             balanced = balanced + 1 if error <= allowed else 0
             stands = balanced >= (STEADY if strength.changing else 1)
-            if stands or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
+            lost = (state.springs < (1 - LOSS) * members.prestress) & (members.prestress > 0)
+            if stands and stressings < STRESSINGS and lost.any():
+                state.springs[lost], stressings, balanced = members.prestress[lost], stressings + 1, 0
+                unbalanced, movement, previous = (
+                    self._unbalanced(force, state, members),
+                    0 * movement,
+                    0 * movement,
+                )
+            elif stands or (run > 50 and speed >= earlier_speed and np.abs(displacement).max() > far):
+                state.springs[:] = members.limits.force(state.springs)  # slack is taken up
                 return Equilibrium(stands, state, displacement, movement, iteration + 1)
         raise _unsettled(iteration)
 
-    def settle_on_backbone(self, force: Floats, strength: PointStrength) -> Equilibrium:
+    def settle_on_backbone(self, force: Floats, strength: PointStrength, springs: Floats) -> Equilibrium:
         """Hysteretic soil would remember the swings of `settle` as cycles. So the whole load is first put on
-        its parts in one step, and only what then passes the Mohr-Coulomb strength is left to settle."""
+        its parts in one step, and only what then passes the Mohr-Coulomb strength is left to settle. Until
+        then the members keep the forces of `springs`, so that the soil's softness does not load them."""
+        bare = Statics(self.model, self._boundary, bare=True) if self.model.members else self
         model, uncapped = self.model, strength.unbreakable().now
-        unloaded = PointState.unstressed(len(model.points)).on(uncapped.backbone)
+        unloaded = PointState.unstressed(len(model.points))._replace(springs=springs).on(uncapped.backbone)
         state, allowed = unloaded.copy(), TOLERANCE * np.linalg.norm(force * self.free)
         displacement, movement, previous = np.zeros((3, model.dofs))
-        unbalanced, run, far = force * self.free, 0, np.ptp(model.coordinates[:, 1])
+        unbalanced, run, far = (
+            bare._unbalanced(force, state, strength.members),
+            0,
+            np.ptp(model.coordinates[:, 1]),
+        )
         for iteration in range(MAX_ITERATIONS):
-            correction = self.elastic_displacement(unbalanced)
+            correction = bare.elastic_displacement(unbalanced)
             run = run + 1 if iteration > 1 and unbalanced @ movement > 0 else 0
             movement = correction + run / (run + 3) * (movement + correction - previous)
             displacement, previous = displacement + movement, correction
             strain_slowly(model.elements, uncapped, None, displacement, unloaded, state)
-            unbalanced = self._unbalanced(force, state)
+            unbalanced = bare._unbalanced(force, state, strength.members)
             balanced = bool(np.linalg.norm(unbalanced) <= allowed)
             if balanced or not np.abs(displacement).max() < far:
                 loaded = Equilibrium(balanced, state, displacement, movement, iteration + 1)
                 return self.settle(force, strength, None, loaded) if balanced else loaded
         raise _unsettled(iteration)
 
-    def _unbalanced(self, force: Floats, state: PointState) -> Floats:
+    def _unbalanced(self, force: Floats, state: PointState, members: Holding) -> Floats:
         unbalanced = force.copy()
         add_internal_force(self.model.elements, state.stress, -1.0, unbalanced)
+        if self.model.members:
+            add_spring_force(self.model.springs, members.limits.least, state.springs, -1.0, unbalanced)
         return unbalanced * self.free
 
     def frequencies(self) -> tuple[float, float]:

@@ -113,7 +113,8 @@ class Variability:
         for name in self._limits:
             owner, _, key = name.rpartition(".")
             given = case.owners[owner].given(key)
-            members.append(Variable(name, *given.moments, given.distribution))
+            mean, std = given.moments
+            members.append(Variable(name, mean, std, given.distribution))
             self.keys.append((count, key))
             self._meanings.append(dict(case.owners[owner].meanings())[key])
         self.warnings += independent_members(list(self._limits), pairs)

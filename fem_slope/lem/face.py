@@ -95,7 +95,18 @@ class Face:
             loads[row] = (*frame.local(np.array(load.at)), frame.sign * load.force[0], load.force[1])
         outline = np.zeros((len(scratch) + 1 if len(members) or len(loads) else 0, 2))
         problem = Problem(
-            strips, layers, ground, grids, seepage, strengths, members, loads, scratch, nodes, outline, settings
+            strips,
+            layers,
+            ground,
+            grids,
+            seepage,
+            strengths,
+            members,
+            loads,
+            scratch,
+            nodes,
+            outline,
+            settings,
         )
         return cls(case, slides_toward, problem)
 

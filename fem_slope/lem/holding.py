@@ -55,7 +55,9 @@ def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -
     flow, arm = math.inf, cut.distance / 3.0  # with no diameter, the pressure is taken to be triangular
     if member.diameter > 0.0:
         flow, arm = _soil_flow(problem, soil, member, cut.distance)
-    force, cause = pile_force(soil.strength[member.zone + SHEAR], soil.strength[member.zone + MOMENT], flow, arm)
+    force, cause = pile_force(
+        soil.strength[member.zone + SHEAR], soil.strength[member.zone + MOMENT], flow, arm
+    )
     return Restraint(cut, force / member.spacing, cause)
 
 

@@ -59,7 +59,8 @@ class Resolver:
         for axis in ("vertical", "horizontal"):  # at the limit, a passive force is whole
             slices[axis] += slices[f"passive_{axis}"]
         slices["normal"] = np.maximum(
-            slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"], np.where(slices["held"], -np.inf, 0)
+            slices["vertical"] * slices["cos"] - slices["horizontal"] * slices["sin"],
+            np.where(slices["held"], -np.inf, 0),
         )
         driving = float((slices["vertical"] * slices["sin"] + slices["horizontal"] * slices["cos"]).sum())
         sites, kinds = sites_of(slices, self._soil, shape.face.problem.settings), self._soil.all_kinds

@@ -8,14 +8,14 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.pieces import point_weights
 from fem_slope.ground.strength.liquefaction import LIQUEFIED
-from fem_slope.mesh.locator import Locator, holders_of
+from fem_slope.mesh.locator import holders_of
 from fem_slope.support.arrays import Floats, Ints
 
 
 class ExcessRecorder:
     def __init__(self, case: Case, model: Model, loose: Ints, steps: int) -> None:
         """`loose` are the points that can liquefy."""
-        locator, places = Locator.of(model.mesh), np.array(list(case.monitors.values())).reshape(-1, 2)
+        locator, places = model.locator, np.array(list(case.monitors.values())).reshape(-1, 2)
         holders = holders_of(locator, places)
         weights = point_weights(locator, holders, places).clip(0)  # ru is too uneven to extrapolate
         self._points, self._weights = (

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem_slope.analyses.time_history.excess_recording import ExcessRecorder
+from fem_slope.analyses.time_history.members import MemberRecorder
 from fem_slope.analyses.time_history.response import Frames
 from fem_slope.analyses.time_history.site_recording import Gauges, SiteRecorder
 from fem_slope.fem.dynamics import Dynamics
@@ -70,8 +71,9 @@ class Recorder:
         sliding_mass: Floats | None,
         gauges: Gauges | None,
         excess: ExcessRecorder | None,
+        members: MemberRecorder | None,
     ) -> None:
-        self.excess = excess
+        self.excess, self.members = excess, members
         self.dynamics, self._time, self._gravity, self.tracker = dynamics, shaking.time, gravity, tracker
         self.site = SiteRecorder(gauges, len(self._time)) if gauges else None
         self._observers, self._sliding_mass = observers, sliding_mass
@@ -82,6 +84,7 @@ class Recorder:
         softening_points = len(gravity.plastic_strain) * bool(tracker and tracker.pool.softens)
         self._strains = np.empty((len(self._block), softening_points), dtype=np.float32)
         self._ratios = np.zeros((len(self._block), len(gravity.plastic_strain) * bool(excess)), np.float32)
+        self._springs = np.zeros((len(self._block), len(gravity.springs)), np.float32)
         self._frame_steps = _frame_steps(
             shaking, int(np.clip(FRAME_BUDGET // triangles, STRESS_FRAMES, FRAMES))
         )
@@ -109,8 +112,11 @@ class Recorder:
             ) / G
         if self.site:
             self.site.record(step, stepper)
+        row = (step - 1) % len(self._block)
+        if self.members:
+            self._springs[row] = force = stepper.spring_force
+            self.members.record(step, force)
         if step and self.tracker:  # the tracker starts from the resting stress
-            row = (step - 1) % len(self._block)
             self._block[row] = stepper.state.stress
             if self._strains.size:
                 self._strains[row] = stepper.state.plastic_strain
@@ -118,7 +124,7 @@ class Recorder:
                 self._ratios[row] = self.excess.latest
             if row == len(self._block) - 1 or step == len(self._time) - 1:
                 blocks = (each[: row + 1] for each in (self._block, self._strains, self._ratios))
-                self.tracker.observe(Instants._make([*blocks, True]))
+                self.tracker.observe(Instants._make([*blocks, True, self._springs[: row + 1]]))
         is_frame = step == self._frame_steps[len(self._frames)]
         if self.excess:
             self.excess.record(step, stepper.excess, is_frame)
@@ -143,16 +149,16 @@ class Recorder:
         self._frames.append(
             (displacement[model.node[: len(model.mesh.points)]].astype(np.float32), strain.astype(np.float32))
         )
-        self._energy.append((self._time[step], *energy_terms(stepper, self._gravity.stress)))
+        self._energy.append((self._time[step], *energy_terms(stepper, self._gravity)))
         self.largest_displacement = float(np.hypot(*displacement.T).max())
 
     def _view(self, step: int, stepper: Stepper) -> Step:
         model, state = self.dynamics.model, stepper.state
         return Step(
             float(self._time[step]),
-            model.coordinates,
-            self.dynamics.displacement(stepper),
-            (stepper.motion.acceleration.reshape(-1, 2) + stepper.loading[:2]) / G,
+            model.coordinates[model.in_soil],
+            self.dynamics.displacement(stepper)[model.in_soil],
+            (stepper.motion.acceleration.reshape(-1, 2)[model.in_soil] + stepper.loading[:2]) / G,
             model.points,
             np.repeat(model.elements.weight, 3),
             model.point_material,

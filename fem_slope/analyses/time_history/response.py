@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem_slope.analyses.time_history.after_shaking import AfterShaking
+from fem_slope.analyses.time_history.members import MemberHistory
 from fem_slope.analyses.time_history.site import Site
 from fem_slope.fem.energy import TERMS, Energy
 from fem_slope.reliability.time_indices import Indices
@@ -97,6 +98,8 @@ class Response(Frozen):
     """None in a column of level ground, and where only a law or a `residual` takes strength away."""
     liquefied: Floats | None = None
     """The share of the soil that can liquefy, by area, in which ru has reached 0.7."""
+    members: tuple[MemberHistory, ...] = ()
+    """Those of the case's reinforcement that can carry a force."""
 
     @property
     def flows(self) -> bool:
@@ -144,5 +147,6 @@ class Response(Frozen):
             "surface": self.surface_at(self.fs_min_time).summary() if self.surfaces else None,
             "after_shaking": self.after_shaking and self.after_shaking.summary(),
             **({} if self.liquefied is None else {"liquefied": float(self.liquefied[-1])}),
+            **({"members": [each.summary(self.time) for each in self.members]} if self.members else {}),
             **(self.site.summary() if self.site else {}),
         }

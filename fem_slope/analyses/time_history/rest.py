@@ -24,6 +24,7 @@ from fem_slope.mesh.sizes import element_size, seepage_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import Shaking
 from fem_slope.slip.surface import min_depth
+from fem_slope.support.arrays import Floats
 from fem_slope.support.progress import task
 
 SAMPLES = 1_000_000
@@ -55,6 +56,8 @@ class AtRest:
     """In a site study."""
     aftermath: Aftermath | None
     """If the shaking may change the strength."""
+    spring_limits: Floats
+    """Of the members, during the shaking."""
 
     @property
     def mesh(self) -> Triangulation:
@@ -84,7 +87,9 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
     with task("Mesh, gravity and static safety"):
         dynamics = Dynamics(case, triangulate(case, size))
         sites, soil = point_sites(case, dynamics.model), mean_properties(case)
-        strength, shaken = PointStrength.of(case, sites, soil), shaken_strength(case, sites, soil)
+        members = dynamics.model.members
+        strength = PointStrength.of(case, sites, soil, members=members)
+        shaken = shaken_strength(case, sites, soil, members)
         gravity = dynamics.gravity(strength, law)
         dynamics.system.scheme(shaking.dt)  # once, before the responses share it
         pool = None if is_column(case) else Pool(case, dynamics.model, slices.check.surfaces)
@@ -105,4 +110,6 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
                 starts[model] = Start(undrained, ready, law, tracker)
         gauges = Gauges(case, dynamics.model) if is_site_study(case) else None
         aftermath = Aftermath(case, dynamics.model, sites) if may_flow(case) else None
-    return AtRest(case, size, dynamics, starts, gravity, pool, samples, gauges, aftermath)
+    return AtRest(
+        case, size, dynamics, starts, gravity, pool, samples, gauges, aftermath, undrained.members.limits.most
+    )

@@ -12,6 +12,7 @@ from fem_slope.analyses.time_history import block_comparison
 from fem_slope.analyses.time_history.after_shaking import after_shaking
 from fem_slope.analyses.time_history.doubts import ARTEFACT, artefact_doubts
 from fem_slope.analyses.time_history.excess_recording import ExcessRecorder
+from fem_slope.analyses.time_history.members import MemberRecorder
 from fem_slope.analyses.time_history.recording import Observer, Recorder
 from fem_slope.analyses.time_history.response import MonitorHistory, Response
 from fem_slope.analyses.time_history.rest import AtRest
@@ -60,6 +61,7 @@ def shake(
 
     def recorded(dynamics: Dynamics, observers: Mapping[str, Observer], tick: Tick) -> Recorder:
         excess = ExcessRecorder.of(rest.case, dynamics.model, strength, len(shaking.time))
+        members = dynamics.model.members
         recorder = Recorder(
             dynamics,
             shaking,
@@ -69,6 +71,7 @@ def shake(
             sliding_mass,
             rest.gauges,
             excess,
+            MemberRecorder(rest.case, members, rest.spring_limits, len(shaking.time)) if members else None,
         )
         for step, stepper in enumerate(dynamics.steps(strength, gravity, shaking, law)):
             recorder.record(step, stepper)
@@ -140,7 +143,7 @@ def _safety(rest: AtRest, tracker: Tracker | None, steps: int, admissible: bool)
     if tracker is None or rest.samples is None:
         none = np.zeros(steps)
         return _Safety(none + np.inf, none + 1, none, none, 1.0, none.astype(np.int64), [])
-    surface_index, (resisting, driving, weights) = tracker.history()
+    surface_index, (resisting, driving, weights, held) = tracker.history()
     fs = safety(resisting, driving)
     notes = list(artefact_doubts(fs)) if admissible else []
     if notes:
@@ -149,7 +152,7 @@ def _safety(rest: AtRest, tracker: Tracker | None, steps: int, admissible: bool)
             np.where(fs < ARTEFACT, 1.0, fs),
         )
     # Where nothing drives, even a sample with no strength survives.
-    demand = np.where(driving > 0, driving, np.minimum(driving, -1e-9))
+    demand = np.where(driving > held, driving - held, np.minimum(driving - held, -1e-9))
     ps, throughout = survival(rest.samples.coefficients, weights, demand)
     return _Safety(fs, ps, resisting, driving, throughout, surface_index, notes)
 
@@ -189,5 +192,6 @@ def _assess(
         recorder.damping_drag if tracker else 0.0,
         recorder.site.site(recorder.dynamics, shaking, monitors) if recorder.site else None,
         liquefied=recorder.excess.liquefied if recorder.excess else None,
+        members=recorder.members.histories() if recorder.members else (),
     )
     return response, notes

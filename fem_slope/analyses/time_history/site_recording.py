@@ -13,10 +13,10 @@ from fem_slope.case.section import Section
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.equivalent_linear import PeakStrain
 from fem_slope.fem.model import Model
-from fem_slope.fem.safety.pieces import interpolation, point_weights
+from fem_slope.fem.safety.pieces import point_weights
 from fem_slope.fem.solver.smoothing import REACH, steadied
 from fem_slope.fem.solver.stepper import Stepper
-from fem_slope.mesh.locator import Locator, holders_of
+from fem_slope.mesh.locator import holders_of
 from fem_slope.motion.measures import response_spectrum
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats
@@ -30,14 +30,14 @@ class Gauges:
     """Where a site study looks. Every response shares them."""
 
     def __init__(self, case: Case, model: Model) -> None:
-        self.monitors, locator = case.monitors, Locator.of(model.mesh)
+        self.monitors, locator = case.monitors, model.locator
         levels = {x: _levels(case.section, x) for x, _ in case.monitors.values()}
         ends = np.cumsum([0, *map(len, levels.values())])
         self.rows = {x: slice(*pair) for x, pair in zip(levels, pairwise(ends), strict=True)}
         """Monitors above one another share a vertical."""
         self.places = np.vstack([np.column_stack([np.full(len(y), x), y]) for x, y in levels.items()])
         self.elements = holders_of(locator, self.places)
-        nodes, weights = interpolation(model, self.places)
+        nodes, weights = model.interpolation(self.places)
         self.horizontal = _rows(weights, 2 * nodes, model.dofs)
 
         tensor = model.strain_operator()

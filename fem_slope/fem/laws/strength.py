@@ -12,6 +12,8 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.fem.laws.iwan import Backbone
+from fem_slope.fem.members.embedding import Embedded
+from fem_slope.fem.members.limits import Holding, holding
 from fem_slope.fem.model import Model
 from fem_slope.fem.solver.elements import PointState, Strength
 from fem_slope.fem.solver.lanes import packed
@@ -62,9 +64,17 @@ class PointStrength:
     """With stress or strain."""
     liquefiable: Changing | None = None
     """With the cycles of a shaking."""
+    members: Holding = Holding()
 
     @classmethod
-    def of(cls, case: Case, sites: Structs, soil: Properties, reduction: float = 1.0) -> "PointStrength":
+    def of(
+        cls,
+        case: Case,
+        sites: Structs,
+        soil: Properties,
+        reduction: float = 1.0,
+        members: Embedded | None = None,
+    ) -> "PointStrength":
         """With c, tan φ, tan ψ and the tensile strength divided by `reduction`. ψ is held to φ."""
         angles = np.radians([material.dilation_angle for material in case.materials.values()])
         kinds, tan_dilation = soil.all_kinds[sites["material"]], np.tan(angles)[sites["material"]] / reduction
@@ -87,7 +97,7 @@ class PointStrength:
                 points, sites[points], tan_dilation[points], unused, soil.as_batch(), reduction
             )
         now = Strength(cohesion, np.sin(friction), np.cos(friction), np.sin(dilation), tensile)
-        return cls(now, changing, liquefiable).copy()
+        return cls(now, changing, liquefiable, holding(case, members, sites, soil, reduction)).copy()
 
     @classmethod
     def together(cls, samples: list["PointStrength"]) -> "PointStrength":
@@ -103,6 +113,7 @@ class PointStrength:
             now,
             _together([each.changing for each in samples]),
             _together([each.liquefiable for each in samples]),
+            Holding.together([each.members for each in samples]),
         )
 
     def copy(self) -> "PointStrength":
@@ -113,7 +124,7 @@ class PointStrength:
         return replace(self, now=_rows(self.now, slice(None), backbone))
 
     def at(self, points: Ints) -> "PointStrength":
-        """A copy of some of the points, each three of which lie in one element."""
+        """A copy of some of the points, each three of which lie in one element. It has no members."""
         changing, liquefiable = (each and each.at(points) for each in (self.changing, self.liquefiable))
         backbone = self.now.backbone and self.now.backbone.at(points[::3] // 3)
         return PointStrength(_rows(self.now, points, backbone), changing, liquefiable)
@@ -121,7 +132,7 @@ class PointStrength:
     def unbreakable(self) -> "PointStrength":
         """Its cycles are still counted."""
         now = self.now._replace(cohesion=np.full_like(self.now.cohesion, np.inf), tensile=None)
-        return PointStrength(now, None, self.liquefiable)
+        return PointStrength(now, None, self.liquefiable, self.members.unbreakable())
 
     def follow(self, state: PointState, excess: Floats | None = None) -> None:
         """`excess` is ru at every point, if a shaking has built any up."""
@@ -141,15 +152,17 @@ def point_sites(case: Case, model: Model) -> Structs:
 
 
 def mean_strength(case: Case, model: Model, reduction: float = 1.0) -> PointStrength:
-    return PointStrength.of(case, point_sites(case, model), mean_properties(case), reduction)
+    return PointStrength.of(case, point_sites(case, model), mean_properties(case), reduction, model.members)
 
 
-def shaken_strength(case: Case, sites: Structs, soil: Properties) -> PointStrength | None:
+def shaken_strength(
+    case: Case, sites: Structs, soil: Properties, members: Embedded | None = None
+) -> PointStrength | None:
     """None if it is the strength at rest."""
     changes = np.array([each.changes_when_shaken for each in case.materials.values()])
     if not (changes[sites["material"]] * sites["saturated"]).any():
         return None
-    return PointStrength.of(case, under_shaking(sites), soil)
+    return PointStrength.of(case, under_shaking(sites), soil, members=members)
 
 
 def least_normals(soil: Properties, sites: Structs) -> Floats:

@@ -10,12 +10,12 @@ from fem_slope.case.model import Case
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.modelled import ModelledStrength, surface_basis
 from fem_slope.fem.safety.pieces import Pieces, cut
+from fem_slope.fem.safety.reserves import Reserves
 from fem_slope.fem.safety.resolution import Resolution
-from fem_slope.fem.safety.surface_forces import Instants, by_element, resultants, scan
+from fem_slope.fem.safety.surface_forces import Instants, by_element, resultants, safety, scan
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import strength_variability
-from fem_slope.mesh.locator import Locator
 from fem_slope.slip.ends import faces
 from fem_slope.slip.families import Traces, make_terrain, trace
 from fem_slope.slip.surface import SlipSurface, given_surface, min_depth
@@ -43,13 +43,27 @@ class Forces(NamedTuple):
     driving: Floats
     weights: Floats
     """What gives a sample's resistance from its coefficients."""
+    held: Floats
+    """What members add to the resistance of every sample alike."""
+
+
+class History(NamedTuple):
+    """Some instants, laid out for a scan, with time as the last axis."""
+
+    soil: Floats
+    members: Floats | None = None
+
+    def at(self, instant: int) -> "History":
+        return History._make(
+            None if each is None else each[:, :, instant : instant + 1].copy() for each in self
+        )
 
 
 class Pool:
     """The surfaces that every response tries at every instant: the given one, or a spread over the faces."""
 
     def __init__(self, case: Case, model: Model, offered: Sequence[SlipSurface]) -> None:
-        self._locator, self._lift = Locator.of(model.mesh), case.section.tolerance
+        self._locator, self._lift = model.locator, case.section.tolerance
         self._material = model.mesh.material
         self.inputs = strength_variability(case, softening=True)
         self.basis = surface_basis(case, model, self.inputs)
@@ -58,6 +72,7 @@ class Pool:
         self._own = soil.strength[self.basis.zones], soil.strength[self.basis.zones + 1]
         self._by_element = self._own[0][self._material], self._own[1][self._material]
         self._modelled = None if self.basis.plain.all() else ModelledStrength(case, model, self.basis)
+        self._reserves = Reserves(case, model) if model.members else None
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)
         given = given_surface(case)
         self.resolution = resolution = Resolution.of(model, case.section)
@@ -82,7 +97,8 @@ class Pool:
         self.pieces = Pieces.joined([self.cut(each) for each in lines])
 
     def cut(self, lines: Traces) -> Pieces:
-        return cut(self._locator, lines, self._lift)
+        pieces = cut(self._locator, lines, self._lift)
+        return pieces._replace(cuts=self._reserves.cut(lines)) if self._reserves else pieces
 
     def candidate(self, number: int) -> Candidate:
         if number < len(self.offered):
@@ -105,20 +121,31 @@ class Pool:
             else np.zeros((len(steps), 1))
         )
         resisting = length * plain @ self._own[0] + normal * plain @ self._own[1] + others[:, 0]
-        return Forces(resisting, driving, self.basis.weights(length, normal, others[:, 1:]))
+        held = np.zeros(len(steps))
+        if self._reserves:
+            history = self._reserves.history(instants)
+            shares = self._reserves.shares(pieces.cuts, history).chosen(surfaces)
+            pressing = plain * self._reserves.pressing(pieces.cuts[surfaces], history, len(plain))
+            (resisting, driving), normal = shares.added_to(resisting, driving), normal + pressing
+            held = shares.resisting + shares.raised - pressing @ self._own[1]
+        return Forces(resisting, driving, self.basis.weights(length, normal, others[:, 1:]), held)
 
-    def history(self, instants: Instants) -> Floats:
-        """The instants, laid out for `scan`."""
-        return self._modelled.history(instants) if self._modelled else by_element(instants.stress)
+    def history(self, instants: Instants) -> History:
+        soil = self._modelled.history(instants) if self._modelled else by_element(instants.stress)
+        return History(soil, self._reserves.history(instants) if self._reserves else None)
 
-    def scan(self, pieces: Pieces, history: Floats) -> Floats:
-        return (
-            self._modelled.scan(pieces, history)
+    def scan(self, pieces: Pieces, history: History) -> Floats:
+        """What a search minimises, for every surface and instant."""
+        forces = (
+            self._modelled.scan(pieces, history.soil)
             if self._modelled
-            else scan(pieces, *self._by_element, history)
+            else scan(pieces, *self._by_element, history.soil)
         )
+        if self._reserves and history.members is not None:
+            forces = self._reserves.shares(pieces.cuts, history.members).added_to(*forces)
+        return safety(*forces)
 
-    def refined(self, face: int, shape: Floats, history: Floats, rounds: int) -> Candidate:
+    def refined(self, face: int, shape: Floats, history: History, rounds: int) -> Candidate:
         """The history is of one instant."""
 
         def fs_of(shapes: Floats) -> Floats:
@@ -143,7 +170,10 @@ class Tracker:
         self._index: list[Ints] = []
         self._totals: list[Forces] = []
         strain = gravity.plastic_strain if pool.softens else np.empty(0)
-        self.observe(Instants(gravity.stress[None].astype(np.float32), strain[None].astype(np.float32)))
+        stress, strain, springs = (
+            each[None].astype(np.float32) for each in (gravity.stress, strain, gravity.springs)
+        )
+        self.observe(Instants(stress, strain, springs=springs))
         self._kept, self._at_rest = len(self._learned), self._least
 
     def fork(self) -> "Tracker":
@@ -189,7 +219,7 @@ class Tracker:
             done.add(instant)
             rounds = THOROUGH_ROUNDS if thorough else QUICK_ROUNDS
             starts = self._starts(fs[:, instant], self.pool.starts if thorough else 1)
-            now = history[:, :, instant : instant + 1].copy()
+            now = history.at(instant)
             if found := [self.pool.refined(face, shape, now, rounds) for face, shape in starts]:
                 self._learned += found
                 fs = np.vstack([fs, self.pool.scan(Pieces.joined([each.pieces for each in found]), history)])

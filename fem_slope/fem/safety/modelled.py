@@ -13,7 +13,7 @@ from fem_slope.case.model import Case
 from fem_slope.fem.laws.strength import least_normals, point_sites
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.pieces import COS_2THETA, SIGNED_LENGTH, SIN_2THETA, Pieces
-from fem_slope.fem.safety.surface_forces import OPENING_COST, Instants, by_element, safety
+from fem_slope.fem.safety.surface_forces import OPENING_COST, Instants, by_element
 from fem_slope.fem.solver.lanes import hot
 from fem_slope.ground.properties import Properties, mean_properties, sample_of
 from fem_slope.ground.sampled import StrengthBasis
@@ -73,10 +73,10 @@ class ModelledStrength:
         _renew(self._soil, self._sites[instants.shaken], self._changing, self._least, instants, history)
         return history
 
-    def scan(self, pieces: Pieces, history: Floats) -> Floats:
+    def scan(self, pieces: Pieces, history: Floats) -> tuple[Floats, Floats]:
         resisting, driving, opening = np.zeros((3, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
         _scan(pieces, self._tensile, history, resisting, driving, opening)
-        return safety(np.maximum(resisting, OPENING_COST * opening), driving)
+        return np.maximum(resisting, OPENING_COST * opening), driving
 
     def resistance(self, pieces: Pieces, instants: Instants, surfaces: Ints) -> Floats:
         """Of the materials that are not plain, on each instant's surface: at the means, then by pilot."""

@@ -1,14 +1,17 @@
-"""Interpolate in the mesh, and cut slip surfaces into pieces that each lie in one element."""
+"""Cut slip surfaces into pieces that each lie in one element."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.fem.model import Model
 from fem_slope.fem.solver.lanes import hot, inlined
-from fem_slope.mesh.locator import Locator, barycentric, holders_of
+from fem_slope.mesh.locator import Locator, barycentric
 from fem_slope.slip.families import Traces
-from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.arrays import Floats, Ints, Structs, struct
+
+# Where a surface cuts a member: the parts of its pull along the surface and into it, and the sign that turns
+# the force in the span into that pull. All are zero if it does not act.
+CUT = struct("along across sign", "span passive")
 
 
 class Pieces(NamedTuple):
@@ -17,11 +20,15 @@ class Pieces(NamedTuple):
     start: Ints
     element: Ints
     geometry: Floats  # single precision: the columns below
+    cuts: Structs = np.zeros((0, 0), CUT)  # (surfaces, members), where there are members
 
     def only(self, surface: int) -> "Pieces":
         first, last = self.start[surface : surface + 2]
         return Pieces(
-            np.array([0, last - first]), self.element[first:last].copy(), self.geometry[first:last].copy()
+            np.array([0, last - first]),
+            self.element[first:last].copy(),
+            self.geometry[first:last].copy(),
+            self.cuts[surface : surface + 1].copy(),
         )
 
     @classmethod
@@ -31,6 +38,7 @@ class Pieces(NamedTuple):
             counts.cumsum(),
             np.concatenate([part.element for part in parts]),
             np.vstack([part.geometry for part in parts]),
+            np.concatenate([part.cuts for part in parts]),
         )
 
 
@@ -42,15 +50,6 @@ COS_2THETA, SIN_2THETA, SIGNED_LENGTH = 3, 4, 5
 def point_weights(locator: Locator, elements: Ints, points: Floats) -> Floats:
     """The weights that carry a linear field from an element's quadrature points to a place in it."""
     return 2 * barycentric(locator, elements, points) - 1 / 3
-
-
-def interpolation(model: Model, points: Floats) -> tuple[Ints, Floats]:
-    """The six nodes and weights that give a nodal field at each point, which may lie on the outline."""
-    locator = Locator.of(model.mesh)
-    holders = holders_of(locator, points)
-    local = barycentric(locator, holders, points)[:, 1:].T
-    weights = np.array([model.basis.elem.lbasis(local, shape)[0] for shape in range(6)]).T
-    return model.elements.nodes.reshape(-1, 6)[holders].astype(np.int64), weights
 
 
 def cut(locator: Locator, lines: Traces, lift: float) -> Pieces:

@@ -30,6 +30,8 @@ class Instants(NamedTuple):
     """ru. It has no columns unless some soil liquefies."""
     shaken: bool = False
     """Whether soil has its seismic strength."""
+    springs: Floats = np.zeros((1, 0), np.float32)
+    """The force in each of the members' springs."""
 
 
 class Resultants(NamedTuple):
@@ -107,14 +109,14 @@ def _transpose(stress: Floats, history: Floats) -> None:
                 history[element, 6 + corner, instant] = stress[instant, first + 3]
 
 
-def scan(pieces: Pieces, cohesion: Floats, tan_friction: Floats, history: Floats) -> Floats:
-    """What a search minimises, for every surface and instant of ``by_element``'s history.
+def scan(pieces: Pieces, cohesion: Floats, tan_friction: Floats, history: Floats) -> tuple[Floats, Floats]:
+    """The forces whose ratio a search minimises, for every surface and instant of ``by_element``'s history.
 
-    It is Fs, raised where the surface is pulled open. Strengths are by element.
+    The resistance is raised where the surface is pulled open. Strengths are by element.
     """
     resisting, driving, opening = np.zeros((3, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
     _scan(pieces, cohesion, tan_friction, history, resisting, driving, opening)
-    return safety(np.maximum(resisting, OPENING_COST * opening), driving)
+    return np.maximum(resisting, OPENING_COST * opening), driving
 
 
 @hot

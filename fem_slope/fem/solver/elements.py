@@ -51,6 +51,7 @@ class PointState(NamedTuple):
     plastic_strain: Floats  # accumulated plastic shear strain
     memory: Floats  # (points, state size) of a user's law
     parts: Floats = np.zeros(0)  # of hysteretic soil
+    springs: Floats = np.zeros(0)  # the state of the members' springs
 
     @classmethod
     def unstressed(cls, points: int, width: int = 1, state_size: int = 0) -> "PointState":
@@ -59,14 +60,22 @@ class PointState(NamedTuple):
     def copy(self) -> "PointState":
         """Laid out for the kernels."""
         return PointState(
-            packed(self.stress), packed(self.plastic_strain), self.memory.copy(), packed(self.parts)
+            packed(self.stress),
+            packed(self.plastic_strain),
+            self.memory.copy(),
+            packed(self.parts),
+            packed(self.springs),
         )
 
     def on(self, backbone: Backbone | None) -> "PointState":
         """A copy whose stress loads the backbone, if there is one."""
+        width = self.stress[0].size
+        state = self._replace(
+            parts=np.zeros(0), springs=self.springs if len(self.springs) else zeros(0, width)
+        )
         if backbone is None:
-            return self._replace(parts=np.zeros(0)).copy()
-        state = self._replace(parts=zeros(9 * len(backbone.limit), self.stress[0].size)).copy()
+            return state.copy()
+        state = state._replace(parts=zeros(9 * len(backbone.limit), width)).copy()
         place_on_backbone(backbone, state.stress, state.parts)
         return state
 

@@ -35,21 +35,27 @@ class Factor(NamedTuple):
     pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
 
 
-def elimination_order(members: Ints, joined: Ints) -> Ints:
+def elimination_order(members: Ints, joined: Ints, links: sparse.csr_array | None = None) -> Ints:
     """A new number for each node of six-node triangles, chosen to keep the factor small.
 
     The corners go by minimum degree, and a midside node just before the first end of its edge. That
     leaves a twelfth less fill than minimum degree on all the nodes. The corners in `joined` act on each other
-    from afar, as those under a pond do.
+    from afar, as those under a pond do. Each row of `links` joins some nodes, which may lie past the mesh's.
     """
-    corners, places = np.unique(members[:, :3].ravel(), return_inverse=True)
-    incidence = sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)) // 3)))
+    count = members.max() + 1 if links is None else links.shape[1]
+    corners = np.union1d(members[:, :3], np.arange(members.max() + 1, count))
+    places = np.searchsorted(corners, members[:, :3].ravel())
+    incidence = sparse.csr_array(
+        (np.ones(len(places)), (places, np.arange(len(places)) // 3)), (len(corners), len(members))
+    )
+    if links is not None:
+        incidence = sparse.hstack([incidence, links[:, corners].T])
     afar = sparse.csr_array(np.isin(corners, joined)[:, None] * 1.0)
     graph = incidence @ incidence.T + afar @ afar.T
     dominant = sparse.csc_array(sparse.diags_array(graph.sum(axis=1) + 1.0) - graph)
     rank = splu(dominant, permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
     ends = rank[places].reshape(-1, 3)
-    turn = np.empty(members.max() + 1)
+    turn = np.empty(count)
     turn[members[:, 3:]] = np.minimum(ends[:, [0, 1, 0]], ends[:, [1, 2, 2]]) - 0.5
     turn[corners] = rank
     return np.argsort(np.argsort(turn, kind="stable"))

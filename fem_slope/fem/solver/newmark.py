@@ -31,6 +31,7 @@ from fem_slope.fem.solver.lanes import (
     store,
     zero_like,
 )
+from fem_slope.fem.solver.springs import Limits, Springs, stretch
 from fem_slope.support.arrays import Floats, Ints
 
 # The secant is quickest at first. Where a thin seam flows, Nesterov's momentum then does far better.
@@ -60,6 +61,7 @@ class Structure(NamedTuple):
     edge_dofs: Ints  # those on absorbing boundaries
     dashpots: Rows  # a row for each of them
     springs: Rows
+    members: Springs
 
 
 class Scheme(NamedTuple):
@@ -111,6 +113,7 @@ def iterate(
     structure: Structure,
     scheme: Scheme,
     strength: Strength,
+    limits: Limits,
     law: Any,
     forcing: Forcing,
     motion: Kinematics,
@@ -135,6 +138,15 @@ def iterate(
             scratch.relaxation,
             before,
             after,
+            scratch.shed,
+            scratch.outcome,
+        )
+        stretch(
+            structure.members,
+            limits,
+            scratch.movement,
+            before.springs,
+            after.springs,
             scratch.shed,
             scratch.outcome,
         )

@@ -17,9 +17,10 @@ from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, Viscosity, add_internal_force
 from fem_slope.fem.solver.factor import compacted, factorise
-from fem_slope.fem.solver.lanes import zeros
+from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.fem.solver.smoothing import SMOOTHING, Smoothing
+from fem_slope.fem.solver.springs import add_spring_force, carry_springs
 from fem_slope.fem.solver.water import MovingWater, ShakenWater
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
@@ -66,6 +67,7 @@ class System:
             edge_dofs,
             _rows(ties.dashpots[edge_dofs]),
             _rows(ties.springs[edge_dofs]),
+            model.springs,
         )
         self._hysteretic: dict[float, System] = {}
         self._unfactorised(TOLERANCE, 0.0)
@@ -117,8 +119,8 @@ class System:
 
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
         """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
-        free = np.flatnonzero(self.structure.free)
         mass = for_both_axes(self.mass)
+        free = np.flatnonzero(self.structure.free * mass.diagonal())
         if self.water:
             mass += self.water.pond.matrix(self.model.dofs)
         inertia = mass @ np.tile([-horizontal, -vertical], self.model.dofs // 2)
@@ -149,6 +151,8 @@ class Stepper:
         self._law: Any = law and law.compiled
         dofs, width = system.model.dofs, start.stress[0].size
         self.state = start.on(strength.now.backbone)
+        limits = strength.members.limits
+        self._limits = limits._replace(most=packed(limits.most) if len(limits.most) else zeros(0, width))
         self._next = self.state.copy()
         self.motion = newmark.Kinematics(*[zeros(dofs, width) for _ in range(8)], zeros(6, width))  # type: ignore[call-arg]
         self.held = zeros(len(start.stress) * len(system.damping.times), width)
@@ -156,6 +160,7 @@ class Stepper:
         relaxation = zeros(len(start.stress) if len(self.held) else 0, width)
         self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], relaxation, zeros(4, width))  # type: ignore[call-arg]
         add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
+        self.add_member_force(self.motion.resting_force)
         self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
         self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
         self._smoothing = Smoothing(self.motion, system.smoothing) if system.smoothing else None
@@ -177,6 +182,14 @@ class Stepper:
     def excess(self) -> Floats:
         """ru at every point."""
         return self.build_up.excess if self.build_up else np.zeros(self.state.plastic_strain.shape)
+
+    @property
+    def spring_force(self) -> Floats:
+        return self._limits.force(self.state.springs)
+
+    def add_member_force(self, force: Floats) -> None:
+        if len(self.state.springs):
+            add_spring_force(self.system.model.springs, self._limits.least, self.state.springs, 1.0, force)
 
     def locked_energy(self) -> float:
         backbone, elements = self.strength.now.backbone, self.system.model.elements
@@ -200,7 +213,16 @@ class Stepper:
                 structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
             )
         self.solves += newmark.iterate(
-            structure, scheme, self.strength.now, self._law, forcing, motion, self.state, self._next, scratch
+            structure,
+            scheme,
+            self.strength.now,
+            self._limits,
+            self._law,
+            forcing,
+            motion,
+            self.state,
+            self._next,
+            scratch,
         )
         converged = scratch.outcome[newmark.ERROR] <= scheme.tolerance**2
         if is_batch:
@@ -225,6 +247,8 @@ class Stepper:
             self._smoothing.follow(dt, scratch.movement)
         if self.water:
             self.water.follow(dt, forcing, scratch.movement)
+        if len(self.state.springs):  # after the smoothing, which is the soil's alone
+            carry_springs(structure.members, self._limits.least, self.state.springs, self.motion.unbalanced)
         if self.build_up:
             self.build_up.count(self.state)
         self.strength.follow(self.state, self.build_up.excess if self.build_up else None)

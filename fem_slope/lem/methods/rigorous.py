@@ -66,11 +66,11 @@ def _march(slices: Structs, mobilised: float, ratio: float) -> Imbalance:
         arm_left, arm_right = x * ratio * left - y, x * ratio * right - y
         moment += arm_right * passed - arm_left * thrust + piece.moment - y * still
         moment += mobilised * piece.passive_moment
-        moment_by_mobilised += arm_right * passed_by_mobilised - arm_left * by_mobilised + piece.passive_moment
+        moment_by_mobilised += (
+            arm_right * passed_by_mobilised - arm_left * by_mobilised + piece.passive_moment
+        )
         moment_by_ratio += arm_right * passed_by_ratio - arm_left * by_ratio + x * shear
-        piece.normal = (vertical + ratio * shear) * piece.cos - (
-            horizontal + passed - thrust
-        ) * piece.sin
+        piece.normal = (vertical + ratio * shear) * piece.cos - (horizontal + passed - thrust) * piece.sin
         piece.thrust = thrust = passed
         by_mobilised, by_ratio, left = passed_by_mobilised, passed_by_ratio, right
     return Imbalance(thrust, by_mobilised, by_ratio, moment, moment_by_mobilised, moment_by_ratio)

@@ -105,7 +105,9 @@ def store_normals(slices: Structs, fs: float) -> None:
     mobilised = 1.0 / fs if fs > 0.0 else 0.0
     for piece in slices:
         m_alpha = piece.cos + mobilised * piece.friction * piece.sin
-        piece.normal = (piece.vertical + mobilised * (piece.passive_vertical - piece.cohesion * piece.sin)) / m_alpha
+        piece.normal = (
+            piece.vertical + mobilised * (piece.passive_vertical - piece.cohesion * piece.sin)
+        ) / m_alpha
 
 
 @kernel(**INNER)

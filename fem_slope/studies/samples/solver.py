@@ -92,11 +92,12 @@ class SampleSolver:
         return [histories[number] for number in range(soils.samples)]
 
     def _at_rest(self, soil: Properties) -> Sample:
-        strength = PointStrength.of(self._case, self._sites, soil)
+        members = self._dynamics.model.members
+        strength = PointStrength.of(self._case, self._sites, soil, members=members)
         sample = strength, self._dynamics.gravity(strength)
         if self._case.dynamics.sample_model == "hysteretic":
             sample = self._dynamics.hysteretic(*sample)
-        return self._dynamics.undrained(*sample, shaken_strength(self._case, self._sites, soil))
+        return self._dynamics.undrained(*sample, shaken_strength(self._case, self._sites, soil, members))
 
     def _shake(
         self, strength: PointStrength, gravity: PointState, shaking: Shaking
@@ -132,8 +133,10 @@ class SampleSolver:
 def _together(samples: list[Sample]) -> Sample:
     """A full batch: the first sample fills any place that is left."""
     strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
-    stress, plastic_strain, memory, _ = zip(*states, strict=True)
-    gravity = PointState(np.column_stack(stress), np.column_stack(plastic_strain), memory[0])
+    stress, plastic_strain, memory, _, springs = zip(*states, strict=True)
+    gravity = PointState(
+        np.column_stack(stress), np.column_stack(plastic_strain), memory[0], springs=np.column_stack(springs)
+    )
     return PointStrength.together(list(strengths)), gravity
 
 

@@ -4,7 +4,7 @@ import shapely
 
 from fem_slope import SlipSurface
 from fem_slope.fem.model import Model
-from fem_slope.fem.safety.critical import Pool
+from fem_slope.fem.safety.critical import History, Pool
 from fem_slope.fem.safety.surface_forces import by_element, resultants
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.families import Traces, trace
@@ -80,7 +80,7 @@ def test_the_scan_of_many_instants_matches_one_at_a_time(searched):
         [(each.mean("cohesion"), each.tan_friction) for each in case.materials.values()]
     )
     demand = np.maximum(totals.driving, 0) / (totals.length @ cohesion + totals.normal @ friction)
-    assert 1 / pool.scan(pool.pieces, by_element(stress)).ravel() == pytest.approx(demand, abs=1e-5)
+    assert 1 / pool.scan(pool.pieces, History(by_element(stress))).ravel() == pytest.approx(demand, abs=1e-5)
 
 
 def test_searched_surfaces_run_from_ground_to_ground_inside_the_section(searched):

@@ -1,0 +1,1 @@
+"""Bars and piles, embedded in the mesh as springs."""
