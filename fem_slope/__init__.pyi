@@ -5,6 +5,8 @@ from .analyses.failure_probability import FailureProbability as FailureProbabili
 from .analyses.failure_probability import failure_probability as failure_probability
 from .analyses.laboratory import LaboratoryStatistics as LaboratoryStatistics
 from .analyses.laboratory import laboratory_statistics as laboratory_statistics
+from .analyses.least_capacity import LeastCapacity as LeastCapacity
+from .analyses.least_capacity import least_capacity as least_capacity
 from .analyses.limit_equilibrium import LimitEquilibrium as LimitEquilibrium
 from .analyses.limit_equilibrium import limit_equilibrium as limit_equilibrium
 from .analyses.motion_measures import MotionMeasures as MotionMeasures

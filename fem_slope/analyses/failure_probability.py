@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.case.key_use import has_random_bedding, refuse_keys, with_key_notes
+from fem_slope.case.key_table import has_random_bedding
+from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.ground.doubts import case_doubts

@@ -28,6 +28,7 @@ from fem_slope.lem.choices import (
 from fem_slope.lem.doubts import mechanism_doubts, trial_doubts
 from fem_slope.lem.face import SLICES
 from fem_slope.lem.mechanism import Mechanism
+from fem_slope.lem.restraints import MemberForce
 from fem_slope.lem.search.faces import (
     CIRCULAR,
     CLOUD_POINTS,
@@ -36,6 +37,7 @@ from fem_slope.lem.search.faces import (
     Search,
 )
 from fem_slope.lem.search.limits import limit_doubts, search_limits
+from fem_slope.lem.thrusts import block_table
 from fem_slope.lem.yielding import least_yield
 from fem_slope.slip.surface import SlipSurface, follows_base
 from fem_slope.support.arrays import Floats
@@ -60,6 +62,8 @@ class MethodOutcome(Frozen):
     """How many circles of the search's grid met each fate."""
     declined: str | None = None
     """Why there is no answer, when all methods were asked for and this one has none."""
+    blocks: Mapping[str, Floats] = field(default_factory=dict)
+    """By a transfer-coefficient method: columns for the blocks of the surface, from the head down."""
 
     @property
     def fs(self) -> float:
@@ -73,9 +77,15 @@ class MethodOutcome(Frozen):
     def stages(self) -> tuple[float, ...]:
         return self.minima[0].stages if self.minima else ()
 
+    @property
+    def members(self) -> tuple[MemberForce, ...]:
+        return self.minima[0].members if self.minima else ()
+
     def summary(self) -> dict[str, Any]:
         return {
             "fs": self.fs,
+            **({"thrust": self.blocks["thrust"].tolist()} if self.blocks else {}),
+            **({"members": [vars(each) for each in self.members]} if self.members else {}),
             **({"stages": self.stages} if self.stages else {}),
             "surface": self.surface and self.surface.summary(),
             "ky": self.ky,
@@ -105,6 +115,22 @@ class LimitEquilibrium(Result):
     limits: tuple[str, ...] = ()
     """What the search covered."""
     unused_keys: tuple[str, ...] = ()
+    required_fs: float | None = None
+    """The Fs at which `thrust` is given; if None, that is the surface's own."""
+
+    @property
+    def members(self) -> tuple[MemberForce, ...]:
+        """The force of each on the critical surface, and what limits it."""
+        return self.methods[self.method].members
+
+    @property
+    def blocks(self) -> Mapping[str, Floats]:
+        return self.methods[self.method].blocks
+
+    @property
+    def thrust(self) -> tuple[float, ...]:
+        """By a transfer-coefficient method: kN/m below each block, from the head down."""
+        return tuple(self.blocks["thrust"].tolist()) if self.blocks else ()
 
     @property
     def follows_base(self) -> bool:
@@ -144,6 +170,7 @@ class LimitEquilibrium(Result):
         side_by_side = {"methods": methods} if len(methods) > 1 else {}
         head = {name: getattr(self, name) for name in ("method", "search", "limits", "follows_base")}
         head |= {} if self.flow_failure is None else {"flow_failure": self.flow_failure}
+        head |= {} if self.required_fs is None else {"required_fs": self.required_fs}
         return head | methods[self.method] | side_by_side
 
 
@@ -154,10 +181,12 @@ def limit_equilibrium(
     yield_coefficient: bool = False,
     slices: int = SLICES,
     after_shaking: bool = False,
+    required_fs: float | None = None,
 ) -> LimitEquilibrium:
     """The factor of safety at mean strengths, under the case's pseudo-static coefficients.
 
-    `method` is "ordinary", "bishop", "janbu", "spencer", "morgenstern-price", "zhu-lee" or "all".
+    `method` is "ordinary", "bishop", "janbu", "spencer", "morgenstern-price", "zhu-lee" or "all" of
+    those; or "transfer-implicit" or "transfer-explicit", which give the thrust at a `required_fs`.
     `search` is "circular", "general", or "governing" for whichever of the two governs. Without it the
     case's own surface is used, or else the governing one. `slices` is the least number: cuts at vertices
     and boundaries add to it. With `after_shaking`, soil below the water has its seismic strength, and all
@@ -169,13 +198,17 @@ def limit_equilibrium(
     kind = search_kind(case, search)
     if not 10 <= slices <= MAX_SLICES:
         raise InputError(f"slices = {slices} must be from 10 to {MAX_SLICES:,}; the default is {SLICES}")
+    if required_fs is not None:
+        _check_required(required_fs, method)
     names = SIDE_BY_SIDE if method == "all" else [method]
     outcomes, searches, notes = {}, {}, {}
     with task("Limit equilibrium", len(names)) as advance:
         for name in names:
             try:
                 require_suited(case, name, kind)
-                outcome, searches[name], notes[name] = _analyse(case, name, kind, slices, yield_coefficient)
+                outcome, searches[name], notes[name] = _analyse(
+                    case, name, kind, slices, yield_coefficient, required_fs
+                )
             except (UnsuitedMethodError, ConvergenceError) as error:
                 if method != "all":
                     raise
@@ -196,10 +229,22 @@ def limit_equilibrium(
     if kind == GOVERNING:
         kind = GENERAL if surface and surface.circle is None else CIRCULAR
     limits = search_limits(found) if found else ()
-    result = LimitEquilibrium(case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits)
+    result = LimitEquilibrium(
+        case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits, required_fs=required_fs
+    )
     if yield_coefficient and case.pseudo_static.strength is None:
         case = case.updated({"pseudo_static.strength": "seismic"})
     return with_key_notes(result, case, "lem", bool(limits))
+
+
+def _check_required(required_fs: float, method: str) -> None:
+    if not 0 < required_fs < math.inf:
+        raise InputError(f"required_fs = {required_fs:g} must be above 0; 1.05 to 1.35 is usual")
+    if METHODS.get(method) not in layout.TRANSFER:
+        raise InputError(
+            "required_fs gives the thrusts of the transfer-implicit or transfer-explicit method; choose "
+            "one of those, or size the members with the reinforce command"
+        )
 
 
 def _once_shaken(case: Case) -> tuple[Case, list[str]]:
@@ -223,7 +268,7 @@ def _require_standing_at_full_pool(case: Case, method: str, kind: str, slices: i
 
 
 def _analyse(
-    case: Case, method: str, kind: str, slices: int, yield_coefficient: bool
+    case: Case, method: str, kind: str, slices: int, yield_coefficient: bool, required_fs: float | None = None
 ) -> tuple[MethodOutcome, Search | None, list[str]]:
     soil, search, trials = mean_properties(case), None, {}
     if kind == GIVEN:
@@ -234,7 +279,14 @@ def _analyse(
         shapes, notes = [found.shape for found in search.minima()], trial_doubts(search)
         trials = {name: search.count(verdict) for name, verdict in layout.VERDICTS.items()}
     outcome = MethodOutcome(tuple(shape.mechanism(soil) for shape in shapes), trials=trials)
-    notes += mechanism_doubts(shapes[0], soil) if shapes else []
+    notes += mechanism_doubts(shapes[0], soil, shapes[1:]) if shapes else []
+    if shapes and METHODS[method] in layout.TRANSFER:
+        outcome = replace(outcome, blocks=block_table(shapes[0], soil, required_fs))
+    if search and required_fs:
+        notes.append(
+            "The thrust is that of the surface with the least Fs, and a deeper one may have more. Give the "
+            "surface of the slide as surface.polyline."
+        )
     if outcome.fs == math.inf:
         notes.append("Nothing drives the mass in the direction of sliding, so Fs is unbounded.")
     if yield_coefficient:

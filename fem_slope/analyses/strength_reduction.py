@@ -30,6 +30,7 @@ from fem_slope.lem.search.faces import Search
 from fem_slope.mesh.sizes import crowded_mesh_warnings, geometric_size
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.ends import faces
+from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError
 from fem_slope.support.progress import task
@@ -37,6 +38,7 @@ from fem_slope.support.result import Result
 
 PRECISION = 0.004  # the width of the final bracket, as a share of Fs
 LEAST, GREATEST = 0.02, 100.0
+UNSPENT = 0.87  # of the Fs of circles, below which the members have not done what slices ask of them
 LOCAL = 20  # a mechanism of fewer triangles is not resolved
 
 
@@ -105,6 +107,7 @@ def strength_reduction(case: Case) -> StrengthReduction:
         mechanism = movement[model.node[: len(mechanism)]] / np.hypot(*movement.T).max()
         strain = failure.state.plastic_strain.reshape(-1, 3).mean(axis=1)
         strain, toward = strain / strain.max(), _direction(movement)
+    critical = by_slices.result().critical()
     warnings = (
         *case_doubts(case),
         *crowded_mesh_warnings(case, model.mesh, size),
@@ -113,7 +116,8 @@ def strength_reduction(case: Case) -> StrengthReduction:
         *in_tension,
         *bending,
         *_local_failure(model.mesh, mechanism),
-        *Resolution.of(model, case.section).doubts(bracket[0], by_slices.result().critical()),
+        *Resolution.of(model, case.section).doubts(bracket[0], critical),
+        *_unspent_members(case, bracket[1], critical),
     )
     result = StrengthReduction(
         case, sum(bracket) / 2, bracket, toward, tuple(trials), model.mesh, mechanism, strain, warnings
@@ -187,6 +191,16 @@ def _local_failure(mesh: Triangulation, mechanism: Floats) -> list[str]:
     return [
         f"Only {len(corners)} triangles fail, near ({x:.1f}, {y:.1f}), so this may not be the slope's Fs. "
         "If that is a crumb of soil without cohesion, give it a few kPa; otherwise refine the mesh."
+    ]
+
+
+def _unspent_members(case: Case, fs: float, by_slices: tuple[float, SlipSurface] | None) -> list[str]:
+    if not (case.is_reinforced and by_slices and fs < UNSPENT * by_slices[0]):
+        return []
+    return [
+        f"Bishop's circles give {by_slices[0]:.3f}. They let each member hold all that it can, but here the "
+        "soil may fail first: under a head, or between members, or along a surface that is no circle. Look "
+        "at the mechanism, and give head_width, or draw the facing as a region."
     ]
 
 

@@ -9,7 +9,7 @@ from fem_slope.case.values import Count, FilePath, Keys, Positive
 from fem_slope.support.frozen import read_only
 
 Analysis = Literal[
-    "samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "block", "seepage"
+    "samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "reinforce", "block", "seepage"
 ]
 Sampling = Literal["sobol", "latin-hypercube", "monte-carlo"]
 

@@ -4,7 +4,9 @@ from typing import Annotated
 
 import typer
 
-METHODS = "ordinary, bishop, janbu, spencer, morgenstern-price or zhu-lee"
+METHODS = (
+    "ordinary, bishop, janbu, spencer, morgenstern-price, zhu-lee, transfer-implicit or transfer-explicit"
+)
 Method = Annotated[
     str | None, typer.Option(metavar="M", help=f"{METHODS}. Default: bishop on circles, else spencer.")
 ]

@@ -6,7 +6,6 @@ import numpy as np
 
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.case.reinforcement import require_stiffness
 from fem_slope.case.section import Triangulation
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, mean_properties
@@ -102,7 +101,6 @@ def water_stiffness(case: Case, material: Ints, points: Floats) -> Floats:
 
 
 def require_dynamic_properties(case: Case) -> None:
-    require_stiffness(case.reinforcement)
     names = list(case.materials)
     used = {names[number] for number in case.section.materials} | {case.dynamics.half_space}
     for name, material in case.materials.items():

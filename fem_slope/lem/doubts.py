@@ -1,6 +1,7 @@
 """What an engineer should be told about a solution, or about the search that found it."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from fem_slope.ground.strength.envelope import envelope_doubts
 from fem_slope.lem import layout
 from fem_slope.lem.mechanism import Shape
 from fem_slope.lem.methods.solving import LEAST_ARM, LEAST_M_ALPHA, shortest_arm
+from fem_slope.lem.restraints import restraint_doubts
 from fem_slope.lem.search.faces import Search
 from fem_slope.lem.search.limits import limit_doubts
 from fem_slope.support.arrays import Structs
 
 # Tension on less than this share of the surface is found under the head of most cohesive slopes.
 USUAL_TENSION = 0.02
+APART = 0.05  # between two methods on one surface
 SHARP_TURN = 75.0  # degrees; an active wedge meets a level seam at 45 + phi / 2
 
 
@@ -31,7 +34,9 @@ def _depth(slices: Structs) -> float:
 
 def _hangs_by_tension(slices: Structs, ratio: float) -> bool:
     """Some tension is usual. It governs if it outweighs the thrust, or has driven the shear to nothing."""
-    tension, thrust = -slices["thrust"].min(), slices["thrust"].max()
+    # A member's force is put on one slice, so between there and its head the tension is the member's own.
+    held = np.abs(slices["active_horizontal"] + slices["passive_horizontal"]).sum()
+    tension, thrust = -slices["thrust"].min() - held, slices["thrust"].max()
     return bool(tension > max(thrust * (0.25 if ratio < 1e-3 else 1), 0.01 * slices["weight"].sum()))
 
 
@@ -43,12 +48,51 @@ def _under_a_pond(shape: Shape, slices: Structs) -> np.ndarray:
     return table > slices["top_left"] + slices["length"]
 
 
-def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
+def _holding_doubts(shape: Shape, soil: Properties, others: Sequence[Shape]) -> Iterator[str]:
+    case = shape.face.case
+    if case.is_reinforced:
+        found, elsewhere = (
+            shape.mechanism(soil),
+            [each for other in others for each in other.mechanism(soil).members],
+        )
+        yield from restraint_doubts(case, found.surface, found.members, elsewhere)
+    loads = shape.face.problem.line_loads
+    if len(loads) and shape.face.problem.settings.min_depth:
+        slices = shape.solve(soil)[1]
+        over = (loads["x"] >= slices["x"][0] - slices["width"][0]) & (loads["x"] <= slices["x"][-1])
+        if np.hypot(loads["right"], loads["up"])[over].sum() > 2 * slices["weight"].sum():
+            yield (
+                "The critical surface is a small one under a line load, and the smaller the lower its Fs. "
+                "Give the load its width under [[loads]], or set surface.min_depth."
+            )
+
+
+def _transfer_doubts(shape: Shape, soil: Properties, fs: float) -> Iterator[str]:
+    spencer = shape.using(method=layout.SPENCER).solve(soil)[0]
+    if spencer.verdict != layout.ADMISSIBLE:
+        return
+    start = f"Spencer's method gives {spencer.fs:.3f} on this surface."
+    if fs > (1 + APART) * spencer.fs:
+        yield (
+            f"{start} Transfer coefficients lose thrust at each sharp bend, the more so in the explicit "
+            "form, so Fs may be too high and the thrust too low. Compare the spencer method."
+        )
+    elif fs < (1 - APART) * spencer.fs and shape.face.case.is_reinforced:
+        yield (
+            f"{start} A negative thrust is passed on as zero, which loses the force of a member that is cut "
+            "near the head. Give a polyline of a few blocks, or use the spencer method."
+        )
+
+
+def mechanism_doubts(shape: Shape, soil: Properties, others: Sequence[Shape] = ()) -> list[str]:
+    """`others` are the other local minima."""
     solution, slices = shape.solve(soil)
     settings = shape.face.problem.settings
     notes: list[str] = []
     if not 0 < solution.fs < math.inf:
         return notes
+    notes += _holding_doubts(shape, soil, others)
+    notes += _transfer_doubts(shape, soil, solution.fs) if settings.method in layout.TRANSFER else ()
     if solution.verdict == layout.SMALL_M_ALPHA:
         notes.append(
             f"m-alpha is below {LEAST_M_ALPHA} on part of the surface, so the normal forces there, and Fs, "
@@ -59,7 +103,7 @@ def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
             "The only solution found has interslice shear that drives the slices past each other, so Fs is "
             "probably too low. Compare another method."
         )
-    pulled = slices["normal"] < -1e-6 * np.abs(slices["normal"]).max()
+    pulled = (slices["normal"] < -1e-6 * np.abs(slices["normal"]).max()) & (slices["held"] == 0)
     share = slices["length"][pulled].sum() / slices["length"].sum()
     if share > USUAL_TENSION or solution.verdict == layout.BASE_TENSION:
         remedy = "If it is at the head, a [tension_crack] removes it."
@@ -87,7 +131,7 @@ def mechanism_doubts(shape: Shape, soil: Properties) -> list[str]:
     if settings.method == layout.ZHU_LEE and shape.arc.radius == 0:
         spencer = shape.using(method=layout.SPENCER).solve(soil)[0]
         solved = spencer.verdict == layout.ADMISSIBLE
-        if not solved or abs(solution.fs / spencer.fs - 1) > 0.05:
+        if not solved or abs(solution.fs / spencer.fs - 1) > APART:
             notes.append(
                 f"Spencer's method gives {f'{spencer.fs:.3f}' if solved else 'no answer'} on this surface. "
                 "Zhu and Lee's smooth normal stress is a poor fit to a kinked one; compare ssrm."

@@ -12,6 +12,7 @@ from fem_slope.lem import layout
 from fem_slope.lem.face import Face
 from fem_slope.lem.layout import Arc, Solution
 from fem_slope.lem.methods.solving import assess
+from fem_slope.lem.restraints import MemberForce, member_forces
 from fem_slope.lem.search.circles import arc_of, lay_arc
 from fem_slope.lem.search.polylines import lay_polyline
 from fem_slope.mesh.field import NO_FIELD, MeshField
@@ -37,6 +38,8 @@ class Mechanism(Frozen):
     """Columns of geometry and forces (kN/m), from left to right."""
     stages: tuple[float, ...] = ()
     """The Fs of each of the three stages of a drawdown. `slices` are those of the last."""
+    members: tuple[MemberForce, ...] = ()
+    """One for each of the case's reinforcement."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +95,14 @@ class Shape:
         solution, slices = self.solve(soil)
         ratio = solution.ratio if math.isfinite(solution.ratio) else None
         surface = self.face.surface(slices, self.arc)
+        members = (
+            member_forces(self.face, soil, slices, _mobilised(self.face, solution)) if len(slices) else ()
+        )
         count = self.face.problem.settings.stages
         stages = tuple(self.using(stages=stage + 1).solve(soil)[0].fs for stage in range(count))
-        return Mechanism(solution.fs, surface, ratio, _slice_table(self.face, slices, solution), stages)
+        return Mechanism(
+            solution.fs, surface, ratio, _slice_table(self.face, slices, solution), stages, members
+        )
 
     def surface(self) -> SlipSurface:
         """In the coordinates of the case, and ended at the tension crack."""
@@ -127,13 +135,16 @@ class Shape:
         return math.nan
 
 
+def _mobilised(face: Face, solution: Solution) -> float:
+    """1 / Fs. Janbu's forces are in equilibrium at the Fs before its correction."""
+    fs = solution.estimate if face.problem.settings.method == layout.JANBU else solution.fs
+    return 1 / fs if fs > 0 else 0.0
+
+
 def _slice_table(face: Face, slices: Structs, solution: Solution) -> dict[str, np.ndarray]:
-    settings = face.problem.settings
     middle = face.frame.world(np.column_stack([slices["x"], slices["y"]]))
     strength = slices["cohesion"] + slices["normal"] * slices["friction"]
-    # Janbu's forces are in equilibrium at the Fs before its correction.
-    fs = solution.estimate if settings.method == layout.JANBU else solution.fs
-    mobilised = 1 / fs if fs > 0 else 0.0
+    mobilised = _mobilised(face, solution)
     tilt = np.nan_to_num(solution.ratio) * slices["shape"]
     friction = mobilised * slices["friction"]
     m_alpha = slices["cos"] + friction * slices["sin"] + tilt * (slices["sin"] - friction * slices["cos"])
@@ -156,6 +167,9 @@ def _slice_table(face: Face, slices: Structs, solution: Solution) -> dict[str, n
         "shear": mobilised * strength,
         "m_alpha": m_alpha / np.hypot(1, tilt),
     }
+    if slices["held"].any():
+        for name, axis in (("line_down", "vertical"), ("line_forward", "horizontal")):
+            columns[name] = slices[f"active_{axis}"] + mobilised * slices[f"passive_{axis}"]
     if math.isfinite(solution.ratio):
         columns["thrust"] = slices["thrust"] + slices["still_right"]
         columns["interslice_shear"] = tilt * slices["thrust"]

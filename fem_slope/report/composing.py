@@ -35,6 +35,8 @@ def page_for(kind: str) -> ModuleType:
             from fem_slope.report.pages import failure_probability as page
         case "laboratory":
             from fem_slope.report.pages import laboratory as page
+        case "least_capacity":
+            from fem_slope.report.pages import least_capacity as page
         case "limit_equilibrium":
             from fem_slope.report.pages import limit_equilibrium as page
         case "motion_measures":

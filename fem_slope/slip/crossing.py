@@ -58,6 +58,8 @@ def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Cros
     found, distance, entered = -1, member.length, -1.0 if inside else member.length
     # A surface that runs along a member is above it.
     before = _offset(member, points, leg) + 1e-3 * tolerance
+    if before < 0.0 and under_head == 0 and not inside:
+        entered = 0.0  # at the very toe
     while leg < len(points) - 1 and points[leg, 0] <= right:
         after = _offset(member, points, leg + 1) + 1e-3 * tolerance
         if (before < 0.0) != (after < 0.0):

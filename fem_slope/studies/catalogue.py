@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from fem_slope.analyses.design import design
 from fem_slope.analyses.failure_probability import failure_probability
+from fem_slope.analyses.least_capacity import least_capacity
 from fem_slope.analyses.limit_equilibrium import limit_equilibrium
 from fem_slope.analyses.required_fs import required_fs
 from fem_slope.analyses.seepage import seepage
@@ -42,6 +43,7 @@ ANALYSES = {
     "reliability": Entry(failure_probability, ("pf", "beta")),
     "required-fs": Entry(required_fs, ("fs", "strength_factor")),
     "design": Entry(design, ("retaining_load", "gamma_c", "gamma_f")),
+    "reinforce": Entry(least_capacity, ("factor",)),
     "block": Entry(sliding_block, ("displacement", "displacement_reversed"), shaken=True),
 }
 _NOT_OUTPUTS = ("case", "format", "limits", "version", "warnings")

@@ -61,4 +61,5 @@ def _check_choices(analysis: str, case: Case, options: Mapping[str, Any]) -> Non
     choices = {"method": [*METHODS, *["all"] * (analysis == "lem")], "sampler": list(SAMPLERS)}
     for name in choices.keys() & options.keys():
         require_choice(f"study.options.{name}", options[name], choices[name])
-    (search_kind if analysis in ("lem", "block") else sampling_search)(case, options.get("search"))
+    at_means = analysis in ("lem", "block") or "required_fs" in options
+    (search_kind if at_means else sampling_search)(case, options.get("search"))

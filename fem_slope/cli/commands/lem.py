@@ -8,7 +8,9 @@ from fem_slope.cli.slice_options import METHODS
 
 def command(
     case: CaseFile,
-    method: Annotated[str, typer.Option(metavar="M", help=f"{METHODS}; or all, side by side.")] = "spencer",
+    method: Annotated[
+        str, typer.Option(metavar="M", help=f"{METHODS}; or all, for the first six side by side.")
+    ] = "spencer",
     search: Annotated[
         str | None,
         typer.Option(
@@ -26,6 +28,9 @@ def command(
             "--after-shaking", help="With the seismic strengths, and all that can liquefy liquefied."
         ),
     ] = False,
+    required_fs: Annotated[
+        float | None, typer.Option(metavar="F", help="With a transfer method: give the thrusts at this Fs.")
+    ] = None,
     overrides: Overrides = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -35,7 +40,7 @@ def command(
 
     finish(
         lambda: limit_equilibrium(
-            open_case(case, overrides), method, search, yield_coefficient, slices, after_shaking
+            open_case(case, overrides), method, search, yield_coefficient, slices, after_shaking, required_fs
         ),
         out,
         as_json,

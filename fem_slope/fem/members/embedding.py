@@ -14,7 +14,7 @@ import shapely
 from scipy import sparse
 
 from fem_slope.case.model import Case
-from fem_slope.case.reinforcement import Member, require_stiffness
+from fem_slope.case.reinforcement import Member
 from fem_slope.fem.solver.springs import Springs
 from fem_slope.ground.reinforcement import acting
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
@@ -75,7 +75,6 @@ def embed(
     case: Case, locate: Interpolation, nodes: int, sizes: Floats, shear_modulus: Floats
 ) -> Embedded | None:
     """The members' own nodes follow the `nodes` of the mesh. `sizes` and the modulus go by element."""
-    require_stiffness(case.reinforcement)
     if not (members := acting(case)):
         return None
     chain = _Chain(locate, 2 * nodes, sizes, shear_modulus)

@@ -36,7 +36,7 @@ class Holding(NamedTuple):
         lengths = np.select(
             [springs["role"] == FREE, springs["role"] == AXIAL], [1.0, 2 / springs["share"].clip(1e-9)]
         )
-        stretch = np.where(lengths > 0, self.limits.most, 0) / springs["stiffness"]
+        stretch = np.where(np.isfinite(self.limits.most), self.limits.most, 0) / springs["stiffness"]
         return float((lengths * np.minimum(stretch, MOST_STRAIN * springs["share"])).max())
 
     def unbreakable(self) -> "Holding":

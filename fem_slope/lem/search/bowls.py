@@ -28,10 +28,13 @@ def is_notch(vertices: Floats) -> bool:
 
 
 def is_bowl(polyline: Shape, circle: Shape | None, soil: Properties) -> bool:
-    """Whether a polyline that no floor guides is a notch, or lies in the same clay as the critical circle."""
+    """Whether a polyline that no floor guides is a notch, or lies in the same clay as the critical circle,
+    and cuts as many members."""
     bent = polyline.solve(soil)[1]
     if not is_notch(polyline.vertices):
         if circle is None or _is_frictional(bent) or _is_frictional(round_ := circle.solve(soil)[1]):
+            return False
+        if _held(bent) < _held(round_) - SAME_COHESION * round_["cohesion"].sum():
             return False
         if _mean_cohesion(bent) < (1 - SAME_COHESION) * _mean_cohesion(round_):
             return False
@@ -61,6 +64,11 @@ def _is_frictional(slices: Structs) -> bool:
         slices["length"] @ (slices["friction"] > LEAST_FRICTION) >= FRICTIONAL * slices["length"].sum()
     )
     return bool(through_fill or friction >= FRICTIONAL * (friction + slices["cohesion"].sum()))
+
+
+def _held(slices: Structs) -> float:
+    """The force of members against the slide."""
+    return -float((slices["active_horizontal"] + slices["passive_horizontal"]).sum())
 
 
 def _mean_cohesion(slices: Structs) -> float:

@@ -12,6 +12,7 @@ from fem_slope.lem import layout
 from fem_slope.lem.face import Face
 from fem_slope.lem.layout import Problem
 from fem_slope.lem.search.circles import assess_circles, polish_circle
+from fem_slope.lem.search.past_members import from_heads, gaps, tips
 from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints
 
@@ -52,10 +53,13 @@ def build_grid(problem: Problem) -> CircleGrid:
     toe, head = toe[apart], head[apart]
     families = [np.full(len(toe), bulge) for bulge in BULGES]
     families += [_touching_bulge(points[toe], points[head], floor) for floor in _floors(problem)]
+    if len(problem.members):
+        families.append(_enclosing_bulge(points[toe], points[head], tips(problem)))
     family, pair = np.nonzero(np.isfinite(families))
     trials = np.column_stack([stations[toe[pair]], stations[head[pair]], np.array(families)[family, pair]])
     places = np.column_stack([toe[pair], head[pair], family])
     local = _around_features(problem)
+    local = np.vstack([local, from_heads(problem, BULGES)]) if len(problem.members) else local
     feature = np.repeat(-1 - np.arange(len(local)), local.shape[1])
     return CircleGrid(
         np.vstack([trials, local.reshape(-1, 3)]),
@@ -69,7 +73,8 @@ def within(stretch: tuple[float, float], distance: Floats) -> np.ndarray:
 
 
 def _around_features(problem: Problem) -> Floats:
-    """(features, trials, 3): circles of the size of each steep stretch, short load and narrow outcrop."""
+    """(features, trials, 3): circles of the size of each steep stretch, short load and narrow outcrop, and of
+    the gaps between members."""
     ground = problem.ground
     length = ground["distance"][-1]
     steep = steep_stretches(np.column_stack([ground["x"], ground["y"]]), problem.settings.min_depth)
@@ -77,6 +82,7 @@ def _around_features(problem: Problem) -> Floats:
     spans = np.column_stack([edges[:-1], edges[1:]])
     spans = spans[np.argsort(np.diff(edges), kind="stable")[:MAX_SHORT_STRETCHES]]
     spans = np.vstack([steep, spans[np.diff(spans)[:, 0] < LARGE * length]])
+    spans = np.vstack([spans, gaps(problem)]) if len(problem.members) else spans
     toe, head, bulge = (values.ravel() for values in np.meshgrid(LOCAL_TOES, LOCAL_HEADS, LOCAL_BULGES))
     ends = np.clip(spans[:, :1] + np.diff(spans) * np.array([toe, head])[:, None], 0, length)
     ends = [np.clip(ends[0], *problem.settings.exit), np.clip(ends[1], *problem.settings.entry)]
@@ -89,7 +95,7 @@ def _changes(problem: Problem) -> Floats:
     load_at_right = strips["load"] + strips["load_slope"] * (strips["right"] - strips["left"])
     loaded = np.abs(strips["load"][1:] - load_at_right[:-1]) > 1e-6
     crops_out = np.diff(problem.layers["material"][strips["first"]]) != 0
-    return strips["left"][1:][loaded | crops_out]
+    return np.union1d(strips["left"][1:][loaded | crops_out], problem.line_loads["x"])
 
 
 def _corners(problem: Problem) -> Floats:
@@ -154,15 +160,30 @@ def _floors(problem: Problem) -> list[Floats]:
 
 def _touching_bulge(toe: Floats, head: Floats, floor: Floats) -> Floats:
     """For each pair of ends, the least bulge that reaches a point of `floor`; NaN if none does."""
+    return _as_bulge(toe, head, _turns(toe, head, floor).min(axis=1), 0.999)
+
+
+def _enclosing_bulge(toe: Floats, head: Floats, points: Floats) -> Floats:
+    """The least bulge that passes beneath all the points that any can."""
+    turns = _turns(toe, head, points)
+    steepest = (head[:, :1] - toe[:, :1]) / np.maximum(np.abs(head[:, 1:] - toe[:, 1:]), 1e-9)
+    return _as_bulge(toe, head, np.where(turns < steepest, turns, 0).max(axis=1), 1.001)
+
+
+def _turns(toe: Floats, head: Floats, floor: Floats) -> Floats:
+    """(pairs, points): the tangent of half the angle of the arc through each point."""
     (toe_x, toe_y), (head_x, head_y) = toe.T[:, :, None], head.T[:, :, None]
     back, down = floor[:, 0] - toe_x, floor[:, 1] - toe_y
     on, up = head_x - floor[:, 0], head_y - floor[:, 1]
     # The turn between the two chords at a point of an arc is half the angle of the arc.
     cross, dot = back * up - down * on, back * on + down * up
     with np.errstate(divide="ignore", invalid="ignore"):
-        turn = np.where((back > 0) & (on > 0) & (cross > 0) & (dot > 0), cross / dot, np.inf).min(axis=1)
+        return np.where((back > 0) & (on > 0) & (cross > 0) & (dot > 0), cross / dot, np.inf)
+
+
+def _as_bulge(toe: Floats, head: Floats, turn: Floats, factor: float) -> Floats:
     run, rise = (head - toe).T
-    bulge = 0.999 * np.arctan(turn) / np.arctan2(run, np.abs(rise))
+    bulge = factor * np.arctan(turn) / np.arctan2(run, np.abs(rise))
     return np.where(np.isfinite(turn) & (bulge > 0.01) & (bulge <= 1), bulge, np.nan)
 
 

@@ -1,4 +1,4 @@
-"""Draw a section with its water and loads."""
+"""Draw a section with its water, loads and members."""
 
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -8,11 +8,14 @@ import numpy as np
 from fem_slope.case.model import Case
 from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.loads import load_pressure
-from fem_slope.report.figures.style import BLUE, GREY, SKY, SOILS, WIDTH
+from fem_slope.report.figures.style import BLUE, GREEN, GREY, SKY, SOILS, WIDTH
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+MEMBERS = {"anchor": ("black", 2.6), "nail": ("black", 1.3), "geogrid": (GREEN, 1.3), "pile": (GREY, 3.6)}
+"""The colour and the width of each kind's bonded length."""
 
 
 def section_height(case: Case) -> float:
@@ -22,7 +25,7 @@ def section_height(case: Case) -> float:
 
 
 def draw_section(axes: "Axes", case: Case, filled: bool = True) -> None:
-    """Regions, water and loads, to scale and labelled for ``add_legend``."""
+    """Regions, water, loads and members, to scale and labelled for ``add_legend``."""
     names, labelled = list(case.materials), set()
     for material, polygon in case.section.regions:
         # matplotlib hides a label that starts with an underscore.
@@ -34,6 +37,8 @@ def draw_section(axes: "Axes", case: Case, filled: bool = True) -> None:
     _draw_water(axes, case)
     _draw_own_tables(axes, case)
     _draw_loads(axes, case)
+    _draw_members(axes, case)
+    _draw_line_loads(axes, case)
     axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     axes.margins(x=0.01)
 
@@ -72,6 +77,34 @@ def _draw_own_tables(axes: "Axes", case: Case) -> None:
         axes.plot(
             x, np.interp(x, *table.T), color=BLUE, linestyle=dashes, linewidth=1, label=f"water in {name}"
         )
+
+
+def _draw_members(axes: "Axes", case: Case) -> None:
+    count = len(case.reinforcement)
+    for number, member in enumerate(case.reinforcement):
+        (colour, width), head, tip = MEMBERS[member.kind], np.array(member.head), np.array(member.tip)
+        axis = (tip - head) / member.length
+        start = head + member.free_length * axis
+        axes.plot(
+            *np.array([head, start]).T, color=colour, linewidth=0.7, marker="s", markersize=3, markevery=[0]
+        )
+        axes.plot(
+            *np.array([start, tip]).T, color=colour, linewidth=width, solid_capstyle="butt", label=member.kind
+        )
+        if number % (count // 9 + 1) == 0:
+            style: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center"}
+            axes.annotate(
+                str(number), tuple(tip), xytext=tuple(7 * axis), textcoords="offset points", **style
+            )
+
+
+def _draw_line_loads(axes: "Axes", case: Case) -> None:
+    for load in case.line_loads:
+        size = float(np.hypot(*load.force))
+        tail = load.at - 0.06 * case.section.size * np.array(load.force) / (size or 1)
+        arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.9, "shrinkB": 0}
+        axes.annotate(f"{size:.4g} kN/m", load.at, tuple(tail), arrowprops=arrow, ha="center", fontsize=8)
+        axes.update_datalim([tail])
 
 
 def _draw_loads(axes: "Axes", case: Case) -> None:

@@ -16,6 +16,7 @@ from fem_slope.report.figures.section import add_legend, draw_section, section_h
 from fem_slope.report.figures.style import GREY, VERMILION
 from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.ground import material_table
+from fem_slope.report.pages.members import member_inputs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +33,9 @@ def compose(result: Check) -> Report:
         findings.append(f"Its mesh has {len(result.mesh.triangles):,} triangles.")
         pictures.append(Picture("mesh", "The mesh.", partial(_draw_mesh, result), height))
     chapters = [Chapter("Section", pictures), *curve_chapters(case)]
+    chapters += (
+        [Chapter("Members and line loads", [*tables])] if (tables := list(member_inputs(case))) else []
+    )
     if case.section.drawn is not None:
         findings += map(_layer_finding, case.section.drawn.layers)
     findings += _drawn_loads(case)

@@ -14,6 +14,7 @@ METHOD = (
     "share of the scatter in the resistance. The retaining load is what the factored resistance lacks; it "
     "acts along the surface and adds nothing to the normal force."
 )
+MEMBERS = "The forces of the members, passive ones too, are applied whole. The load is in addition to them."
 
 
 def compose(result: Design) -> Report:
@@ -46,7 +47,10 @@ def compose(result: Design) -> Report:
         title=result.case.title or "Retaining load",
         findings=[_load(result), *_surface(result), _check(result)],
         headline=Table(header, rows),
-        chapters=[Chapter("Surface and forces", [surface, balance]), Chapter("Method", [METHOD])],
+        chapters=[
+            Chapter("Surface and forces", [surface, balance]),
+            Chapter("Method", [METHOD, *[MEMBERS] * result.case.is_reinforced]),
+        ],
     )
 
 

@@ -6,7 +6,7 @@ from fem_slope.case.correlations import correlated_pairs
 from fem_slope.case.curves import PARAMETERS, CurveTable
 from fem_slope.case.materials import Material
 from fem_slope.case.model import Case
-from fem_slope.case.quantities import Meaning, RandomVariable
+from fem_slope.case.quantities import Described, Meaning, RandomVariable
 from fem_slope.case.seepage import Permeabilities
 from fem_slope.ground.points import is_wet
 from fem_slope.report.content import Table
@@ -38,7 +38,7 @@ def material_table(case: Case, elements: bool = True, more: Collection[list[str]
     rows = [
         [
             meaning.label + f" ({meaning.unit})" * bool(meaning.unit),
-            *(_text(each, key) for each in case.materials.values()),
+            *(value_text(each, key) for each in case.materials.values()),
         ]
         for key, meaning in sorted(meanings.items(), key=lambda item: order.index(item[0].partition(".")[0]))
     ]
@@ -47,8 +47,8 @@ def material_table(case: Case, elements: bool = True, more: Collection[list[str]
     return Table(["Property", *case.materials], [*rows, *more], caption)
 
 
-def _text(material: Material, key: str) -> str:
-    match value := material.given(key):
+def value_text(owner: Described, key: str) -> str:
+    match value := owner.given(key):
         case RandomVariable():
             return f"{value.moments[0]:,.5g} ± {value.moments[1]:,.4g}" + ", lognormal" * (
                 value.distribution != "normal"
@@ -69,12 +69,12 @@ def _text(material: Material, key: str) -> str:
 def variable_tables(case: Case) -> Iterator[Table]:
     """The random variables, and the correlations between them."""
     rows = []
-    for name, material in case.materials.items():
-        meanings = dict(material.meanings())
-        for key, variable in material.random_variables.items():
+    for name, owner in case.owners.items():
+        meanings = dict(owner.meanings())
+        for key, variable in owner.random_variables.items():
             if meanings[key].stiffness:
                 continue
-            lengths = material.random_field if meanings[key].strength else None
+            lengths = owner.random_field if isinstance(owner, Material) and meanings[key].strength else None
             field = f"{lengths.horizontal:g} × {lengths.vertical:g}" if lengths else "–"
             rows.append(
                 [
@@ -90,7 +90,7 @@ def variable_tables(case: Case) -> Iterator[Table]:
 
 def correlation_table(case: Case) -> Iterator[Table]:
     """None, if the variables are independent."""
-    pairs = correlated_pairs(case.materials, case.correlations)
+    pairs = correlated_pairs(case.owners, case.correlations)
     rows = [[", ".join(pair), f"{value:g}"] for pair, value in pairs.items()]
     if len(rows) > MOST_PAIRS:
         rows = [[", ".join(entry.between), f"{entry.value:g}"] for entry in case.correlations]

@@ -14,11 +14,12 @@ from fem_slope.report.pages.ground import (
     shaken_water_notes,
     water_notes,
 )
+from fem_slope.report.pages.members import member_inputs
 
 
 def inputs_chapter(result: TimeHistory) -> Chapter:
     case = result.case
-    ground = [material_table(case), *correlation_table(case)]
+    ground = [material_table(case), *member_inputs(case), *correlation_table(case)]
     notes = [*_assumptions(result), *water_notes(case), *element_notes(case)]
     return Chapter("Inputs and assumptions", [*ground, _settings(result), *notes])
 
@@ -69,7 +70,7 @@ def _damping(result: TimeHistory) -> str:
 
 def _assumptions(result: TimeHistory) -> Iterator[str]:
     dynamics = result.case.dynamics
-    yield "The model is plane strain, small strain and unreinforced, and works in effective stress."
+    yield "The model is plane strain and small strain, and works in effective stress."
     yield from shaken_water_notes(result.case)
     if dynamics.base == "compliant":
         yield (

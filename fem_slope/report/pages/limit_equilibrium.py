@@ -11,6 +11,8 @@ from fem_slope.report.figures.section import section_height
 from fem_slope.report.figures.slices import draw_critical, draw_forces, draw_methods, draw_trials
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.ground import material_table, water_notes
+from fem_slope.report.pages.members import conventions, force_table, member_inputs
+from fem_slope.report.pages.thrusts import block_rows, is_headline, thrust_chapters, thrust_findings
 from fem_slope.slip.surface import SlipSurface
 
 SURFACES = {
@@ -35,6 +37,8 @@ def compose(result: LimitEquilibrium) -> Report:
     chapters, files = list(_chapters(result)) if result.minima else [], {}
     if result.minima:
         files = {"slices.csv": lambda: _slices_csv(result), "surface.csv": lambda: _surface_csv(result)}
+    if result.blocks:
+        files["blocks.csv"] = lambda: csv_text(result.blocks)
     chapters.append(
         Chapter("Inputs", [material_table(result.case, elements=False), *conditions(result.case)])
     )
@@ -67,6 +71,16 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
         )
         yield f"Surface: {describe(result.surface)}.{along}"
     yield from coverage(result.limits)
+    yield from thrust_findings(result)
+    if result.members:
+        acting = [each for each in result.members if each.limited_by]
+        total = number(sum(each.force for each in acting), 1)
+        yield " ".join(
+            [
+                f"Members that act on it: {len(acting)} of {len(result.members)}, with {total} kN/m.",
+                *conventions(result.case),
+            ]
+        )
     if result.stages:
         yield (
             "On that surface Fs is {} at full pool, {} with undrained strengths, and {} with the drained "
@@ -83,6 +97,10 @@ def _findings(result: LimitEquilibrium) -> Iterator[str]:
 
 
 def _headline(result: LimitEquilibrium) -> Table | None:
+    if is_headline(result):
+        return block_rows(result)
+    if len(result.methods) == 1 and result.members:
+        return force_table(result.case, result.members)
     if len(result.methods) == 1:
         return _minima(result) if len(result.minima) > 1 else None
     asked = result.ky is not None
@@ -106,6 +124,9 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
     yield Chapter(
         "Slip surface", [Picture("surface", caption, lambda figure: draw_critical(figure, result), height)]
     )
+    yield from thrust_chapters(result)
+    if result.members and (is_headline(result) or len(result.methods) > 1):
+        yield Chapter("Members", [force_table(result.case, result.members)])
     if len(result.trial_fs):
         trials = result.methods[result.method].trials
         blocks: list[str | Table | Picture] = [
@@ -123,6 +144,7 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
         if len(result.methods) > 1:
             caption = "The critical surface of each method."
             blocks += [Picture("methods", caption, lambda figure: draw_methods(figure, result), height)]
+        if len(result.methods) > 1 or result.members or is_headline(result):
             blocks += [_minima(result)] * (len(result.minima) > 1)
         yield Chapter("Search", blocks)
     pulled = int((critical.slices["effective_normal"] < -1e-6).sum())
@@ -138,7 +160,9 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
     )
 
 
-def conditions(case: Case) -> Iterator[str]:
+def conditions(case: Case) -> Iterator[str | Table]:
+    yield from member_inputs(case, elements=False)
+    yield from conventions(case)
     yield from water_notes(case)
     if any(material.curve for material in case.materials.values()):
         yield "On a curved envelope, each slice has the c and φ of the tangent at its own normal stress."

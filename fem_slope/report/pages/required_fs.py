@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 
 def compose(result: RequiredFs) -> Report:
     required, present, (scale, power, offset) = result.required, result.present, result.fit
+    passive = any(each.is_passive and not each.is_idle for each in result.case.reinforcement)
+    scaled = "c, tan φ and passive forces" if passive else "c and tan φ"
     findings = [
         f"A reliability index of {required.beta:.2f} needs Fs = {required.fs:.3f} at mean strengths, by the "
-        f"{TITLES[result.method]} method: {required.strength_factor:.2f} times the present c and tan φ.",
+        f"{TITLES[result.method]} method: {required.strength_factor:.2f} times the present {scaled}.",
         f"As it is, the slope has Fs = {present.fs:.3f} and an index of {present.beta:.2f}.",
         f"Up to the target, Fs ≈ {scale:.4g} β^{power:.3f} + {offset:.3f}, with β = (mean Fs − 1) / std Fs.",
         *[f"The surface that decides it: {describe(result.surface)}."] * bool(result.limits),

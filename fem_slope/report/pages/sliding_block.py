@@ -13,6 +13,7 @@ from fem_slope.report.figures.section import add_legend, section_height
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.figures.surface import draw_surface
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.members import conventions
 from fem_slope.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -64,7 +65,14 @@ def compose(result: SlidingBlock) -> Report:
         headline=Table(["Driven by", "Displacement (m)"], rows),
         chapters=[
             Chapter("Sliding", blocks),
-            Chapter("Motion and method", [" ".join(result.shaking.description), METHOD]),
+            Chapter(
+                "Motion and method",
+                [
+                    " ".join(result.shaking.description),
+                    METHOD,
+                    *(conventions(result.case) if result.case and result.method else ()),
+                ],
+            ),
         ],
         files={"history.csv": partial(_csv, result)},
     )

@@ -13,6 +13,8 @@ from fem_slope.report.figures.section import add_legend, draw_section, section_h
 from fem_slope.report.figures.style import BLUE, VERMILION
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.ground import element_notes, material_table, water_notes
+from fem_slope.report.pages.member_forces import at_failure
+from fem_slope.report.pages.members import member_inputs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,9 +55,16 @@ def compose(result: StrengthReduction) -> Report:
     )
     chapters = [
         Chapter("Mechanism", [mechanism]),
+        *at_failure(result.case, result.members),
         Chapter("Trials", [CRITERION, trials]),
         Chapter(
-            "Inputs", [material_table(result.case), *water_notes(result.case), *element_notes(result.case)]
+            "Inputs",
+            [
+                material_table(result.case),
+                *member_inputs(result.case),
+                *water_notes(result.case),
+                *element_notes(result.case),
+            ],
         ),
     ]
     columns = dict(zip(Trial._fields, zip(*result.trials, strict=True), strict=True))

@@ -23,6 +23,7 @@ from fem_slope.report.files.vtu import field_files
 from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.excess import excess_chapters, excess_findings
 from fem_slope.report.pages.history_inputs import inputs_chapter
+from fem_slope.report.pages.member_forces import member_chapters, member_findings
 from fem_slope.report.pages.seepage import discharge_note, flow_net
 from fem_slope.report.pages.site import column_findings, site_chapters, site_files, site_findings, site_table
 
@@ -70,6 +71,9 @@ def _history_csv(response: Response) -> str:
         columns |= {} if monitor.ru is None else {f"{name}_ru": monitor.ru}
     for name, loop in response.site.loops.items() if response.site else ():
         columns |= {f"{name}_shear_strain": loop.strain, f"{name}_shear_stress": loop.stress}
+    for member in response.members:
+        own = {"force": member.force} | ({} if member.moment is None else {"moment": member.moment})
+        columns |= {f"reinforcement_{member.greatest.number}_{key}": values for key, values in own.items()}
     observed = {name: values for name, values in response.observed.items() if values.ndim == 1}
     return csv_text(
         columns
@@ -96,6 +100,7 @@ def _findings(result: TimeHistory) -> Iterator[str]:
         f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
         f"{number(headline.p_so)}.{SATURATED * (name not in LINEAR and headline.fs_min < AT_YIELD)}"
     )
+    yield from member_findings(result)
     yield from site_findings(result)
     yield from coverage(result.limits)
     yield " ".join(_readings(result))
@@ -240,6 +245,7 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
     yield from excess_chapters(result)
     moved = [picture("displacement", caption, figures.draw_displacement), *_displacements(result)]
     yield Chapter("Permanent displacement", [NO_DISTANCE] if result.responses[shown].flows else moved)
+    yield from member_chapters(result)
     yield from site_chapters(result)
     yield from _closing(result)
 

@@ -1,0 +1,95 @@
+"""What each member gives a solved mass, and what an engineer should be told of that."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from fem_slope.case.model import Case
+from fem_slope.case.reinforcement import listed
+from fem_slope.ground.properties import Properties
+from fem_slope.ground.reinforcement import CAUSES
+from fem_slope.lem.face import Face
+from fem_slope.lem.holding import restraint_of
+from fem_slope.slip.surface import SlipSurface
+from fem_slope.support.arrays import Structs
+
+SHORT_SOCKET = 0.25  # of a pile's length, behind the surface
+CLOSE = 2.0  # diameters between centres
+
+
+@dataclass(frozen=True)
+class MemberForce:
+    """One member's part in a limit-equilibrium solution."""
+
+    number: int
+    """Its place in the case's reinforcement."""
+    force: float = 0.0
+    """The most that it holds at the cut, in kN for each metre of slope."""
+    applied: float = 0.0
+    """That, or for a passive member that divided by Fs."""
+    limited_by: str | None = None
+    """None if it does not act on this mass."""
+    distance: float | None = None
+    """From its head to the cut, in m."""
+
+
+def member_forces(face: Face, soil: Properties, slices: Structs, mobilised: float) -> tuple[MemberForce, ...]:
+    """Of every member, on the slices that this face has just solved."""
+    found = [MemberForce(number) for number in range(len(face.case.reinforcement))]
+    for row, (number, passive) in enumerate(face.problem.members[["number", "passive"]].tolist()):
+        cut, force, cause = restraint_of(face.problem, soil, slices, row)
+        if cut.leg >= 0:
+            applied = force * mobilised if passive else force
+            found[number] = MemberForce(number, force, applied, CAUSES[cause], cut.distance)
+    return tuple(found)
+
+
+def restraint_doubts(
+    case: Case, surface: SlipSurface, forces: Sequence[MemberForce], others: Sequence[MemberForce] = ()
+) -> Iterator[str]:
+    """`others` are the forces on the other critical surfaces."""
+    members, line = case.reinforcement, shapely.LineString(surface.points)
+    idle = [each.number for each in forces if each.limited_by is None and not members[each.number].is_idle]
+    crossed = [n for n in idle if _well_within(line, members[n].head, members[n].tip, case.section.reach)]
+    if crossed:
+        yield (
+            f"The surface cuts {listed(crossed)}, which gives it no force: a member acts only if its head is "
+            "in the sliding mass and its tip behind. If the other end is held in this mass, swap head and "
+            "tip."
+        )
+    unused = sorted(set(idle) - set(crossed) - {each.number for each in others if each.limited_by})
+    if idle and not any(each.limited_by for each in forces):
+        yield (
+            f"The critical surface passes by all of {listed(idle)}, so more capacity would not raise Fs. "
+            "Lengthen or move the members; or if a facing holds the ground between their heads, set "
+            "surface.min_depth."
+        )
+    elif unused:
+        yield (
+            f"No critical surface cuts {listed(unused)}, which so adds nothing to Fs; check its length and "
+            "place."
+        )
+    piles = [
+        (each, members[each.number]) for each in forces if members[each.number].is_pile and each.distance
+    ]
+    if short := [e.number for e, pile in piles if (e.distance or 0) > (1 - SHORT_SOCKET) * pile.length]:
+        yield (
+            f"Under a quarter of {listed(short)} lies behind the surface. Slices do not ask whether the "
+            "ground there can hold a pile, so Fs may be too high: lengthen it, or compare ssrm."
+        )
+    flowing = [(each.number, pile) for each, pile in piles if each.limited_by == "soil flow"]
+    if close := [number for number, pile in flowing if pile.each < CLOSE * (pile.diameter or 0)]:
+        yield (
+            f"{listed(close)} stands under {CLOSE:g} diameters apart, where Ito and Matsui's pressure grows "
+            "without bound. Give its shear_capacity and moment_capacity."
+        )
+
+
+def _well_within(
+    surface: shapely.LineString, head: Sequence[float], tip: Sequence[float], reach: float
+) -> bool:
+    """Whether a surface crosses a member clear of its ends."""
+    inset = 4 * reach * np.subtract(tip, head) / np.hypot(*np.subtract(tip, head))
+    return bool(surface.crosses(shapely.LineString([head + inset, tip - inset])))
