@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,15 +50,21 @@ def _under_a_pond(shape: Shape, slices: Structs) -> np.ndarray:
 
 
 def _holding_doubts(shape: Shape, soil: Properties, others: Sequence[Shape]) -> Iterator[str]:
-    case = shape.face.case
+    case, problem = shape.face.case, shape.face.problem
     if case.is_reinforced:
         found, elsewhere = (
             shape.mechanism(soil),
             [each for other in others for each in other.mechanism(soil).members],
         )
         yield from restraint_doubts(case, found.surface, found.members, elsewhere)
-    loads = shape.face.problem.line_loads
-    if len(loads) and shape.face.problem.settings.min_depth:
+        bare = replace(shape, face=replace(shape.face, problem=problem._replace(members=problem.members[:0])))
+        if not problem.settings.searched and (without := bare.solve(soil)[0].fs) > 1.001 * found.fs:
+            yield (
+                f"The members pull this mass the way that it slides, and lower its Fs from {without:.3f}. "
+                "Only a prestress would do so; check their heads and tips."
+            )
+    loads = problem.line_loads
+    if len(loads) and problem.settings.searched:
         slices = shape.solve(soil)[1]
         over = (loads["x"] >= slices["x"][0] - slices["width"][0]) & (loads["x"] <= slices["x"][-1])
         if np.hypot(loads["right"], loads["up"])[over].sum() > 2 * slices["weight"].sum():

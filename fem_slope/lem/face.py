@@ -72,6 +72,7 @@ class Face:
             ),
             crack_depth=float(crack.depth) if crack else 0.0,
             crack_water=float(crack.water_depth) if crack else 0.0,
+            searched=True,
             min_depth=float(min_depth(case)),
             least_arm=LEAST_ARM,
             follow_base=case.surface.follow_base,

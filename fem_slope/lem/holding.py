@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.reinforcement import MOMENT, SHEAR, bar_force, flow_factors, pile_force
 from fem_slope.ground.strips import strip_at
-from fem_slope.lem.layout import Problem, any_bool, any_int
+from fem_slope.lem.layout import Problem, any_int
 from fem_slope.lem.methods.bases import strength_beside
 from fem_slope.lem.slicer import sound
-from fem_slope.slip.crossing import Crossing, crossing, is_above, leg_under, pull
+from fem_slope.slip.crossing import TYPED, Crossing, crossing, is_above, leg_under, pull
 from fem_slope.support.arrays import Floats, Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
 
 GAUSS = 0.5 / math.sqrt(3.0)
+WINDOW = 0.15  # of the chord of a surface
+STEP = 0.02  # in the sine of a base, past those on both sides
 
 
 class Restraint(NamedTuple):
@@ -75,6 +77,42 @@ def _outline(slices: Structs, points: Floats) -> None:
         piece.held = 0
 
 
+@kernel(**INNER)
+def _mean_sine(slices: Structs, own: int, way: int, reach: float) -> tuple[float, int]:
+    """Of the bases within `reach` on one side of a slice, and the farthest of them."""
+    total, left, index = 0.0, reach, own
+    while left > 0.0 and 0 <= index + way < len(slices):
+        index += way
+        total += min(slices[index].length, left) * slices[index].sin
+        left -= min(slices[index].length, left)
+    return total / (reach - left) if left < reach else slices[own].sin, index
+
+
+@kernel(**INNER)
+def _bearer(slices: Structs, own: int) -> int:
+    """The slice that takes a force over the base of `own`.
+
+    What the force does turns on the inclination of that one base, so a search would cut a tiny step there.
+    So on a searched polyline, a step hands the force to the nearest slice that is like the rest.
+    """
+    reach = WINDOW * math.hypot(slices[-1].x - slices[0].x, slices[-1].y - slices[0].y)
+    (before, first), (after, last) = (
+        _mean_sine(slices, own, any_int(-1), reach),
+        _mean_sine(slices, own, any_int(1), reach),
+    )
+    low, high = min(before, after), max(before, after)
+    if slices[own].sin > high + STEP or slices[own].sin < low - STEP:
+        for away in range(1, max(own - first, last - own) + 1):
+            for index in (max(own - away, first), min(own + away, last)):
+                if (
+                    slices[index].sin <= high + STEP
+                    if slices[own].sin > high
+                    else slices[index].sin >= low - STEP
+                ):
+                    return index
+    return own
+
+
 @kernel(forceinline=True, **INNER)
 def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, float]:
     """The neighbour that takes a share of a force at x. On a circle, that keeps Fs from jumping by chords."""
@@ -98,41 +136,87 @@ def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int
         piece.active_moment += moment
 
 
+@kernel(forceinline=True, **INNER)
+def _gain(member: Any, piece: Any, mobilised: float) -> float:
+    """What a unit of its force does for the mass at this 1 / Fs, along the base and by friction."""
+    right, up = pull(member, piece.cos, piece.sin)
+    across = right * piece.sin - up * piece.cos
+    return right * piece.cos + up * piece.sin + across * piece.friction * mobilised
+
+
+@kernel(**INNER)
+def _meeting(
+    problem: Problem, member: Any, slices: Structs, round_: bool, whole: bool
+) -> tuple[Crossing, int]:
+    """Where a member is cut, and the slice that takes its force."""
+    settings = problem.settings
+    tolerance = settings.snap * (1.0 if settings.searched else TYPED)
+    cut = crossing(member, problem.outline[: len(slices) + 1], tolerance, whole)
+    own = cut.leg
+    if own < 0 or round_ or not (whole and settings.searched):
+        return cut, own
+    x = member.x + cut.distance * member.dx
+    # On a bend, rounding could put it on either side.
+    for other in range(max(own - 1, 0), min(own + 2, len(slices))):
+        near = abs(x - slices[other].x) < 0.5 * slices[other].width + TYPED * tolerance
+        if near and _gain(member, slices[other], 0.0) > _gain(member, slices[own], 0.0) + 1e-9:
+            own = other
+    return cut, _bearer(slices, own)
+
+
 @kernel(**INNER)
 def hold(
-    problem: Problem, soil: Properties, kinds: Structs | None, slices: Structs, round_: bool, whole: bool
-) -> None:
-    """On the slices of a `whole` mass, or of one leg of a surface."""
+    problem: Problem,
+    soil: Properties,
+    kinds: Structs | None,
+    slices: Structs,
+    round_: bool,
+    whole: bool,
+    mobilised: float,
+) -> int:
+    """On the slices of a `whole` mass, or of one leg of a surface. Returns how many members were put on that
+    lean with the slide. One that would lower Fs at this 1 / Fs is left off; at NaN, none is."""
     if kinds is None:
-        return
+        return 0
     if len(problem.members) + len(problem.line_loads) == 0:
-        return
-    points, snap = problem.outline[: len(slices) + 1], problem.settings.snap
+        return 0
+    points, snap, leaning = problem.outline[: len(slices) + 1], problem.settings.snap, 0
     _outline(slices, points)
     for member in problem.members:
-        cut = crossing(member, points, snap, whole)
+        cut, own = _meeting(problem, member, slices, round_, whole)
         if cut.leg < 0:
             continue
+        if _gain(member, slices[own], 0.0) < 0.0:
+            if _gain(member, slices[own], mobilised) < 0.0:
+                continue
+            leaning += 1
         force = _restraint(problem, soil, member, cut).force
         x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
-        other, share = _shared(slices, cut.leg, x, round_)
-        for piece, part in ((slices[cut.leg], (1.0 - share) * force), (slices[other], share * force)):
+        other, share = _shared(slices, own, x, round_)
+        for piece, part in ((slices[own], (1.0 - share) * force), (slices[other], share * force)):
             right, up = pull(member, piece.cos, piece.sin)
             at = (piece.x, piece.y) if member.tangent else (x, y)
             _apply(piece, at[0], at[1], part * right, part * up, member.passive)
     for load in problem.line_loads:
         own = leg_under(points, load.x)
         if is_above(points, own, load.x, load.y, snap):
+            own = _bearer(slices, own) if whole and problem.settings.searched and not round_ else own
             other, share = _shared(slices, own, load.x, round_)
             for piece, part in ((slices[own], 1.0 - share), (slices[other], share)):
                 _apply(piece, load.x, load.y, part * load.right, part * load.up, any_int(0))
+    return leaning
 
 
 @kernel(**LEAN)
-def restraint_of(problem: Problem, soil: Properties, slices: Structs, row: int) -> Restraint:
+def restraint_of(
+    problem: Problem, soil: Properties, slices: Structs, row: int, round_: bool, mobilised: float
+) -> Restraint:
     """Of one member, on slices that have just been solved."""
     member = problem.members[row]
-    cut = crossing(member, problem.outline[: len(slices) + 1], problem.settings.snap, any_bool(True))
-    if cut.leg < 0 or pull(member, slices[cut.leg].cos, slices[cut.leg].sin) == (0.0, 0.0):
-        return Restraint(Crossing(-1, 0.0, 0.0), 0.0, -1)
-    return _restraint(problem, soil, member, cut)
+    cut, own = _meeting(problem, member, slices, round_, any_bool(True))
+    if cut.leg >= 0:
+        piece = slices[own]
+        drives = max(_gain(member, piece, 0.0), _gain(member, piece, mobilised)) < 0.0
+        if pull(member, piece.cos, piece.sin) != (0.0, 0.0) and not (drives and problem.settings.searched):
+            return _restraint(problem, soil, member, cut)
+    return Restraint(Crossing(-1, 0.0, 0.0), 0.0, -1)

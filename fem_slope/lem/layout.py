@@ -33,7 +33,6 @@ VERDICTS = {
 
 # A bare number would make numba compile the kernel it is passed to once more, for that value.
 any_int: Any = np.int64
-any_bool: Any = np.bool_
 
 
 STATION = struct("distance x y")
@@ -80,6 +79,8 @@ class Settings(NamedTuple):
     """Before a drawdown and after it."""
     crack_depth: float
     crack_water: float
+    searched: bool
+    """Whether the surfaces are trials of a search, and not given."""
     min_depth: float
     least_arm: float
     """Of the shear on a slice about the centre of a circle, as a share of the radius."""

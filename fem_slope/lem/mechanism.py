@@ -60,7 +60,7 @@ class Shape:
         cls, case: Case, surface: SlipSurface, method: int, slices: int, strengths: MeshField = NO_FIELD
     ) -> "Shape":
         face = Face.of(case, surface.slides_toward, method, slices, strengths)
-        face = face.using(min_depth=0.0, least_arm=-math.inf, follow_base=True)
+        face = face.using(searched=False, min_depth=0.0, least_arm=-math.inf, follow_base=True)
         vertices = face.frame.line(surface.points)
         upright = np.flatnonzero(np.diff(vertices[:, 0]) <= 0)
         upright = upright[np.abs(np.diff(vertices[:, 1]))[upright] > case.section.tolerance]
@@ -96,7 +96,9 @@ class Shape:
         ratio = solution.ratio if math.isfinite(solution.ratio) else None
         surface = self.face.surface(slices, self.arc)
         members = (
-            member_forces(self.face, soil, slices, _mobilised(self.face, solution)) if len(slices) else ()
+            member_forces(self.face, soil, slices, self.arc.radius > 0, _mobilised(self.face, solution))
+            if len(slices)
+            else ()
         )
         count = self.face.problem.settings.stages
         stages = tuple(self.using(stages=stage + 1).solve(soil)[0].fs for stage in range(count))

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from fem_slope.case.model import Case
-from fem_slope.case.reinforcement import listed
+from fem_slope.case.reinforcement import Member, listed
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.reinforcement import CAUSES
 from fem_slope.lem.face import Face
@@ -35,11 +34,13 @@ class MemberForce:
     """From its head to the cut, in m."""
 
 
-def member_forces(face: Face, soil: Properties, slices: Structs, mobilised: float) -> tuple[MemberForce, ...]:
+def member_forces(
+    face: Face, soil: Properties, slices: Structs, round_: bool, mobilised: float
+) -> tuple[MemberForce, ...]:
     """Of every member, on the slices that this face has just solved."""
     found = [MemberForce(number) for number in range(len(face.case.reinforcement))]
     for row, (number, passive) in enumerate(face.problem.members[["number", "passive"]].tolist()):
-        cut, force, cause = restraint_of(face.problem, soil, slices, row)
+        cut, force, cause = restraint_of(face.problem, soil, slices, row, round_, mobilised)
         if cut.leg >= 0:
             applied = force * mobilised if passive else force
             found[number] = MemberForce(number, force, applied, CAUSES[cause], cut.distance)
@@ -50,14 +51,13 @@ def restraint_doubts(
     case: Case, surface: SlipSurface, forces: Sequence[MemberForce], others: Sequence[MemberForce] = ()
 ) -> Iterator[str]:
     """`others` are the forces on the other critical surfaces."""
-    members, line = case.reinforcement, shapely.LineString(surface.points)
+    members = case.reinforcement
     idle = [each.number for each in forces if each.limited_by is None and not members[each.number].is_idle]
-    crossed = [n for n in idle if _well_within(line, members[n].head, members[n].tip, case.section.reach)]
+    crossed = [n for n in idle if _holds_the_tip(surface, members[n], case.section.reach)]
     if crossed:
         yield (
-            f"The surface cuts {listed(crossed)}, which gives it no force: a member acts only if its head is "
-            "in the sliding mass and its tip behind. If the other end is held in this mass, swap head and "
-            "tip."
+            f"The sliding mass holds the tip of {listed(crossed)} and not its head, so it gets no force "
+            "from it. If the head is the end that is held fast, swap head and tip."
         )
     unused = sorted(set(idle) - set(crossed) - {each.number for each in others if each.limited_by})
     if idle and not any(each.limited_by for each in forces):
@@ -87,9 +87,8 @@ def restraint_doubts(
         )
 
 
-def _well_within(
-    surface: shapely.LineString, head: Sequence[float], tip: Sequence[float], reach: float
-) -> bool:
-    """Whether a surface crosses a member clear of its ends."""
-    inset = 4 * reach * np.subtract(tip, head) / np.hypot(*np.subtract(tip, head))
-    return bool(surface.crosses(shapely.LineString([head + inset, tip - inset])))
+def _holds_the_tip(surface: SlipSurface, member: Member, reach: float) -> bool:
+    """Whether a mass holds a member's tip, and not its head."""
+    x, y = np.array([member.head, member.tip]).T
+    head, tip = y - np.interp(x, *surface.points.T, left=np.inf, right=np.inf)
+    return bool(head < -reach and tip > reach)

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import INNER, kernel
 
+# Fs jumps where a surface passes the end of a member, and a search stops just there. A given surface has this
+# many times the tolerance, so that the one found gives the same Fs when it is typed in.
+TYPED = 3.0
 REACH = 5.0  # tolerances by which a point on a face may lie outside it
 
 
@@ -40,12 +43,16 @@ def is_above(points: Floats, leg: int, x: float, y: float, tolerance: float) -> 
 
 @kernel(forceinline=True, **INNER)
 def _offset(member: Any, points: Floats, vertex: int) -> float:
+    """How far a vertex is above the member's line."""
     return member.dx * (points[vertex, 1] - member.y) - member.dy * (points[vertex, 0] - member.x)
 
 
 @kernel(**INNER)
 def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Crossing:
-    """Where a member leaves the mass. Unless the points are a `whole` surface, its head is taken to be in."""
+    """Where a member leaves the mass. Unless the points are a `whole` surface, its head is taken to be in.
+
+    A surface passes by a member if it comes within the tolerance of either end, or of running along it.
+    """
     tip = member.x + member.dx * member.length
     left, right = min(member.x, tip) - tolerance, max(member.x, tip) + tolerance
     if left > points[-1, 0] or right < points[0, 0]:
@@ -55,20 +62,19 @@ def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Cros
     if not (inside or member.sheet):
         return Crossing(-1, 0.0, 0.0)
     leg = max(under_head - 1, 0) if member.dx >= 0.0 else leg_under(points, left)
-    found, distance, entered = -1, member.length, -1.0 if inside else member.length
-    # A surface that runs along a member is above it.
-    before = _offset(member, points, leg) + 1e-3 * tolerance
-    if before < 0.0 and under_head == 0 and not inside:
+    found, distance, entered = -1, member.length - tolerance, -1.0 if inside else member.length
+    before, near = _offset(member, points, leg), 0.5 * tolerance * member.sheet
+    if before < -near and under_head == 0 and not inside:
         entered = 0.0  # at the very toe
     while leg < len(points) - 1 and points[leg, 0] <= right:
-        after = _offset(member, points, leg + 1) + 1e-3 * tolerance
-        if (before < 0.0) != (after < 0.0):
-            share = before / (before - after)
+        after = _offset(member, points, leg + 1)
+        if (before < -near) != (after < -near):
+            share = min(max(before / (before - after), 0.0), 1.0)
             along = member.dx * (points[leg, 0] + share * (points[leg + 1, 0] - points[leg, 0]) - member.x)
             along += member.dy * (points[leg, 1] + share * (points[leg + 1, 1] - points[leg, 1]) - member.y)
-            if after < 0.0 <= along + tolerance:
+            if after < before and along > -tolerance:
                 entered = min(entered, max(along, 0.0))
-            elif before < 0.0 <= along < distance:
+            elif after > before and 0.0 <= along < distance:
                 found, distance = leg, along
         leg, before = leg + 1, after
     # Through a crack at the head of the mass.

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
+import numpy as np
 from numba.core import event
 
 from fem_slope.support.code_cache import CodeCache
@@ -22,6 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LEAN = {"_nrt": False}
 # Kernels that only other kernels call compile much sooner without an entry from Python.
 INNER = LEAN | {"no_cpython_wrapper": True}
+# A bare True would make numba compile the kernel it is passed to once more, for that value.
+any_bool: Any = np.bool_
 
 
 @overload

@@ -20,10 +20,10 @@ from fem_slope.ground.frame import Frame
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.reinforcement import lay_members
 from fem_slope.ground.strength.asking import lines_at, under_shaking
-from fem_slope.slip.crossing import crossing, pull
+from fem_slope.slip.crossing import TYPED, crossing, pull
 from fem_slope.slip.families import Traces
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import LEAN, kernel
+from fem_slope.support.compiled import LEAN, any_bool, kernel
 
 
 class Shares(NamedTuple):
@@ -125,12 +125,14 @@ def _cut(
             local[vertex, 1] = lines.points[source, 1] - origins[way, 1]
         for row in range(cuts.shape[1] if count else 0):
             member, cut = members[way, row], cuts[surface, row]
-            leg, distance, _ = crossing(member, local[:count], tolerance, count > 0)
+            leg, distance, _ = crossing(member, local[:count], TYPED * tolerance, any_bool(True))
             if leg < 0:
                 continue
             run, rise = local[leg + 1, 0] - local[leg, 0], local[leg + 1, 1] - local[leg, 1]
             cos, sin = run / np.hypot(run, rise), rise / np.hypot(run, rise)
             right, up = pull(member, cos, sin)
+            if right * cos + up * sin <= 0.0:  # the slide shortens it, so it has no more to give
+                continue
             cut.along, cut.across = right * cos + up * sin, right * sin - up * cos
             cut.sign = (right * member.dy - up * member.dx) * lines.sense[surface] if member.pile else 1.0
             cut.span, cut.passive = first[row], member.passive

@@ -5,7 +5,7 @@ import math
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.holding import hold
-from fem_slope.lem.layout import Arc, Problem, Settings, Solution, any_bool
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution
 from fem_slope.lem.methods.bases import MAX_PASSES, apply_soil, follow_curves
 from fem_slope.lem.methods.drawdown import draw_down, fill_pool, restore_drained
 from fem_slope.lem.methods.explicit import zhu_lee
@@ -14,7 +14,7 @@ from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_n
 from fem_slope.lem.methods.transfer import transfer
 from fem_slope.lem.slicer import greatest_depth, slice_mass
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
 
 # Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
 LEAST_M_ALPHA = 0.2
@@ -154,6 +154,27 @@ def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, 
     return Solution(fs, verdict, ratio, len(slices), estimate)
 
 
+@kernel(**INNER)
+def solve_held(problem: Problem, slices: Structs, soil: Properties, arc: Arc) -> Solution:
+    """With the members and line loads.
+
+    A search would find crumbs about a head, which the whole capacity of a member drags down. But the slide
+    shortens such a member, so there it is left off.
+    """
+    mobilised, leaning = math.nan, -1
+    solution = Solution(math.nan, layout.NOT_CONVERGED, 0.0, 0, math.nan)
+    while True:
+        before = leaning
+        leaning = hold(problem, soil, soil.kinds, slices, arc.radius > 0.0, any_bool(True), mobilised)
+        if leaning == before:
+            return solution
+        solution = solve(slices, soil, problem.settings, arc)
+        fs = solution.estimate if math.isnan(solution.fs) else solution.fs
+        if leaning == 0 or not problem.settings.searched or 0 <= before < leaning:
+            return solution
+        mobilised = 1.0 / max(fs, 1e-6) if not math.isnan(fs) else 0.0
+
+
 @kernel(**LEAN)
 def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution:
     """Slice and solve the surface whose nodes are in `problem.nodes`."""
@@ -164,8 +185,7 @@ def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution
         return Solution(math.nan, layout.TOO_SHALLOW, 0.0, count, math.nan)
     if arc.radius > 0.0 and shortest_arm(problem.slices[:count], arc) < problem.settings.least_arm:
         return Solution(math.nan, layout.CANNOT_TURN, 0.0, count, math.nan)
-    hold(problem, soil, soil.kinds, problem.slices[:count], arc.radius > 0.0, any_bool(True))
-    return solve(problem.slices[:count], soil, problem.settings, arc)
+    return solve_held(problem, problem.slices[:count], soil, arc)
 
 
 @kernel(**INNER)

@@ -11,9 +11,8 @@ import numpy as np
 from fem_slope.ground.properties import Properties, sample_of
 from fem_slope.ground.weight import weighs_the_same
 from fem_slope.lem import layout
-from fem_slope.lem.holding import hold
-from fem_slope.lem.layout import Arc, Problem, any_bool, any_int
-from fem_slope.lem.methods.solving import rank, solve
+from fem_slope.lem.layout import Arc, Problem, any_int
+from fem_slope.lem.methods.solving import rank, solve_held
 from fem_slope.lem.search.circles import assess_circle, polish_circle
 from fem_slope.lem.search.polylines import assess_polyline, copy_rows, merit, refine_polyline, thin_out
 from fem_slope.lem.search.slip_field import SlipField, settle, trace
@@ -62,8 +61,7 @@ def on_fixed_surface(
             slice_mass(problem, soil, nodes, arc)
             for index in range(len(zones)):
                 slices[index].zone = zones[index]
-        hold(problem, soil, soil.kinds, slices, arc.radius > 0.0, any_bool(True))
-        solution = solve(slices, soil, problem.settings, arc)
+        solution = solve_held(problem, slices, soil, arc)
         fs[sample], verdicts[sample] = solution.fs, solution.verdict
 
 

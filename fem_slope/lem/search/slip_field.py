@@ -15,14 +15,14 @@ import numpy as np
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.holding import hold
-from fem_slope.lem.layout import Arc, Problem, any_bool, any_int
+from fem_slope.lem.layout import Arc, Problem, any_int
 from fem_slope.lem.methods.bases import apply_soil
 from fem_slope.lem.methods.drawdown import draw_down_roughly
 from fem_slope.lem.methods.solving import LEAST_M_ALPHA
 from fem_slope.lem.search.circle_search import within
 from fem_slope.lem.slicer import cut, greatest_depth
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
 
 LEAST_SLOPE, GREATEST_SLOPE = -1.2, 3.2
 POINTS_PER_WIDTH = 4
@@ -113,7 +113,7 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
         if count:
-            hold(problem, soil, soil.kinds, problem.slices[:count], any_bool(False), any_bool(False))
+            hold(problem, soil, soil.kinds, problem.slices[:count], any_bool(False), any_bool(False), 0.0)
         leg[2], leg[3] = total, total + count
         total += count
         if total <= len(slices):
