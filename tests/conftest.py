@@ -89,6 +89,12 @@ def mirrored(case):
 
     changes = {f"regions.{n}.polygon": flip(region.polygon) for n, region in enumerate(case.regions)}
     changes |= {f"loads.{n}.x": [-x for x in load.x] for n, load in enumerate(case.loads)}
+    for n, member in enumerate(case.reinforcement):
+        changes[f"reinforcement.{n}.head"], changes[f"reinforcement.{n}.tip"] = flip(
+            [member.head, member.tip]
+        )
+    for n, load in enumerate(case.line_loads):
+        changes[f"line_loads.{n}.at"], changes[f"line_loads.{n}.force"] = flip([load.at, load.force])
     changes["monitors"] = dict(zip(case.monitors, flip(case.monitors.values()), strict=True))
     if case.water and case.water.table:
         changes["water.table"] = flip(case.water.table)

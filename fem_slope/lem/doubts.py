@@ -57,7 +57,9 @@ def _holding_doubts(shape: Shape, soil: Properties, others: Sequence[Shape]) -> 
             [each for other in others for each in other.mechanism(soil).members],
         )
         yield from restraint_doubts(case, found.surface, found.members, elsewhere)
-        bare = replace(shape, face=replace(shape.face, problem=problem._replace(members=problem.members[:0])))
+        bare = replace(
+            shape, face=replace(shape.face, problem=problem._replace(members=problem.members[:0]))
+        ).using()
         if not problem.settings.searched and (without := bare.solve(soil)[0].fs) > 1.001 * found.fs:
             yield (
                 f"The members pull this mass the way that it slides, and lower its Fs from {without:.3f}. "
@@ -66,7 +68,7 @@ def _holding_doubts(shape: Shape, soil: Properties, others: Sequence[Shape]) -> 
     loads = problem.line_loads
     if len(loads) and problem.settings.searched:
         slices = shape.solve(soil)[1]
-        over = (loads["x"] >= slices["x"][0] - slices["width"][0]) & (loads["x"] <= slices["x"][-1])
+        over = (np.abs(loads["x"][:, None] - slices["x"]) <= slices["width"]).any(axis=1)
         if np.hypot(loads["right"], loads["up"])[over].sum() > 2 * slices["weight"].sum():
             yield (
                 "The critical surface is a small one under a line load, and the smaller the lower its Fs. "

@@ -107,6 +107,7 @@ class Face:
             scratch,
             nodes,
             outline,
+            np.zeros(len(members), layout.RESTRAINT),
             settings,
         )
         return cls(case, slides_toward, problem)
@@ -122,6 +123,7 @@ class Face:
             slices=np.zeros_like(problem.slices),
             nodes=np.zeros_like(problem.nodes),
             outline=np.zeros_like(problem.outline),
+            restraints=np.zeros_like(problem.restraints),
             settings=problem.settings._replace(**settings),
         )
         return replace(self, problem=problem)

@@ -1,7 +1,7 @@
 """Put the forces of members and line loads on the slices that they act on."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.reinforcement import MOMENT, SHEAR, bar_force, flow_factors, pile_force
@@ -11,19 +11,12 @@ from fem_slope.lem.methods.bases import strength_beside
 from fem_slope.lem.slicer import sound
 from fem_slope.slip.crossing import TYPED, Crossing, crossing, is_above, leg_under, pull
 from fem_slope.support.arrays import Floats, Structs
-from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
+from fem_slope.support.compiled import INNER, kernel
 
 GAUSS = 0.5 / math.sqrt(3.0)
+SLIGHT = 0.1  # of a member's force
 WINDOW = 0.15  # of the chord of a surface
 STEP = 0.02  # in the sine of a base, past those on both sides
-
-
-class Restraint(NamedTuple):
-    """What one member gives a mass: `force` in kN/m, before any factor."""
-
-    cut: Crossing
-    force: float
-    cause: int
 
 
 @kernel(**INNER)
@@ -50,17 +43,17 @@ def _soil_flow(problem: Problem, soil: Properties, member: Any, distance: float)
 
 
 @kernel(**INNER)
-def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -> Restraint:
+def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -> tuple[float, int]:
+    """In kN/m, before any factor, with its cause."""
     if not member.pile:
-        force, cause = bar_force(member, soil.strength, cut.distance, cut.entered)
-        return Restraint(cut, force, cause)
+        return bar_force(member, soil.strength, cut.distance, cut.entered)
     flow, arm = math.inf, cut.distance / 3.0  # with no diameter, the pressure is taken to be triangular
     if member.diameter > 0.0:
         flow, arm = _soil_flow(problem, soil, member, cut.distance)
     force, cause = pile_force(
         soil.strength[member.zone + SHEAR], soil.strength[member.zone + MOMENT], flow, arm
     )
-    return Restraint(cut, force / member.spacing, cause)
+    return force / member.spacing, cause
 
 
 @kernel(**INNER)
@@ -101,16 +94,14 @@ def _bearer(slices: Structs, own: int) -> int:
         _mean_sine(slices, own, any_int(1), reach),
     )
     low, high = min(before, after), max(before, after)
-    if slices[own].sin > high + STEP or slices[own].sin < low - STEP:
-        for away in range(1, max(own - first, last - own) + 1):
-            for index in (max(own - away, first), min(own + away, last)):
-                if (
-                    slices[index].sin <= high + STEP
-                    if slices[own].sin > high
-                    else slices[index].sin >= low - STEP
-                ):
-                    return index
-    return own
+    chosen, least = own, math.inf
+    for away in range(max(own - first, last - own) + 1):
+        for index in (max(own - away, first), min(own + away, last)):
+            if (beyond := max(slices[index].sin - high, low - slices[index].sin)) <= STEP:
+                return index
+            if beyond < least - STEP:
+                chosen, least = index, beyond
+    return chosen
 
 
 @kernel(forceinline=True, **INNER)
@@ -137,11 +128,10 @@ def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int
 
 
 @kernel(forceinline=True, **INNER)
-def _gain(member: Any, piece: Any, mobilised: float) -> float:
-    """What a unit of its force does for the mass at this 1 / Fs, along the base and by friction."""
+def _against(member: Any, piece: Any) -> float:
+    """The share of its force that is against the slide."""
     right, up = pull(member, piece.cos, piece.sin)
-    across = right * piece.sin - up * piece.cos
-    return right * piece.cos + up * piece.sin + across * piece.friction * mobilised
+    return right * piece.cos + up * piece.sin
 
 
 @kernel(**INNER)
@@ -159,7 +149,7 @@ def _meeting(
     # On a bend, rounding could put it on either side.
     for other in range(max(own - 1, 0), min(own + 2, len(slices))):
         near = abs(x - slices[other].x) < 0.5 * slices[other].width + TYPED * tolerance
-        if near and _gain(member, slices[other], 0.0) > _gain(member, slices[own], 0.0) + 1e-9:
+        if near and _against(member, slices[other]) > _against(member, slices[own]) + 1e-9:
             own = other
     return cut, _bearer(slices, own)
 
@@ -172,25 +162,30 @@ def hold(
     slices: Structs,
     round_: bool,
     whole: bool,
-    mobilised: float,
-) -> int:
-    """On the slices of a `whole` mass, or of one leg of a surface. Returns how many members were put on that
-    lean with the slide. One that would lower Fs at this 1 / Fs is left off; at NaN, none is."""
+    leaning_too: bool,
+) -> float:
+    """On the slices of a `whole` mass, or of one leg of a surface.
+
+    Returns the force of the members that lean with the slide, which act only with `leaning_too`.
+    """
     if kinds is None:
-        return 0
+        return 0.0
     if len(problem.members) + len(problem.line_loads) == 0:
-        return 0
-    points, snap, leaning = problem.outline[: len(slices) + 1], problem.settings.snap, 0
+        return 0.0
+    points, snap, leaning = problem.outline[: len(slices) + 1], problem.settings.snap, 0.0
     _outline(slices, points)
-    for member in problem.members:
+    for row in range(len(problem.members)):
+        member, given = problem.members[row], problem.restraints[row]
+        given.cause = -1
         cut, own = _meeting(problem, member, slices, round_, whole)
-        if cut.leg < 0:
+        if cut.leg < 0 or pull(member, slices[own].cos, slices[own].sin) == (0.0, 0.0):
             continue
-        if _gain(member, slices[own], 0.0) < 0.0:
-            if _gain(member, slices[own], mobilised) < 0.0:
-                continue
-            leaning += 1
-        force = _restraint(problem, soil, member, cut).force
+        leans = _against(member, slices[own]) < SLIGHT
+        if leans and not leaning_too:
+            continue
+        force, given.cause = _restraint(problem, soil, member, cut)
+        given.force, given.distance = force, cut.distance
+        leaning += force * leans
         x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
         other, share = _shared(slices, own, x, round_)
         for piece, part in ((slices[own], (1.0 - share) * force), (slices[other], share * force)):
@@ -205,18 +200,3 @@ def hold(
             for piece, part in ((slices[own], 1.0 - share), (slices[other], share)):
                 _apply(piece, load.x, load.y, part * load.right, part * load.up, any_int(0))
     return leaning
-
-
-@kernel(**LEAN)
-def restraint_of(
-    problem: Problem, soil: Properties, slices: Structs, row: int, round_: bool, mobilised: float
-) -> Restraint:
-    """Of one member, on slices that have just been solved."""
-    member = problem.members[row]
-    cut, own = _meeting(problem, member, slices, round_, any_bool(True))
-    if cut.leg >= 0:
-        piece = slices[own]
-        drives = max(_gain(member, piece, 0.0), _gain(member, piece, mobilised)) < 0.0
-        if pull(member, piece.cos, piece.sin) != (0.0, 0.0) and not (drives and problem.settings.searched):
-            return _restraint(problem, soil, member, cut)
-    return Restraint(Crossing(-1, 0.0, 0.0), 0.0, -1)

@@ -39,6 +39,8 @@ STATION = struct("distance x y")
 # The cells of a material's random field, whose zones are `stride` apart; a uniform material has one cell.
 GRID = struct("x y per_x per_y", "first stride columns rows")
 LINE_LOAD = struct("x y right up")
+# What a member gives the mass; the cause is -1 if it does not act.
+RESTRAINT = struct("force distance", "cause")
 SLICE = struct(
     # Shape; (x, y) is the middle of the base, and the lift is the weight times its height above that.
     "x y width length sin cos top_left top_right weight lift below_top"
@@ -115,6 +117,7 @@ class Problem(NamedTuple):
     nodes: Floats
     outline: Floats
     """The ends of the slices' bases, if there are members or line loads."""
+    restraints: Structs
     settings: Settings
 
 

@@ -95,11 +95,7 @@ class Shape:
         solution, slices = self.solve(soil)
         ratio = solution.ratio if math.isfinite(solution.ratio) else None
         surface = self.face.surface(slices, self.arc)
-        members = (
-            member_forces(self.face, soil, slices, self.arc.radius > 0, _mobilised(self.face, solution))
-            if len(slices)
-            else ()
-        )
+        members = member_forces(self.face, _mobilised(self.face, solution)) if len(slices) else ()
         count = self.face.problem.settings.stages
         stages = tuple(self.using(stages=stage + 1).solve(soil)[0].fs for stage in range(count))
         return Mechanism(

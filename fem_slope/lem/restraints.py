@@ -7,12 +7,9 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.case.reinforcement import Member, listed
-from fem_slope.ground.properties import Properties
 from fem_slope.ground.reinforcement import CAUSES
 from fem_slope.lem.face import Face
-from fem_slope.lem.holding import restraint_of
 from fem_slope.slip.surface import SlipSurface
-from fem_slope.support.arrays import Structs
 
 SHORT_SOCKET = 0.25  # of a pile's length, behind the surface
 CLOSE = 2.0  # diameters between centres
@@ -34,16 +31,17 @@ class MemberForce:
     """From its head to the cut, in m."""
 
 
-def member_forces(
-    face: Face, soil: Properties, slices: Structs, round_: bool, mobilised: float
-) -> tuple[MemberForce, ...]:
-    """Of every member, on the slices that this face has just solved."""
+def member_forces(face: Face, mobilised: float) -> tuple[MemberForce, ...]:
+    """Of every member, on the surface that this face has just solved."""
     found = [MemberForce(number) for number in range(len(face.case.reinforcement))]
-    for row, (number, passive) in enumerate(face.problem.members[["number", "passive"]].tolist()):
-        cut, force, cause = restraint_of(face.problem, soil, slices, row, round_, mobilised)
-        if cut.leg >= 0:
+    members, restraints = (
+        face.problem.members[["number", "passive"]].tolist(),
+        face.problem.restraints.tolist(),
+    )
+    for (number, passive), (force, distance, cause) in zip(members, restraints, strict=True):
+        if cause >= 0:
             applied = force * mobilised if passive else force
-            found[number] = MemberForce(number, force, applied, CAUSES[cause], cut.distance)
+            found[number] = MemberForce(number, force, applied, CAUSES[cause], distance)
     return tuple(found)
 
 

@@ -9,15 +9,17 @@ import pytest
 
 import fem_slope
 from fem_slope import Case, InputError
-from fem_slope.case.key_use import (
+from fem_slope.case.key_table import (
     ANALYSES,
+    RANDOM_MEMBER,
     RANDOM_OTHER,
     RANDOM_STRENGTH,
     RANDOM_VELOCITY,
     TABLE,
-    manual_table,
 )
+from fem_slope.case.key_use import manual_table
 from fem_slope.case.materials import Material
+from fem_slope.case.reinforcement import OF_ELEMENTS
 from fem_slope.report.composing import compose
 
 ROOT = Path(__file__).parents[2]
@@ -53,7 +55,11 @@ SEEPING = {
     "materials.soil.permeability": 1e-6,
     "seepage": {"heads": [{"along": [[40, 0], [40, 9]], "head": 9}], "size": 12},
 }
+ANCHOR = {"kind": "anchor", "head": [19, 9], "tip": [34, 3], "spacing": 2, "capacity": 40, "bond_length": 4}
+ANCHORED = {"reinforcement": [ANCHOR | {"axial_stiffness": 2e4, "prestress": 30}]}
+PILE = {"kind": "pile", "head": [19, 9], "tip": [19, 0], "spacing": 3, "shear_capacity": 60}
 RANDOM_KEYS = {
+    RANDOM_MEMBER: ("capacity", "of capacities and bonds"),
     RANDOM_STRENGTH: ("friction_angle", "of strengths"),
     RANDOM_OTHER: ("unit_weight", "of weights and ru"),
     RANDOM_VELOCITY: ("shear_wave_velocity", "of velocities"),
@@ -78,6 +84,14 @@ CHANGES = {
     ),
     "dynamics.pore_water": ("undrained", {}),
     "loads": ([{"x": [26, 34], "pressure": 20}], {}),
+    "line_loads": ([{"at": [27, 13], "force": [0, -40]}], {}),
+    "reinforcement": (ANCHORED["reinforcement"], {}),
+    "reinforcement.*.axial_stiffness": (5e3, ANCHORED),
+    "reinforcement.*.bending_stiffness": (1e3, {"reinforcement": [PILE | {"bending_stiffness": 1e5}]}),
+    "reinforcement.*.prestress": (10, ANCHORED),
+    "reinforcement.*.head_width": (6, ANCHORED),
+    "reinforcement.*.direction": ("tangent", ANCHORED),
+    RANDOM_MEMBER: ({"reinforcement.0.capacity": {"mean": 40, "cov": 0.5}}, ANCHORED),
     "materials.*.unit_weight": (17, {}),
     "materials.*.saturated_unit_weight": (24, {}),
     "materials.*.water_table": ([[0, 2], [40, 2]], {}),
@@ -205,7 +219,8 @@ def answer(result):
 
 
 def row_of(key):
-    (row,) = (row for row in TABLE if key in row.keys or key.partition(".")[0] in row.keys)
+    own = [row for row in TABLE if key in row.keys]
+    (row,) = own or (row for row in TABLE if key.partition(".")[0] in row.keys)
     return row
 
 
@@ -215,6 +230,7 @@ def test_the_table_and_these_changes_hold_every_key():
         table = getattr(Case(**BASE), name)
         opened = name in ("water", "mesh", "pseudo_static", "surface", "motion", "dynamics", "reliability")
         keys |= {f"{name}.{key}" for key in type(table).model_fields} if opened else {name} - {"materials"}
+    keys |= {f"reinforcement.*.{key}" for key in (*OF_ELEMENTS, "direction")}  # the rest go with the member
     assert keys | set(RANDOM_KEYS) == set(CHANGES)
     assert all(map(row_of, keys))
 
@@ -224,7 +240,7 @@ def test_the_table_and_these_changes_hold_every_key():
 def test_a_key_moves_the_answer_or_draws_its_message(key, analysis):
     change, needs = CHANGES[key]
     if not (isinstance(change, dict) and any("." in each or each == "surface" for each in change)):
-        change = {key.replace("*", "soil"): change}
+        change = {key.replace("materials.*", "materials.soil").replace("*", "0"): change}
     case = Case(**BASE).updated(needs).updated(change)
     searched = case.surface.circle is None and case.surface.polyline is None
     uses = [use for use in row_of(key).uses if analysis in use.analyses]

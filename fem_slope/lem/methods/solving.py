@@ -23,6 +23,7 @@ GREATEST_TENSION = 0.1
 # Where a circle follows the base, the shear there has a shorter arm than the radius. As the centre comes
 # down to the base that arm vanishes, and Fs with it. No mass turns so, and a search leaves such circles out.
 LEAST_ARM = 0.5
+CRUMB = 0.25  # a mass is one to members whose force passes this share of its weight
 
 
 @kernel(**INNER)
@@ -159,20 +160,25 @@ def solve_held(problem: Problem, slices: Structs, soil: Properties, arc: Arc) ->
     """With the members and line loads.
 
     A search would find crumbs about a head, which the whole capacity of a member drags down. But the slide
-    shortens such a member, so there it is left off.
+    shortens such a member, and it need not pull. So there it is left off, if that raises Fs.
     """
-    mobilised, leaning = math.nan, -1
-    solution = Solution(math.nan, layout.NOT_CONVERGED, 0.0, 0, math.nan)
-    while True:
-        before = leaning
-        leaning = hold(problem, soil, soil.kinds, slices, arc.radius > 0.0, any_bool(True), mobilised)
-        if leaning == before:
-            return solution
+    whole = math.nan
+    for attempt in range(3):
+        leaning = hold(problem, soil, soil.kinds, slices, arc.radius > 0.0, any_bool(True), attempt != 1)
         solution = solve(slices, soil, problem.settings, arc)
         fs = solution.estimate if math.isnan(solution.fs) else solution.fs
-        if leaning == 0 or not problem.settings.searched or 0 <= before < leaning:
-            return solution
-        mobilised = 1.0 / max(fs, 1e-6) if not math.isnan(fs) else 0.0
+        if attempt == 0 and leaning > 0.0 and problem.settings.searched and _outweighs(leaning, slices):
+            whole = fs
+        elif attempt != 1 or not fs < whole:
+            break
+    return solution
+
+
+@kernel(**INNER)
+def _outweighs(force: float, slices: Structs) -> bool:
+    for piece in slices:
+        force -= CRUMB * piece.weight
+    return force > 0.0
 
 
 @kernel(**LEAN)

@@ -10,19 +10,28 @@ import math
 from fem_slope.support.arrays import Structs
 from fem_slope.support.compiled import INNER, LEAN, kernel
 
+SLIVER = 1e-7  # of the weight
 STRAIGHT = 1e-4  # a lesser turn, in radians, is rounding within one block
 
 
 @kernel(**LEAN)
 def hand_down(slices: Structs, mobilised: float, explicit: bool) -> float:
-    """The thrust left at the toe. Each slice keeps the thrust below it, and ψ as its shape."""
-    thrust, above = 0.0, slices[-1]
+    """The thrust left at the toe. Each slice keeps the thrust below it, and ψ as its shape.
+
+    If the thrust has died out before the toe, what was dropped since then is given too: the sliver at the
+    toe of a circle has next to no thrust of its own, and must not pass for a root.
+    """
+    thrust = dropped = gross = 0.0
+    above = slices[-1]
     for index in range(len(slices) - 1, -1, -1):
         piece = slices[index]
         turn = above.sin * piece.cos - above.cos * piece.sin
         piece.shape = above.cos * piece.cos + above.sin * piece.sin
         piece.shape -= turn * piece.friction * (1.0 if explicit else mobilised)
-        thrust = piece.shape * (max(thrust, 0.0) if abs(turn) > STRAIGHT else thrust)
+        if abs(turn) > STRAIGHT:
+            dropped, thrust = (dropped + thrust, 0.0) if thrust < SLIVER * gross else (0.0, thrust)
+        thrust *= piece.shape
+        gross += piece.weight
         vertical = piece.vertical + mobilised * piece.passive_vertical
         horizontal = piece.horizontal + mobilised * piece.passive_horizontal
         horizontal += piece.still_right - piece.still_left
@@ -30,7 +39,7 @@ def hand_down(slices: Structs, mobilised: float, explicit: bool) -> float:
         thrust += vertical * piece.sin + horizontal * piece.cos
         thrust -= mobilised * (piece.cohesion + piece.normal * piece.friction)
         piece.thrust, above = thrust, piece
-    return thrust
+    return thrust if thrust > SLIVER * gross else thrust + dropped
 
 
 @kernel(**INNER)
@@ -40,15 +49,16 @@ def transfer(slices: Structs, explicit: bool, guess: float) -> float:
     at_low, at_high = hand_down(slices, low, explicit), hand_down(slices, high, explicit)
     if at_low <= 0.0:
         return math.inf
+    scale = at_low
     while at_high > 0.0:
         if high > 1e6:
             return math.nan
         low, at_low, high = high, at_high, 1.2 * high
         at_high = hand_down(slices, high, explicit)
-    for _ in range(60):
+    for _ in range(200):
         middle = (low * at_high - high * at_low) / (at_high - at_low)
         left = hand_down(slices, middle, explicit)
-        if abs(middle - high) <= 1e-10 * middle:
+        if abs(left) <= 1e-11 * scale or abs(high - low) <= 1e-10 * middle:
             return 1.0 / middle
         low, at_low = (high, at_high) if (left > 0.0) != (at_high > 0.0) else (low, 0.5 * at_low)
         high, at_high = middle, left

@@ -113,7 +113,15 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
         if count:
-            hold(problem, soil, soil.kinds, problem.slices[:count], any_bool(False), any_bool(False), 0.0)
+            hold(
+                problem,
+                soil,
+                soil.kinds,
+                problem.slices[:count],
+                any_bool(False),
+                any_bool(False),
+                any_bool(False),
+            )
         leg[2], leg[3] = total, total + count
         total += count
         if total <= len(slices):
