@@ -35,8 +35,8 @@ class Properties(NamedTuple):
     the material's models: its place in `MODELS`, the count of its parameters, and those. The
     members' runs, of their `LIMITS`, follow those of the materials."""
     kinds: Any
-    """A `KIND` for each material. For plain ground with no drawdown, member or line load it is None, and
-    numba then compiles none of the rest."""
+    """A `KIND` for each material. For plain ground with no drawdown and no soil flowing past piles it is
+    None, and numba then compiles none of the rest."""
 
     @property
     def all_kinds(self) -> Structs:
@@ -110,7 +110,7 @@ def mean_properties(case: Case) -> Properties:
     if case.reinforcement:
         limits = [member.limit(key) for member in case.reinforcement for key in LIMITS]
         soil = soil._replace(strength=np.append(soil.strength, limits))
-    more = case.drawdown or case.line_loads or case.is_reinforced
+    more = case.drawdown or any(each.diameter and not each.is_idle for each in case.reinforcement)
     return soil._replace(kinds=soil.all_kinds) if more else soil
 
 

@@ -17,7 +17,7 @@ from fem_slope.support.compiled import INNER, LEAN, kernel
 CAPACITY, BOND, HEAD, SHEAR, MOMENT, SOIL_FLOW = range(len(LIMITS) + 1)
 """What limits a force. All but the last are also places in a member's run of numbers."""
 CAUSES = ("capacity", "pull-out", "head", "shear", "moment", "soil flow")
-MOST_PIECES, EVEN_PIECES = 16, 3
+MOST_PIECES, EVEN_PIECES = 16, 2
 
 # (dx, dy) is the unit vector from the head to the tip. A pile's soil changes only at its `breaks`.
 _FIELDS = struct("x y dx dy length free_length spacing diameter", "number zone pile sheet passive tangent")
@@ -70,7 +70,7 @@ def _gripped(bond: float, length: float) -> float:
     return bond * length if length > 0.0 else 0.0  # a bond with no limit is infinite
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def bar_force(member: Any, numbers: Floats, distance: float, entered: float) -> tuple[float, int]:
     """In kN/m, with its cause, at a distance from the head.
 

@@ -57,9 +57,7 @@ def _holding_doubts(shape: Shape, soil: Properties, others: Sequence[Shape]) -> 
             [each for other in others for each in other.mechanism(soil).members],
         )
         yield from restraint_doubts(case, found.surface, found.members, elsewhere)
-        bare = replace(
-            shape, face=replace(shape.face, problem=problem._replace(members=problem.members[:0]))
-        ).using()
+        bare = replace(shape, face=replace(shape.face, problem=problem._replace(members=problem.members[:0])))
         if not problem.settings.searched and (without := bare.solve(soil)[0].fs) > 1.001 * found.fs:
             yield (
                 f"The members pull this mass the way that it slides, and lower its Fs from {without:.3f}. "

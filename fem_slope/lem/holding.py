@@ -16,14 +16,17 @@ from fem_slope.support.compiled import INNER, kernel
 GAUSS = 0.5 / math.sqrt(3.0)
 SLIGHT = 0.1  # of a member's force
 WINDOW = 0.15  # of the chord of a surface
-STEP = 0.02  # in the sine of a base, past those on both sides
+STEP = 0.02  # radians, by which a base is steeper or flatter than those on both sides
 
 
 @kernel(**INNER)
-def _soil_flow(problem: Problem, soil: Properties, member: Any, distance: float) -> tuple[float, float]:
+def _soil_flow(
+    problem: Problem, soil: Properties, kinds: Structs | None, member: Any, known: Any, distance: float
+) -> tuple[float, float]:
     """The force on a pile from its head to a cut, and how far before the cut it acts."""
+    if kinds is None:
+        return math.nan, math.nan
     piece, force, moment, start = problem.slices[-1], 0.0, 0.0, 0.0
-    friction, cohesive, heavy = math.nan, 0.0, 0.0
     for end in member.breaks:
         stop = min(end, distance)
         for side in (-GAUSS, GAUSS):
@@ -31,10 +34,10 @@ def _soil_flow(problem: Problem, soil: Properties, member: Any, distance: float)
             piece.x, piece.y = member.x + along * member.dx, member.y + along * member.dy
             sound(piece, problem.strips[strip_at(problem.strips, piece.x)], problem, soil)
             line, vertical = strength_beside(piece, soil, problem.settings)
-            if line.tan_friction != friction:
-                friction = line.tan_friction
-                cohesive, heavy = flow_factors(friction, member.spacing, member.diameter)
-            part = 0.5 * (stop - start) * (cohesive * line.cohesion + heavy * vertical)
+            if line.tan_friction != known.friction or known.heavy == 0.0:
+                known.friction = line.tan_friction
+                known.cohesive, known.heavy = flow_factors(known.friction, member.spacing, member.diameter)
+            part = 0.5 * (stop - start) * (known.cohesive * line.cohesion + known.heavy * vertical)
             force, moment = force + part, moment + part * (distance - along)
         if stop == distance:
             break
@@ -42,14 +45,16 @@ def _soil_flow(problem: Problem, soil: Properties, member: Any, distance: float)
     return force, moment / force if force > 0.0 else 0.0
 
 
-@kernel(**INNER)
-def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -> tuple[float, int]:
+@kernel(forceinline=True, **INNER)
+def _restraint(
+    problem: Problem, soil: Properties, member: Any, known: Any, cut: Crossing
+) -> tuple[float, int]:
     """In kN/m, before any factor, with its cause."""
     if not member.pile:
         return bar_force(member, soil.strength, cut.distance, cut.entered)
     flow, arm = math.inf, cut.distance / 3.0  # with no diameter, the pressure is taken to be triangular
     if member.diameter > 0.0:
-        flow, arm = _soil_flow(problem, soil, member, cut.distance)
+        flow, arm = _soil_flow(problem, soil, soil.kinds, member, known, cut.distance)
     force, cause = pile_force(
         soil.strength[member.zone + SHEAR], soil.strength[member.zone + MOMENT], flow, arm
     )
@@ -57,8 +62,9 @@ def _restraint(problem: Problem, soil: Properties, member: Any, cut: Crossing) -
 
 
 @kernel(**INNER)
-def _outline(slices: Structs, points: Floats) -> None:
-    """The ends of the bases. It also takes off the forces of the last surface."""
+def _outline(slices: Structs, points: Floats) -> float:
+    """Find the ends of the bases, and take off the last forces. Returns how far the surface bends back."""
+    back = 0.0
     points[0, 0] = slices[0].x - 0.5 * slices[0].width
     points[0, 1] = slices[0].y - 0.5 * slices[0].length * slices[0].sin
     for index in range(len(slices)):
@@ -68,17 +74,26 @@ def _outline(slices: Structs, points: Floats) -> None:
         piece.active_vertical = piece.active_horizontal = piece.active_moment = 0.0
         piece.passive_vertical = piece.passive_horizontal = piece.passive_moment = 0.0
         piece.held = 0
+        before = slices[max(index - 1, 0)]
+        back += max(before.sin * piece.cos - before.cos * piece.sin, 0.0)
+    return back
+
+
+@kernel(forceinline=True, **INNER)
+def _tilt(piece: Any) -> float:
+    """Nearly the angle of its base."""
+    return 2.0 * piece.sin / (1.0 + piece.cos)
 
 
 @kernel(**INNER)
-def _mean_sine(slices: Structs, own: int, way: int, reach: float) -> tuple[float, int]:
+def _mean_tilt(slices: Structs, own: int, way: int, reach: float) -> tuple[float, int]:
     """Of the bases within `reach` on one side of a slice, and the farthest of them."""
     total, left, index = 0.0, reach, own
     while left > 0.0 and 0 <= index + way < len(slices):
         index += way
-        total += min(slices[index].length, left) * slices[index].sin
+        total += min(slices[index].length, left) * _tilt(slices[index])
         left -= min(slices[index].length, left)
-    return total / (reach - left) if left < reach else slices[own].sin, index
+    return total / (reach - left) if left < reach else _tilt(slices[own]), index
 
 
 @kernel(**INNER)
@@ -90,17 +105,15 @@ def _bearer(slices: Structs, own: int) -> int:
     """
     reach = WINDOW * math.hypot(slices[-1].x - slices[0].x, slices[-1].y - slices[0].y)
     (before, first), (after, last) = (
-        _mean_sine(slices, own, any_int(-1), reach),
-        _mean_sine(slices, own, any_int(1), reach),
+        _mean_tilt(slices, own, any_int(-1), reach),
+        _mean_tilt(slices, own, any_int(1), reach),
     )
     low, high = min(before, after), max(before, after)
     chosen, least = own, math.inf
-    for away in range(max(own - first, last - own) + 1):
-        for index in (max(own - away, first), min(own + away, last)):
-            if (beyond := max(slices[index].sin - high, low - slices[index].sin)) <= STEP:
-                return index
-            if beyond < least - STEP:
-                chosen, least = index, beyond
+    for index in range(first, last + 1):
+        beyond = max(_tilt(slices[index]) - high, low - _tilt(slices[index]), STEP) + 1e-6 * abs(index - own)
+        if beyond < least:
+            chosen, least = index, beyond
     return chosen
 
 
@@ -113,7 +126,7 @@ def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, flo
     return other, (x - slices[own].x) / (slices[other].x - slices[own].x)
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int) -> None:
     moment = (x - piece.x) * up - (y - piece.y) * right
     piece.held = 1
@@ -134,31 +147,19 @@ def _against(member: Any, piece: Any) -> float:
     return right * piece.cos + up * piece.sin
 
 
-@kernel(**INNER)
-def _meeting(
-    problem: Problem, member: Any, slices: Structs, round_: bool, whole: bool
-) -> tuple[Crossing, int]:
-    """Where a member is cut, and the slice that takes its force."""
-    settings = problem.settings
-    tolerance = settings.snap * (1.0 if settings.searched else TYPED)
-    cut = crossing(member, problem.outline[: len(slices) + 1], tolerance, whole)
-    own = cut.leg
-    if own < 0 or round_ or not (whole and settings.searched):
-        return cut, own
-    x = member.x + cut.distance * member.dx
-    # On a bend, rounding could put it on either side.
-    for other in range(max(own - 1, 0), min(own + 2, len(slices))):
-        near = abs(x - slices[other].x) < 0.5 * slices[other].width + TYPED * tolerance
-        if near and _against(member, slices[other]) > _against(member, slices[own]) + 1e-9:
-            own = other
-    return cut, _bearer(slices, own)
+@kernel(forceinline=True, **INNER)
+def _safer_side(member: Any, slices: Structs, own: int, x: float, margin: float) -> int:
+    """Of a bend at which a member is cut, since rounding could put it on either."""
+    other = own + 1 if x > slices[own].x else own - 1
+    if 0.5 * slices[own].width - abs(x - slices[own].x) < margin and 0 <= other < len(slices):
+        return other if _against(member, slices[other]) > _against(member, slices[own]) + 1e-9 else own
+    return own
 
 
 @kernel(**INNER)
 def hold(
     problem: Problem,
     soil: Properties,
-    kinds: Structs | None,
     slices: Structs,
     round_: bool,
     whole: bool,
@@ -168,34 +169,36 @@ def hold(
 
     Returns the force of the members that lean with the slide, which act only with `leaning_too`.
     """
-    if kinds is None:
-        return 0.0
-    if len(problem.members) + len(problem.line_loads) == 0:
-        return 0.0
-    points, snap, leaning = problem.outline[: len(slices) + 1], problem.settings.snap, 0.0
-    _outline(slices, points)
+    settings, points, leaning = problem.settings, problem.outline[: len(slices) + 1], 0.0
+    tolerance, shaped = (
+        settings.snap * (1.0 if settings.searched else TYPED),
+        whole and settings.searched and not round_,
+    )
+    stepped = _outline(slices, points) > STEP and shaped
     for row in range(len(problem.members)):
         member, given = problem.members[row], problem.restraints[row]
-        given.cause = -1
-        cut, own = _meeting(problem, member, slices, round_, whole)
-        if cut.leg < 0 or pull(member, slices[own].cos, slices[own].sin) == (0.0, 0.0):
+        given.cause, cut = -1, crossing(member, points, tolerance, whole)
+        if cut.leg < 0:
             continue
+        x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
+        own = _safer_side(member, slices, cut.leg, x, TYPED * tolerance) if shaped else cut.leg
+        own = _bearer(slices, own) if stepped else own
+        right, up = pull(member, slices[own].cos, slices[own].sin)
         leans = _against(member, slices[own]) < SLIGHT
-        if leans and not leaning_too:
+        if (right == 0.0 and up == 0.0) or (leans and not leaning_too):
             continue
-        force, given.cause = _restraint(problem, soil, member, cut)
+        force, given.cause = _restraint(problem, soil, member, given, cut)
         given.force, given.distance = force, cut.distance
         leaning += force * leans
-        x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
         other, share = _shared(slices, own, x, round_)
         for piece, part in ((slices[own], (1.0 - share) * force), (slices[other], share * force)):
-            right, up = pull(member, piece.cos, piece.sin)
-            at = (piece.x, piece.y) if member.tangent else (x, y)
-            _apply(piece, at[0], at[1], part * right, part * up, member.passive)
+            if member.tangent:
+                x, y, right, up = piece.x, piece.y, piece.cos, piece.sin
+            _apply(piece, x, y, part * right, part * up, member.passive)
     for load in problem.line_loads:
         own = leg_under(points, load.x)
-        if is_above(points, own, load.x, load.y, snap):
-            own = _bearer(slices, own) if whole and problem.settings.searched and not round_ else own
+        if is_above(points, own, load.x, load.y, settings.snap):
+            own = _bearer(slices, own) if stepped else own
             other, share = _shared(slices, own, load.x, round_)
             for piece, part in ((slices[own], 1.0 - share), (slices[other], share)):
                 _apply(piece, load.x, load.y, part * load.right, part * load.up, any_int(0))

@@ -36,7 +36,7 @@ def member_forces(face: Face, mobilised: float) -> tuple[MemberForce, ...]:
     found = [MemberForce(number) for number in range(len(face.case.reinforcement))]
     members, restraints = (
         face.problem.members[["number", "passive"]].tolist(),
-        face.problem.restraints.tolist(),
+        face.problem.restraints[["force", "distance", "cause"]].tolist(),
     )
     for (number, passive), (force, distance, cause) in zip(members, restraints, strict=True):
         if cause >= 0:

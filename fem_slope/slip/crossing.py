@@ -20,7 +20,7 @@ class Crossing(NamedTuple):
     """Where the member came into the mass; negative if its head is in it."""
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def leg_under(points: Floats, x: float) -> int:
     low, high = 0, len(points) - 2
     while low < high:
@@ -32,7 +32,7 @@ def leg_under(points: Floats, x: float) -> int:
     return low
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def is_above(points: Floats, leg: int, x: float, y: float, tolerance: float) -> bool:
     """Whether a point over a leg is in the mass."""
     if not points[0, 0] - REACH * tolerance <= x < points[-1, 0]:
@@ -47,7 +47,7 @@ def _offset(member: Any, points: Floats, vertex: int) -> float:
     return member.dx * (points[vertex, 1] - member.y) - member.dy * (points[vertex, 0] - member.x)
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **INNER)
 def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Crossing:
     """Where a member leaves the mass. Unless the points are a `whole` surface, its head is taken to be in.
 
@@ -76,6 +76,8 @@ def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Cros
                 entered = min(entered, max(along, 0.0))
             elif after > before and 0.0 <= along < distance:
                 found, distance = leg, along
+                if member.dx > 0.0:
+                    break
         leg, before = leg + 1, after
     # Through a crack at the head of the mass.
     if whole and found < 0 and before < -tolerance and member.x < points[-1, 0] < tip - tolerance:

@@ -27,6 +27,7 @@ SPRING = struct("stiffness distance share x y", "number role host")
 LEAST_SEGMENTS, MOST_SEGMENTS = 10, 400
 # Times the soil's shear modulus: about what elastic ground gives a metre of one member.
 SHAFT_STIFFNESS, SIDE_STIFFNESS = 2.0, 4.0
+SLIP = 0.005  # m: a bar does not reach its bond with less, however stiff the ground
 HEAD_STIFFNESS = 4.0  # times that of a segment
 SHEAR_STIFFNESS = 100.0  # GA over √(k EI): shear then adds about a hundredth to a pile's deflection
 HEAD_WIDTH, HEAD_POINTS = 2.0, 16
@@ -125,7 +126,7 @@ class _Chain:
     def add_stretching(self) -> Ints:
         member = self._member
         assert member.axial_stiffness
-        own = self._tied(SHAFT, self._axis, SHAFT_STIFFNESS)[0]
+        own = self._tied(SHAFT, self._axis, SHAFT_STIFFNESS, member.limit("bond") / SLIP or math.inf)[0]
         self._add(AXIAL, self._middles, self._step, member.axial_stiffness / self._step, *_differences(own))
         return own
 
@@ -156,12 +157,14 @@ class _Chain:
         extension = sparse.csr_array((values, (rows.astype(int), columns.astype(int))), (len(springs), size))
         return Embedded(springs, extension, np.arange(first, size))
 
-    def _tied(self, role: int, direction: Floats, stiffness: float) -> tuple[Ints, Floats]:
+    def _tied(
+        self, role: int, direction: Floats, stiffness: float, most: float = math.inf
+    ) -> tuple[Ints, Floats]:
         """A new displacement at each station, and the stiffness of its tie to the soil for each metre."""
         own, share = self._claim(len(self._stations)), np.full(len(self._stations), self._step)
         share[[0, -1]] /= 2
         hosts, dofs, weights = self._soil(self._points(self._stations), direction)
-        bedding = stiffness * self._shear_modulus[hosts]
+        bedding = np.minimum(stiffness * self._shear_modulus[hosts], most)
         terms = np.column_stack([dofs, own]), np.column_stack([-weights, np.ones(len(own))])
         self._add(role, self._stations, share, bedding * share, *terms)
         return own, bedding

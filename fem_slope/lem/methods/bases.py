@@ -73,7 +73,7 @@ def apply_soil(slices: Structs, soil: Properties, settings: Settings, kh: float,
         piece.vertical = piece.weight * (1.0 + kv) + piece.down - piece.pore_force * piece.cos
         piece.horizontal = piece.weight * kh + piece.push + piece.pore_force * piece.sin
         piece.moment = piece.lift * kh + piece.couple
-        if soil.kinds is not None:
+        if piece.held:
             piece.vertical += piece.active_vertical
             piece.horizontal += piece.active_horizontal
             piece.moment += piece.active_moment

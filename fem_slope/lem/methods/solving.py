@@ -162,9 +162,10 @@ def solve_held(problem: Problem, slices: Structs, soil: Properties, arc: Arc) ->
     A search would find crumbs about a head, which the whole capacity of a member drags down. But the slide
     shortens such a member, and it need not pull. So there it is left off, if that raises Fs.
     """
-    whole = math.nan
+    whole, leaning = math.nan, 0.0
     for attempt in range(3):
-        leaning = hold(problem, soil, soil.kinds, slices, arc.radius > 0.0, any_bool(True), attempt != 1)
+        if len(problem.outline):
+            leaning = hold(problem, soil, slices, arc.radius > 0.0, any_bool(True), attempt != 1)
         solution = solve(slices, soil, problem.settings, arc)
         fs = solution.estimate if math.isnan(solution.fs) else solution.fs
         if attempt == 0 and leaning > 0.0 and problem.settings.searched and _outweighs(leaning, slices):

@@ -21,7 +21,9 @@ BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
 MAX_CORNERS, MAX_SHORT_STRETCHES, MAX_FLOORS = 24, 6, 12
 # Around a small feature: the ends, in lengths of it from its foot, and the bulges.
 LOCAL_TOES, LOCAL_HEADS, LOCAL_BULGES = (-1.2, -0.4, 0.0, 0.15), (0.85, 1.05, 1.3, 1.9), (0.1, 0.3, 0.6, 0.95)
-DESCENTS = 30
+DESCENTS, FINISHED = 30, 8
+# Each head has a minimum much like the next one's, so fewer are followed, finished, and given patience.
+AMONG_MEMBERS = (14, 4, 1)
 # Two circles are one minimum if their ends and depths agree to this share of their length.
 SAME = 0.08
 
@@ -251,11 +253,12 @@ def _simplices() -> list[Floats]:
 def local_minima(face: Face, soil: Properties, seeds: list[Minimum]) -> list[Minimum]:
     """Descend from the most promising seeds, roughly at first, and return the distinct minima."""
     rough = face.for_trials().problem
-    found = distinct([descend(rough, soil, seed.trial, 1e-4) for seed in distinct(seeds[:300])[:DESCENTS]])
+    descents, finished, patient = AMONG_MEMBERS if len(rough.members) else (DESCENTS, FINISHED, FINISHED)
+    found = distinct([descend(rough, soil, seed.trial, 1e-4) for seed in distinct(seeds[:300])[:descents]])
     return distinct(
         [
-            descend(face.problem, soil, trial, 2e-6, 8 if fs < 1.03 * found[0].fs else 1)
-            for fs, trial in found[:8]
+            descend(face.problem, soil, trial, 2e-6, 8 if fs < 1.03 * found[0].fs and rank < patient else 1)
+            for rank, (fs, trial) in enumerate(found[:finished])
         ]
     )
 

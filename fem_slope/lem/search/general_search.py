@@ -173,9 +173,10 @@ def general_minima(
     ]
     found = _leaders(distinct_polylines(found), 4)
     least = min((fs for fs, trial in found if not is_notch(trial)), default=math.inf)
+    near = 1.001 if len(problem.members) else 1.03  # each head has a minimum much like the next one's
     finished = [
         _finished(problem, soil, minimum)
-        if thorough and minimum.fs < 1.03 * least
+        if thorough and minimum.fs < near * least
         else refined(problem, soil, minimum.trial, 0, 0.003, 5)
         for minimum in found
     ]

@@ -112,11 +112,10 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
         count = max(cut(problem, soil, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
-        if count:
+        if count and len(problem.outline):
             hold(
                 problem,
                 soil,
-                soil.kinds,
                 problem.slices[:count],
                 any_bool(False),
                 any_bool(False),

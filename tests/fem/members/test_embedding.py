@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from fem_slope import Case
 from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.laws.strength import mean_strength
-from fem_slope.fem.members.embedding import SHAFT, SHAFT_STIFFNESS, SIDE, SIDE_STIFFNESS
+from fem_slope.fem.members.embedding import SHAFT, SIDE, SIDE_STIFFNESS, SLIP
 from fem_slope.fem.members.forces import forces_along
 from fem_slope.fem.members.spans import spans_of
 from fem_slope.fem.model import Model
@@ -63,7 +63,7 @@ PILE = {"kind": "pile", "head": [4, 0], "tip": [4, -22], "spacing": APART, "bend
 
 def test_a_bar_slips_along_its_bond_as_the_closed_form_has_it():
     # The bond is spent over a length a, and holds the rest as an endless elastic bar.
-    pull, bond, stiffness, tie = 420, 50, 1e5, SHAFT_STIFFNESS * G
+    pull, bond, stiffness, tie = 420, 50, 1e5, 50 / SLIP
     held = bond * np.sqrt(stiffness / tie)
     exact = bond / tie + (pull**2 - held**2) / (2 * bond * stiffness)
     assert converges([-Rig(NAIL, size).load(-pull)[1] / exact - 1 for size in (4, 2, 1)])
