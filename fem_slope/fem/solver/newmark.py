@@ -57,7 +57,7 @@ class Structure(NamedTuple):
     mass: Rows  # between nodes
     mass_damping: Floats  # a M, on the pattern of the mass
     nodal_mass: Floats
-    free: Floats  # 1 or 0 for each degree of freedom
+    free: Floats  # how much the error at each degree of freedom counts: 0 where it is fixed
     edge_dofs: Ints  # those on absorbing boundaries
     dashpots: Rows  # a row for each of them
     springs: Rows

@@ -27,6 +27,8 @@ from fem_slope.support.errors import ConvergenceError
 from fem_slope.support.units import G
 
 TOLERANCE = 1e-4  # of the out-of-balance force, as a share of the weight; what is left goes to the next step
+# What is out of balance within a member that yields zigzags along it, and hardly reaches the soil.
+WITHIN_MEMBERS = 0.25
 MAX_ITERATIONS, MAX_CUTS = 400, 6
 STRONG = 0.1  # g
 
@@ -52,7 +54,7 @@ class System:
         self.model, self.fixed, self.damping, self.ties, self.water = model, fixed, damping, ties, water
         self.mass = model.nodal_mass()
         free = np.ones(model.dofs)
-        free[fixed] = 0
+        free[fixed], free[model.springs.own] = 0, WITHIN_MEMBERS
         edge_dofs = np.flatnonzero(np.diff(ties.dashpots.indptr))
         # Many entries of the mass matrix vanish but for rounding, and would only cost time.
         pair = self.mass + 1j * model.nodal_mass(damping.mass)
