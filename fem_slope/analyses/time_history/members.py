@@ -22,7 +22,7 @@ class MemberHistory(Frozen):
     moment: Floats | None
     """At each step: the greatest in a pile."""
     greatest: MemberForces
-    """Along the member: the most that each place has carried, with its sign."""
+    """Along the member: the most that each place has carried; in a pile, either way."""
 
     def summary(self, time: Floats) -> dict[str, Any]:
         steps = {"at_rest": 0, "final": -1}
@@ -55,7 +55,7 @@ class MemberRecorder:
 
     def histories(self) -> tuple[MemberHistory, ...]:
         either_way = np.isin(self._members.springs["number"], self._piles)
-        extreme = np.where(either_way & (-self._low > self._high), self._low, self._high)
+        extreme = np.where(either_way, np.maximum(-self._low, self._high), self._high)
         moments = dict(zip(self._piles, self._history.T[len(self._spans) :], strict=True))
         return tuple(
             MemberHistory(force.copy(), moments.get(each.number), each)

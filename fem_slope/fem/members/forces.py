@@ -8,7 +8,7 @@ import numpy as np
 from fem_slope.case.model import Case
 from fem_slope.fem.members.embedding import HINGE, Embedded
 from fem_slope.fem.members.spans import Spans
-from fem_slope.ground.reinforcement import CAUSES
+from fem_slope.ground.reinforcement import CAUSES, MOMENT
 from fem_slope.support.arrays import Floats
 from fem_slope.support.frozen import Frozen
 
@@ -26,8 +26,8 @@ class MemberForces(Frozen):
     moment: Floats | None
     """At each station of a pile."""
     peak: float
-    available: float
-    """The most that it can hold where the force has its peak."""
+    used: float
+    """The peak as a share of what that place can hold; or a pile's moment, if that is nearer its limit."""
     limited_by: str
 
     @property
@@ -35,7 +35,7 @@ class MemberForces(Frozen):
         return None if self.moment is None else float(np.abs(self.moment).max())
 
     def summary(self) -> dict[str, Any]:
-        names = "number", "peak", "available", "limited_by", "peak_moment"
+        names = "number", "peak", "used", "limited_by", "peak_moment"
         return {name: getattr(self, name) for name in names}
 
 
@@ -44,7 +44,7 @@ def forces_along(
 ) -> tuple[MemberForces, ...]:
     """From the `force` in each spring."""
     found = []
-    for number, springs, ends, available, cause in spans:
+    for number, springs, ends, available, cause, most_moment, _ in spans:
         member, hinges = case.reinforcement[number], members.rows(number, HINGE)
         own, moment = member.each * force[springs], None
         if member.is_pile:
@@ -52,8 +52,19 @@ def forces_along(
         size = np.abs(own) if member.is_pile else own.clip(0)
         # Of the places that share the peak, the weakest.
         at = int(np.where(size >= 0.999 * size.max(), available, np.inf).argmin())
-        limit = float(member.each * available[at])
+        shares = {CAUSES[cause[at]]: size.max() / max(member.each * available[at], 1e-9)}
+        if moment is not None and most_moment < np.inf:
+            shares[CAUSES[MOMENT]] = np.abs(moment).max() / max(member.each * most_moment, 1e-9)
+        limited_by = max(shares, key=shares.__getitem__)
         found.append(
-            MemberForces(number, np.append(0, ends), own, moment, float(size.max()), limit, CAUSES[cause[at]])
+            MemberForces(
+                number,
+                np.append(0, ends),
+                own,
+                moment,
+                float(size.max()),
+                float(shares[limited_by]),
+                limited_by,
+            )
         )
     return tuple(found)

@@ -21,6 +21,10 @@ class Spans(NamedTuple):
     available: Floats
     cause: Ints
     """What limits it."""
+    moment: float
+    """The most that a pile can carry."""
+    by_lever: Floats
+    """The force that gives that moment at the span, on the lever arm that slices assume."""
 
 
 def spans_of(case: Case, members: Embedded, most: Floats) -> list[Spans]:
@@ -33,17 +37,13 @@ def spans_of(case: Case, members: Embedded, most: Floats) -> list[Spans]:
         middles = springs["distance"][rows]
         arms = middles[:, None] - springs["distance"][ties]
         before, behind = (np.where(side, most[ties], 0).sum(axis=1) for side in (arms > 0, arms < 0))
+        moment, arm = np.inf, middles / 3
         if member.is_pile:
-            arm = middles / 3
             if member.diameter:
                 arm = (arms.clip(0) @ most[ties]) / np.maximum(before, 1e-30)
             hinge = members.rows(number, role.HINGE)[0]
-            moment = most[hinge] * springs["share"][hinge] / np.maximum(arm, 1e-9)
-            limits = {
-                cause.SHEAR: most[rows],
-                cause.MOMENT: moment,
-                cause.SOIL_FLOW: np.minimum(before, behind),
-            }
+            moment = most[hinge] * springs["share"][hinge]
+            limits = {cause.SHEAR: most[rows], cause.SOIL_FLOW: np.minimum(before, behind)}
         else:
             head = most[members.rows(number, role.HEAD, role.FREE)[0]]
             limits = {
@@ -54,6 +54,14 @@ def spans_of(case: Case, members: Embedded, most: Floats) -> list[Spans]:
         table = np.array(list(limits.values()))
         ends = middles + springs["share"][rows] / 2
         found.append(
-            Spans(number, rows, ends, table.min(axis=0), np.array(list(limits))[table.argmin(axis=0)])
+            Spans(
+                number,
+                rows,
+                ends,
+                table.min(axis=0),
+                np.array(list(limits))[table.argmin(axis=0)],
+                moment,
+                moment / np.maximum(arm, 1e-9),
+            )
         )
     return found

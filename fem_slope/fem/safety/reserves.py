@@ -50,17 +50,14 @@ class Reserves:
         assert model.members
         self._soil, self._tolerance = mean_properties(case), case.section.tolerance
         sites = point_sites(case, model)
-        # Of the soil beside a pile, the weaker state counts.
-        most = np.minimum(
-            *(
-                holding(case, model.members, each, self._soil, 1).limits.most
-                for each in (sites, under_shaking(sites))
+        self._limits = {}
+        for shaken, own in ((False, sites), (True, under_shaking(sites))):
+            spans = spans_of(
+                case, model.members, holding(case, model.members, own, self._soil, 1).limits.most
             )
-        )
-        spans = spans_of(case, model.members, most)
-        self._springs, self._ends, self._available = (
-            np.concatenate(each) for each in list(zip(*spans, strict=True))[1:4]
-        )
+            self._limits[shaken] = np.hstack([[each.available, each.by_lever] for each in spans])
+        self._springs = np.concatenate([each.springs for each in spans])
+        self._ends = np.concatenate([each.ends for each in spans])
         self._first = np.cumsum([0, *(len(each.springs) for each in spans)])
         self._sites = sites_beside(case, model.members.springs[self._springs], sites)
         self._points = 3 * model.members.springs["host"][self._springs, None] + np.arange(3)
@@ -77,7 +74,7 @@ class Reserves:
         return cuts
 
     def history(self, instants: Instants) -> Floats:
-        """(spans, 2, instants): the force in each span, and tan φ beside it."""
+        """(spans, 3, instants): the force in each span, the most that it holds, and tan φ beside it."""
         count = len(instants.stress)
         sites = under_shaking(self._sites) if instants.shaken else self._sites
         if self._soil.all_kinds["models"].any():
@@ -86,22 +83,23 @@ class Reserves:
                 if values.size:
                     sites[key] = values[:, self._points].mean(axis=2).ravel()
         friction = lines_at(self._soil.as_batch(), sites)[1].reshape(-1, len(self._sites))
-        history = np.empty((len(self._sites), 2, count))
-        history[:, 0], history[:, 1] = instants.springs[:, self._springs].T, friction.T
-        return history
+        force, (available, by_lever) = instants.springs[:, self._springs], self._limits[instants.shaken]
+        # The lever arm is only a guess, and a pile that carries more has shown it wrong.
+        most = np.minimum(available, np.maximum(by_lever, np.abs(force)))
+        return np.ascontiguousarray(np.array(np.broadcast_arrays(force, most, friction)).transpose(2, 0, 1))
 
     def shares(self, cuts: Structs, history: Floats) -> Shares:
         """Arrays of (surfaces, instants)."""
         shares = Shares(*np.zeros((3, len(cuts), history.shape[2])))
-        _sum_shares(cuts, self._available, history, shares)
+        _sum_shares(cuts, history, shares)
         return shares
 
     def pressing(self, cuts: Structs, history: Floats, materials: int) -> Floats:
         """(instants, materials): the normal force that they would add. `cuts` has a row an instant."""
         span = cuts["span"]
-        force, friction = history[span, :, np.arange(len(cuts))[:, None]].transpose(2, 0, 1)
+        force, most, friction = history[span, :, np.arange(len(cuts))[:, None]].transpose(2, 0, 1)
         helps = cuts["along"] + cuts["across"] * friction > 0
-        added = helps * cuts["across"] * (self._available[span] - cuts["sign"] * force)
+        added = helps * cuts["across"] * (most - cuts["sign"] * force)
         return np.einsum("im,imk->ik", added, np.eye(materials)[self._sites["material"][span]])
 
 
@@ -141,14 +139,14 @@ def _cut(
 
 
 @kernel(**LEAN)
-def _sum_shares(cuts: Structs, available: Floats, history: Floats, shares: Shares) -> None:
+def _sum_shares(cuts: Structs, history: Floats, shares: Shares) -> None:
     for surface in range(len(cuts)):
         for cut in cuts[surface]:
-            most = available[cut.span]
             for now in range(history.shape[2] if cut.sign else 0):
-                force, rubbing = cut.sign * history[cut.span, 0, now], cut.across * history[cut.span, 1, now]
+                force, rubbing = cut.sign * history[cut.span, 0, now], cut.across * history[cut.span, 2, now]
                 if cut.along + rubbing <= 0.0:
                     continue
+                most = history[cut.span, 1, now]
                 active = 0.0 if cut.passive else most
                 shares.driving[surface, now] += cut.along * (force - active)
                 shares.resisting[surface, now] += cut.along * (most - active) + rubbing * (active - force)

@@ -37,6 +37,7 @@ def draw_along(case: Case, members: Sequence[MemberForces], figure: "Figure") ->
     for axes, name in zip(panels[-2:], ("Shear (kN)", "Moment (kN·m)") if piles else (), strict=False):
         axes.set(xlabel=name, ylabel="From the head (m)")
         axes.invert_yaxis()
+        axes.locator_params("x", nbins=5)
     add_legend(figure, 7)
 
 

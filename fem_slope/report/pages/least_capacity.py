@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.least_capacity import LeastCapacity, sized_key
+from fem_slope.case.reinforcement import Member
 from fem_slope.lem.choices import TITLES
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
 from fem_slope.report.figures.section import add_legend, section_height
@@ -58,16 +59,18 @@ def _findings(result: LeastCapacity) -> Iterator[str]:
     yield from coverage(result.limits)
 
 
+def _unit(member: Member, key: str) -> str:
+    return "kN·m" if key == "moment_capacity" else "kN/m" if member.kind == "geogrid" else "kN"
+
+
 def _capacities(result: LeastCapacity) -> Table | None:
     if not result.factor:
         return None
     rows = []
     for place, member in enumerate(result.case.reinforcement):
         keys = dict.fromkeys([sized_key(member), *["moment_capacity"] * (member.moment_capacity is not None)])
-        units = {"moment_capacity": "kN·m", "capacity": "kN/m" if member.kind == "geogrid" else "kN"}
         rows += [
-            [label(result.case, place), key, number(member.limit(key), 1), units.get(key, "kN")]
-            for key in keys
+            [label(result.case, place), key, number(member.limit(key), 1), _unit(member, key)] for key in keys
         ]
     return Table(["Member", "Key", "Least mean value", "Unit"], rows)
 
@@ -80,5 +83,8 @@ def _draw_trials(result: LeastCapacity, figure: "Figure") -> None:
     axes.axhline(result.target, color=GREY, linestyle="--", label="required")
     if result.factor:
         axes.axvline(first.limit(sized_key(first)), color=VERMILION, linestyle=":", label="least capacity")
-    axes.set(xlabel=f"{sized_key(first)} of {label(result.case, 0)}", ylabel=NAMES[result.measure])
+    axes.set(
+        xlabel=f"{sized_key(first)} of {label(result.case, 0)} ({_unit(first, sized_key(first))})",
+        ylabel=NAMES[result.measure],
+    )
     add_legend(figure)

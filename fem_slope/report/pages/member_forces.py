@@ -11,7 +11,7 @@ from fem_slope.report.figures.history import plastic_response
 from fem_slope.report.figures.members import draw_along, draw_through_time
 from fem_slope.report.pages.members import IN_ELEMENTS, label
 
-SPENT = 0.99  # of what is available
+SPENT = 0.99
 MEASURE = (
     "The force is a bar's greatest tension or a pile's greatest shear, for one member or a metre of geogrid."
 )
@@ -26,9 +26,7 @@ def at_failure(case: Case, forces: Sequence[MemberForces]) -> Iterator[Chapter]:
     if forces:
         rows = [[label(case, each.number), *_peak_cells(each)] for each in forces]
         caption = f"At the greatest factor at which the slope stands. {MEASURE}"
-        table = Table(
-            ["Member", "Force (kN)", "Available (kN)", "Limited by", "Moment (kN·m)"], rows, caption
-        )
+        table = Table(["Member", "Force (kN)", "Used (%)", "Limited by", "Moment (kN·m)"], rows, caption)
         picture = Picture("members", "The forces along the members.", partial(draw_along, case, forces), 3.0)
         yield Chapter("Members", [f"{IN_ELEMENTS} {REDUCED}", table, picture])
 
@@ -36,7 +34,7 @@ def at_failure(case: Case, forces: Sequence[MemberForces]) -> Iterator[Chapter]:
 def _peak_cells(forces: MemberForces) -> list[str]:
     return [
         number(forces.peak, 1),
-        number(forces.available, 1),
+        number(100 * forces.used, 0),
         forces.limited_by,
         number(forces.peak_moment, 1),
     ]
@@ -46,12 +44,12 @@ def member_findings(result: TimeHistory) -> Iterator[str]:
     shown = plastic_response(result)
     forces = [each.greatest for each in result.responses[shown].members]
     if forces:
-        worst = max(forces, key=lambda each: each.peak / max(each.available, 1e-9))
-        spent = sum(each.peak >= SPENT * each.available for each in forces)
+        worst = max(forces, key=lambda each: each.used)
+        spent = sum(each.used >= SPENT for each in forces)
         yield (
             f"In the {shown} response {spent} of {len(forces)} members reach their limit. The most used is "
-            f"{label(result.case, worst.number)}, with {number(worst.peak, 0)} of "
-            f"{number(worst.available, 0)} kN ({worst.limited_by})."
+            f"{label(result.case, worst.number)}, at {worst.used:.0%} ({worst.limited_by}), with a peak of "
+            f"{number(worst.peak, 0)} kN." + " They are taken to yield without breaking." * bool(spent)
         )
 
 
@@ -72,7 +70,7 @@ def member_chapters(result: TimeHistory) -> Iterator[Chapter]:
         "Final (kN)",
         "Peak at (s)",
         "Peak (kN)",
-        "Available (kN)",
+        "Used (%)",
     ]
     height = 2.8 + 1.8 * any(each.moment is not None for each in members)
     greatest = [each.greatest for each in members]

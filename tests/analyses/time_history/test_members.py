@@ -41,8 +41,9 @@ def test_members_yield_within_their_limits_and_the_energy_balances(held):
     assert (anchor.force.max(), pile.moment.max()) == pytest.approx([120, 60])
     assert nail.force.max() <= 60 + 1e-9
     assert 0 <= sheet.greatest.force.min() <= sheet.force.max() <= 10 + 1e-9
+    assert (pile.greatest.used, pile.greatest.limited_by) == (pytest.approx(1), "moment")
     assert anchor.force[-1] > 95
-    assert elastic.members[2].force.max() > 10.5
+    assert elastic.members[0].force.max() > 130
     assert max(plastic.energy.imbalance, elastic.energy.imbalance) < 0.002
     assert plastic.fs_min > 0.97
 
@@ -132,7 +133,11 @@ def passive(case, **stiffness):
 @pytest.mark.parametrize(
     ("name", "changes", "stiffness"),
     [
-        ("duncan-wright-geogrids", {"mesh.size": 1.2}, {"axial_stiffness": 500}),
+        (
+            "duncan-wright-geogrids",
+            {"mesh.size": 1.5, "materials.fill.cohesion": 2},
+            {"axial_stiffness": 500},
+        ),
         ("nailed-cut", {"mesh.size": 1.6}, {}),
         ("cai-ugai-piles-4d", {"mesh.size": 2.0}, {"bending_stiffness": 1.2e6}),
     ],

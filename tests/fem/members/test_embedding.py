@@ -33,7 +33,7 @@ class Rig:
         self.statics = Statics(self.model, Boundary.of(self.model, self.case.section))
         self.strength = mean_strength(self.case, self.model)
 
-    def load(self, force, share=0.0):
+    def load(self, force, share=0.0, steps=1):
         """At a station: along a bar toward its tip, or across a pile. Gives the movement there too."""
         members, member = self.model.members, self.case.reinforcement[0]
         ties = members.rows(0, SIDE if member.is_pile else SHAFT)
@@ -41,11 +41,14 @@ class Rig:
         (dof,) = np.intersect1d(tie.indices, members.own)
         forces = np.zeros(self.model.dofs)
         forces[dof] = force / member.each
-        found = self.statics.settle(forces, self.strength)
+        found, moved = None, 0
+        for step in range(1, steps + 1):  # so that it does not overshoot, and slip too far
+            found = self.statics.settle(forces * step / steps, self.strength, start=found)
+            moved += found.displacement[dof]
         spans = spans_of(self.case, members, self.strength.members.limits.most)
         return (
             found.stands,
-            found.displacement[dof],
+            moved,
             forces_along(self.case, members, spans, found.state.springs)[0],
         )
 
@@ -66,7 +69,7 @@ def test_a_bar_slips_along_its_bond_as_the_closed_form_has_it():
     pull, bond, stiffness, tie = 420, 50, 1e5, 50 / SLIP
     held = bond * np.sqrt(stiffness / tie)
     exact = bond / tie + (pull**2 - held**2) / (2 * bond * stiffness)
-    assert converges([-Rig(NAIL, size).load(-pull)[1] / exact - 1 for size in (4, 2, 1)])
+    assert converges([-Rig(NAIL, size).load(-pull, steps=10)[1] / exact - 1 for size in (4, 2, 1)])
 
 
 @pytest.mark.parametrize(
