@@ -113,6 +113,11 @@ def design(case: Case, target_beta: float, search: str | None = None) -> Design:
     refuse_keys(case, "design")
     search = sampling_search(case, search)
     inputs = strength_variability(case)
+    if not len(inputs.variables) and any(member.varying for member in case.reinforcement):
+        raise InputError(
+            "only the members are random, and partial factors are found for the soil; use the reinforce "
+            "command with --target-beta"
+        )
     require_random(inputs.variables)
     resolve = Resolver(case, inputs)
     (found, separations, covs, factors), limits, notes = _governing(

@@ -21,10 +21,15 @@ from fem_slope.support.progress import task
 from fem_slope.support.result import Result
 
 PRECISION, OF_AN_INDEX = 0.003, 0.01  # of the capacity; an index is noisier
-GROWTH, MOST_GROWTHS, MOST_TRIALS = 2.5, 14, 40
+GROWTH, MOST_GROWTHS, MOST_TRIALS = 2.5, 40, 60
 START = 100.0  # kN, for members that are given no capacity
 EXPECTED_FAILURES, FEWEST_FAILURES, LEAST_SAMPLES, MOST_SAMPLES = 300, 20, 20_000, 2_000_000
 SCALED_CAUSES = ("capacity", "shear", "moment")
+REMEDIES = {
+    "pull-out": "lengthen their bond",
+    "head": "strengthen their heads",
+    "soil flow": "set the piles closer",
+}
 
 
 class CapacityTrial(NamedTuple):
@@ -235,12 +240,12 @@ def _governing(result: LimitEquilibrium | FailureProbability) -> Mechanism | Non
 
 
 def _why_not(measure: str, target: float, best: float, mechanism: Mechanism | None) -> str:
-    causes = sorted({each.limited_by for each in mechanism.members if each.limited_by} if mechanism else ())
-    reason = "the surface has moved past the members. Lengthen them, or add some where it now runs"
-    if causes:
+    causes = {each.limited_by for each in mechanism.members if each.limited_by} if mechanism else set()
+    reason = "the surface has moved past the members. Lengthen them, or add some where it runs"
+    if remedies := {cause: remedy for cause, remedy in REMEDIES.items() if cause in causes}:
         reason = (
-            f"the surface has moved to where the members that it cuts are limited by {' and '.join(causes)}. "
-            "Lengthen them, or add more"
+            f"the members that the surface cuts are limited by {' and '.join(remedies)}. "
+            f"{', '.join(remedies.values()).capitalize()}, or add more"
         )
     name = "Fs" if measure == "fs" else "β"
     return f"No capacity reaches {name} = {target:g}: it stops at {best:.3f}, because {reason}."

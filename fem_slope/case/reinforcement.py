@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
+import shapely
 from pydantic import model_validator
 
 from fem_slope.case.quantities import Described, Meaning, Quantity
@@ -160,6 +161,16 @@ class LineLoad(Keys):
 def named(members: Sequence[Member]) -> dict[str, Member]:
     """By the names that their random variables start with."""
     return {f"reinforcement.{number}": member for number, member in enumerate(members)}
+
+
+def has_two_heads(member: Member, section: Section) -> bool:
+    """Whether it is a sheet with both ends on the ground, or both in it, as under an embankment."""
+    if member.kind != "geogrid" or member.free_length:
+        return False
+    head, tip = shapely.distance(
+        shapely.LineString(section.ground), shapely.points([member.head, member.tip])
+    )
+    return bool((head <= section.reach) == (tip <= section.reach))
 
 
 def listed(numbers: Sequence[int]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fem_slope.case.model import Case
-from fem_slope.case.reinforcement import LIMITS, Member
+from fem_slope.case.reinforcement import LIMITS, Member, has_two_heads
 from fem_slope.ground.frame import Frame
 from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.properties import member_zones
@@ -19,8 +19,11 @@ CAPACITY, BOND, HEAD, SHEAR, MOMENT, SOIL_FLOW = range(len(LIMITS) + 1)
 CAUSES = ("capacity", "pull-out", "head", "shear", "moment", "soil flow")
 MOST_PIECES, EVEN_PIECES = 16, 2
 
-# (dx, dy) is the unit vector from the head to the tip. A pile's soil changes only at its `breaks`.
-_FIELDS = struct("x y dx dy length free_length spacing diameter", "number zone pile sheet passive tangent")
+# (dx, dy) is the unit vector from the head to the tip. A pile's soil changes only at its `breaks`. A sheet
+# with two like ends is `turned` if its tip is the one toward the toe.
+_FIELDS = struct(
+    "x y dx dy length free_length spacing diameter", "number zone pile sheet passive tangent turned"
+)
 MEMBER = np.dtype([*_FIELDS.descr, ("breaks", "f8", MOST_PIECES)], align=True)
 
 
@@ -34,7 +37,8 @@ def lay_members(frame: Frame) -> Structs:
     laid = np.zeros(len(members), MEMBER)
     for row, (number, member) in enumerate(members.items()):
         head, tip = frame.local(np.array([member.head, member.tip]))
-        length = math.dist(head, tip)
+        turned = tip[0] < head[0] and has_two_heads(member, frame.case.section)
+        (head, tip), length = (tip, head) if turned else (head, tip), math.dist(head, tip)
         breaks = _breaks(frame.case, member) if member.diameter else np.zeros(0)
         laid[row] = (
             *head,
@@ -49,6 +53,7 @@ def lay_members(frame: Frame) -> Structs:
             member.kind == "geogrid",
             member.is_passive,
             member.chosen_direction == "tangent",
+            turned,
             np.pad(breaks, (0, MOST_PIECES - len(breaks)), constant_values=length),
         )
     return laid
@@ -78,9 +83,15 @@ def bar_force(member: Any, numbers: Floats, distance: float, entered: float) -> 
     """
     behind = _gripped(numbers[member.zone + BOND], member.length - max(distance, member.free_length))
     before = _gripped(numbers[member.zone + BOND], distance - max(entered, member.free_length))
-    before += numbers[member.zone + HEAD] if entered < 0.0 else 0.0
+    before += numbers[member.zone + HEAD] if entered < 0.0 and not member.turned else 0.0
     force = min(numbers[member.zone + CAPACITY], behind, before)
-    cause = CAPACITY if force == numbers[member.zone + CAPACITY] else BOND if force == behind else HEAD
+    cause = (
+        CAPACITY
+        if force == numbers[member.zone + CAPACITY]
+        else BOND
+        if force == behind or member.turned
+        else HEAD
+    )
     return force / member.spacing, cause
 
 

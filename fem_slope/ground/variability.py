@@ -89,6 +89,7 @@ class Variability:
             self.warnings += _without_effect(names[index], soil, drawn[index])
         owners = {f"{names[index]}.{key}": index for index, keys in drawn.items() for key in keys}
         self._limits = _member_limits(case) if resolved or not strength_only else {}
+        self._rivals = _rivals(case) if self._limits else {}
         owners |= dict.fromkeys(self._limits, count)
         pairs = correlated_pairs(case.owners, case.correlations)
         pairs = {pair: value for pair, value in pairs.items() if set(pair) <= owners.keys()}
@@ -145,6 +146,19 @@ class Variability:
             row, column = map(self.variables.names.index, pair)
             matrix[row, column] = matrix[column, row] = value
         return matrix
+
+    @property
+    def rival_limits(self) -> list[str]:
+        """The members' random keys that another limit may hide. A gradient sees only the least of them."""
+        return [key for key, places in self._rivals.items() if places]
+
+    def limited_by(self, key: str | None, batch: Properties) -> Properties:
+        """Without the rivals of one of those. What fails so fails with them too."""
+        if key is None:
+            return batch
+        strength = batch.strength.copy()
+        strength[:, self._rivals[key]] = np.inf
+        return batch._replace(strength=strength)
 
     def draw(self, normals: Floats) -> Draws:
         """The properties of each row of independent standard normals."""
@@ -225,6 +239,19 @@ def _member_limits(case: Case) -> dict[str, int]:
         for key in member.varying
         if not member.is_idle
     }
+
+
+def _rivals(case: Case) -> dict[str, list[int]]:
+    """For each random key of the members, the places of the limits that would stand in for it."""
+    found: dict[str, list[int]] = {}
+    for member, zone in zip(case.reinforcement, member_zones(case).tolist(), strict=True):
+        for key in member.varying:
+            # What a head holds is added to the bond before the cut.
+            others = set(LIMITS) - {key, "bond" * (key == "head_capacity")}
+            found.setdefault(key, []).extend(
+                zone + LIMITS.index(each) for each in others if member.given(each) is not None
+            )
+    return found
 
 
 def _joined(materials: list[int], owners: dict[str, int], pairs: Pairs) -> list[list[int]]:

@@ -87,7 +87,7 @@ def _transfer_doubts(shape: Shape, soil: Properties, fs: float) -> Iterator[str]
     elif fs < (1 - APART) * spencer.fs and shape.face.case.is_reinforced:
         yield (
             f"{start} A negative thrust is passed on as zero, which loses the force of a member that is cut "
-            "near the head. Give a polyline of a few blocks, or use the spencer method."
+            "near the head. Draw fewer blocks there, or use the spencer method."
         )
 
 

@@ -177,18 +177,21 @@ def hold(
     stepped = _outline(slices, points) > STEP and shaped
     for row in range(len(problem.members)):
         member, given = problem.members[row], problem.restraints[row]
-        given.cause, cut = -1, crossing(member, points, tolerance, whole)
+        given.cause, given.stepped = -1, 0
+        cut = crossing(member, points, tolerance, whole)
         if cut.leg < 0:
             continue
         x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
         own = _safer_side(member, slices, cut.leg, x, TYPED * tolerance) if shaped else cut.leg
-        own = _bearer(slices, own) if stepped else own
+        if stepped:
+            under, own = own, _bearer(slices, own)
+            given.stepped = own != under
         right, up = pull(member, slices[own].cos, slices[own].sin)
         leans = _against(member, slices[own]) < SLIGHT
         if (right == 0.0 and up == 0.0) or (leans and not leaning_too):
             continue
         force, given.cause = _restraint(problem, soil, member, given, cut)
-        given.force, given.distance = force, cut.distance
+        given.force, given.distance = force, member.length - cut.distance if member.turned else cut.distance
         leaning += force * leans
         other, share = _shared(slices, own, x, round_)
         for piece, part in ((slices[own], (1.0 - share) * force), (slices[other], share * force)):

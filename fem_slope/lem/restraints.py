@@ -88,5 +88,5 @@ def restraint_doubts(
 def _holds_the_tip(surface: SlipSurface, member: Member, reach: float) -> bool:
     """Whether a mass holds a member's tip, and not its head."""
     x, y = np.array([member.head, member.tip]).T
-    head, tip = y - np.interp(x, *surface.points.T, left=np.inf, right=np.inf)
+    head, tip = y - np.interp(x, surface.points[:, 0], surface.points[:, 1], left=np.inf, right=np.inf)
     return bool(head < -reach and tip > reach)

@@ -15,7 +15,7 @@ def block_table(shape: Shape, soil: Properties, fs: float | None) -> dict[str, F
     fs, explicit = fs or solution.fs, shape.face.problem.settings.method == layout.TRANSFER_EXPLICIT
     if not 0 < fs < np.inf:
         return {}
-    hand_down(slices, 1 / fs, explicit)
+    hand_down(slices, 1 / fs, explicit, shape.face.problem.settings.searched or shape.arc.radius > 0)
     slices = slices[::-1]
     angle = np.arcsin(slices["sin"])
     first = np.flatnonzero(np.append(True, np.abs(np.sin(np.diff(angle))) > STRAIGHT))

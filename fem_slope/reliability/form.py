@@ -16,6 +16,10 @@ _ROWS_AT_ONCE = 256
 _ADVICE = "use the monte-carlo sampler, which needs no design point"
 
 
+class _FlatError(ConvergenceError):
+    """The margin does not change at the median values."""
+
+
 @dataclass(frozen=True)
 class Form:
     """Find the most probable failing point, and take the limit state as a plane there.
@@ -39,10 +43,14 @@ class Form:
         for number, mode in enumerate(modes, 1):
             try:
                 planes.append(self._plane(variables, mode))
+            except _FlatError:  # nothing random acts on it
+                continue
             except ConvergenceError as error:
                 if number == 1:
                     raise
                 notes.append(f"Mechanism {number} is left out, so the probability may be too low. {error}.")
+        if not planes:
+            return self._plane(variables, limit_state)[0]
         likeliest = max((estimate for estimate, _ in planes), key=lambda estimate: estimate.pf)
         chances = np.array([estimate.pf for estimate, _ in planes])
         pf = union_of_planes(chances, np.array([normal for _, normal in planes]))
@@ -63,7 +71,8 @@ class Form:
             slope = float(np.linalg.norm(gradient))
             if not np.isfinite(margin + slope) or slope == 0:
                 cause = "no longer changes" if slope == 0 else "could not be solved"
-                raise ConvergenceError(
+                flat = slope == 0 and margin > 0 and not history
+                raise (_FlatError if flat else ConvergenceError)(
                     f"FORM did not converge: the limit state {cause} at "
                     f"{np.linalg.norm(point):.2f} deviations from the median values; {_ADVICE}"
                 )

@@ -80,7 +80,7 @@ def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Cros
                     break
         leg, before = leg + 1, after
     # Through a crack at the head of the mass.
-    if whole and found < 0 and before < -tolerance and member.x < points[-1, 0] < tip - tolerance:
+    if whole and found < 0 and before < -near and member.x < points[-1, 0] < tip - tolerance:
         found, distance = len(points) - 2, (points[-1, 0] - member.x) / member.dx
     return Crossing(found if entered < distance else -1, distance, entered)
 

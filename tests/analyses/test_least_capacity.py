@@ -22,7 +22,7 @@ def needed(fs):
     )
 
 
-@pytest.mark.parametrize("start", [0, 100, 1e5])
+@pytest.mark.parametrize("start", [0, 1e-6, 100, 1e5])
 def test_a_wedge_needs_what_the_closed_form_says(start):
     result = least_capacity(WEDGE.updated({"reinforcement.0.capacity": start}), 1.5)
     assert 1 <= result.capacities[0] / (2 * needed(1.5)) < 1.004

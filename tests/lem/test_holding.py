@@ -213,6 +213,47 @@ def test_random_limits_fail_as_their_sum_does(key, correlation):
     assert low < norm.sf(beta) < high
 
 
+@pytest.mark.parametrize(
+    "surface", [{"polyline": [[0, 0], [10, 10]]}, {"entry": [9.9, 10.1], "exit": [-0.1, 0]}]
+)
+@pytest.mark.parametrize("capacity", [420, {"mean": 420, "std": 10}])
+def test_form_sees_a_bond_that_the_capacity_hides_at_the_means(surface, capacity):
+    anchor = NAIL | {
+        "tip": [15, 6],
+        "capacity": capacity,
+        "bond_length": 3,
+        "bond": {"mean": 160, "cov": 0.3},
+    }
+    case = wedge(anchor | {"head": [0, 1], "tip": [15, 1]}, surface=surface, reliability={"samples": 20_000})
+    case = case.updated({"materials.soil.cohesion": 18})
+    form, sampled = (fem_slope.failure_probability(case, "janbu", each) for each in ("form", "monte-carlo"))
+    assert 0.5 < sampled.beta < 3
+    assert form.beta == pytest.approx(sampled.beta, abs=0.1)
+
+
+def test_a_sheet_under_an_embankment_holds_both_faces(drawn):
+    case = drawn("borges-cardoso-1-geogrid")
+    other = case.updated({"surface.circle.x": -10.6 - case.surface.circle.x})
+    first, second = (limit_equilibrium(each, "bishop") for each in (case, other))
+    assert (first.surface.slides_toward, second.surface.slides_toward) == ("right", "left")
+    assert second.fs == pytest.approx(first.fs, rel=1e-5)
+    assert first.members[0].distance + second.members[0].distance == pytest.approx(16.6)
+
+
+@pytest.mark.parametrize("above", [1e-4, 1e-3, 1e-2])
+def test_a_member_just_above_the_foot_of_a_crack_still_holds(above):
+    level = NAIL | {"head": [0, 7 + above], "tip": [12, 7 + above]}
+    assert limit_equilibrium(wedge(level, tension_crack={"depth": 3}), "janbu").members[0].force == 200
+
+
+@pytest.mark.parametrize("method", ["transfer-implicit", "transfer-explicit"])
+def test_a_search_by_transfer_coefficients_keeps_the_force_of_nails(drawn, method):
+    found, spencer = (
+        limit_equilibrium(drawn("nailed-cut"), each, "circular").fs for each in (method, "spencer")
+    )
+    assert found == pytest.approx(spencer, rel=0.1)
+
+
 def test_the_retaining_load_falls_by_what_a_member_holds():
     random = {"materials.soil.cohesion": {"mean": 10, "std": 2}, "reliability.samples": 100}
     bare, held = (
@@ -247,7 +288,7 @@ def test_a_search_passes_under_piles_that_only_reach_the_base(drawn):
     clay = {"materials.soil.friction_angle": 0, "materials.soil.cohesion": 40}
     clay |= {"reinforcement.0.diameter": None, "reinforcement.0.shear_capacity": 5000}
     result = limit_equilibrium(drawn("cai-ugai-piles-4d", clay), "bishop")
-    assert result.follows_base
+    assert result.surface.points[:, 1].min() == pytest.approx(-10, abs=0.02)
     assert result.members[0].limited_by is None
 
 

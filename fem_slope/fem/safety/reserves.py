@@ -133,6 +133,7 @@ def _cut(
                 continue
             cut.along, cut.across = right * cos + up * sin, right * sin - up * cos
             cut.sign = (right * member.dy - up * member.dx) * lines.sense[surface] if member.pile else 1.0
+            distance = member.length - distance if member.turned else distance
             cut.span, cut.passive = first[row], member.passive
             while cut.span < first[row + 1] - 1 and ends[cut.span] < distance:
                 cut.span += 1

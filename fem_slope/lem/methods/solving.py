@@ -126,7 +126,8 @@ def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, 
         for _ in range(MAX_PASSES):
             guess = fs if fs > 0.0 else 0.1
             if method > layout.ZHU_LEE:
-                fs = transfer(slices, method == layout.TRANSFER_EXPLICIT, guess)
+                tied = settings.searched or arc.radius > 0.0
+                fs = transfer(slices, method == layout.TRANSFER_EXPLICIT, tied, guess)
             elif method == layout.ZHU_LEE:
                 fs = zhu_lee(slices, guess)
             else:

@@ -131,6 +131,15 @@ class FixedSurface(SlopeLimitState):
         state.limits = ("only the circle that is critical at mean values", *search_limits(search)[1:])
         return state
 
+    @property
+    def modes(self) -> list[LimitState]:
+        """For FORM: the surface, and the same with each random limit of the members as the only one."""
+        return [partial(self._margins, key) for key in (None, *self.inputs.rival_limits)]
+
+    def _margins(self, key: str | None, values: Floats) -> Floats:
+        soils = self.inputs.limited_by(key, self.inputs.properties(values)[0])
+        return solve_fixed(self.shape, self.inputs.zones, soils)[0] - 1
+
     def _fs(self, soils: Properties) -> Floats:
         fs, verdicts = solve_fixed(self.shape, self.inputs.zones, soils)
         self._doubtful += int(np.isin(verdicts, layout.DOUBTFUL).sum())
@@ -154,8 +163,9 @@ class SeveralSurfaces(SlopeLimitState):
 
     @property
     def modes(self) -> list[LimitState]:
-        """The limit state of each surface alone, for FORM."""
-        return [partial(self._margins, index) for index in range(len(self.shapes))]
+        """The limit state of each surface alone, for FORM; and with each random limit of the members."""
+        keys = None, *self.inputs.rival_limits
+        return [partial(self._margins, index, key) for key in keys for index in range(len(self.shapes))]
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
@@ -165,8 +175,9 @@ class SeveralSurfaces(SlopeLimitState):
                 "the polyline, and Fs is by Janbu's. A [tension_crack] usually mends that."
             )
 
-    def _margins(self, index: int, values: Floats) -> Floats:
-        return solve_samples(self.shapes[index], self._zones[index], self.inputs.properties(values)[0])[0] - 1
+    def _margins(self, index: int, key: str | None, values: Floats) -> Floats:
+        soils = self.inputs.limited_by(key, self.inputs.properties(values)[0])
+        return solve_samples(self.shapes[index], self._zones[index], soils)[0] - 1
 
     def _fs(self, soils: Properties) -> Floats:
         solved = [

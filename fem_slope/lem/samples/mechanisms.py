@@ -7,6 +7,7 @@ design point. Samples about those points show which surfaces fail where the othe
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -128,10 +129,12 @@ class _Finder:
         if not len(zones):  # on finer slices it leaves the soil
             return Way(face, trial, FARTHEST, self.origin)
 
-        def margins(normals: Floats) -> Floats:
-            return solve_samples(shape, zones, self.soils(normals))[0] - 1
+        def margins(key: str | None, normals: Floats) -> Floats:
+            return solve_samples(shape, zones, self.inputs.limited_by(key, self.soils(normals)))[0] - 1
 
-        return Way(face, trial, *nearest_failure(margins, self.origin if start is None else start))
+        start = self.origin if start is None else start
+        found = (nearest_failure(partial(margins, key), start) for key in (None, *self.inputs.rival_limits))
+        return Way(face, trial, *min(found, key=lambda each: each[0]))
 
     def at_mean(self) -> list[Way]:
         """The local minima at mean values, the governing one first."""
