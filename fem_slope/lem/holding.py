@@ -119,11 +119,13 @@ def _bearer(slices: Structs, own: int) -> int:
 
 @kernel(forceinline=True, **INNER)
 def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, float]:
-    """The neighbour that takes a share of a force at x. On a circle, that keeps Fs from jumping by chords."""
+    """The neighbour that takes a share of a force at x. That keeps Fs from jumping from slice to slice."""
     other = own + 1 if x > slices[own].x else own - 1
-    if not (round_ and 0 <= other < len(slices) and slices[other].material == slices[own].material):
+    if not (0 <= other < len(slices) and slices[other].material == slices[own].material):
         return own, 0.0
-    return other, (x - slices[own].x) / (slices[other].x - slices[own].x)
+    share = (x - slices[own].x) / (slices[other].x - slices[own].x)
+    smooth = round_ or abs(slices[other].sin - slices[own].sin) < 1e-5
+    return (other, min(share, 1.0)) if smooth else (own, 0.0)
 
 
 @kernel(forceinline=True, **INNER)
@@ -177,15 +179,12 @@ def hold(
     stepped = _outline(slices, points) > STEP and shaped
     for row in range(len(problem.members)):
         member, given = problem.members[row], problem.restraints[row]
-        given.cause, given.stepped = -1, 0
-        cut = crossing(member, points, tolerance, whole)
+        given.cause, cut = -1, crossing(member, points, tolerance, whole)
         if cut.leg < 0:
             continue
         x, y = member.x + cut.distance * member.dx, member.y + cut.distance * member.dy
         own = _safer_side(member, slices, cut.leg, x, TYPED * tolerance) if shaped else cut.leg
-        if stepped:
-            under, own = own, _bearer(slices, own)
-            given.stepped = own != under
+        own = _bearer(slices, own) if stepped else own
         right, up = pull(member, slices[own].cos, slices[own].sin)
         leans = _against(member, slices[own]) < SLIGHT
         if (right == 0.0 and up == 0.0) or (leans and not leaning_too):

@@ -41,7 +41,7 @@ GRID = struct("x y per_x per_y", "first stride columns rows")
 LINE_LOAD = struct("x y right up")
 # What a member gives the mass; the cause is -1 if it does not act. A pile keeps the factors of its soil's
 # flow, for the last tan φ that it met.
-RESTRAINT = struct("force distance friction cohesive heavy", "cause stepped")
+RESTRAINT = struct("force distance friction cohesive heavy", "cause")
 SLICE = struct(
     # Shape; (x, y) is the middle of the base, and the lift is the weight times its height above that.
     "x y width length sin cos top_left top_right weight lift below_top"

@@ -65,7 +65,7 @@ class Form:
         margin_at = _CountedMargin(variables, limit_state)
         point: Floats = np.zeros(variables.size)
         margin = float(margin_at(point[None])[0])
-        history = []
+        history: list[tuple[float, ...]] = []
         for _ in range(self.iterations):
             gradient = self._gradient(margin_at, point)
             slope = float(np.linalg.norm(gradient))

@@ -23,8 +23,6 @@ LEAST_SLOPE, GREATEST_SLOPE = -math.tan(math.radians(60)), math.tan(math.radians
 # A bend that is convex upward makes the mass break its back, at a cost that no method of slices counts.
 # So a search allows one only where it gains this share of Fs for each radian, as along uneven bedrock.
 REVERSE_BEND_COST = 0.15
-# A step at which a member is cut moves its force to another slice. That must not pay: it is charged.
-STEP_COST = 0.1
 # Interslice shear that resists sliding raises Fs. Where it lowers Fs instead, the assumed forces are at
 # fault, and a search would exploit them without limit. So it is charged this multiple of the shortfall.
 SHORTFALL_COST = 1.3
@@ -119,8 +117,6 @@ def merit(problem: Problem, soil: Properties, trial: Floats) -> float:
         before, after = _slope(trial, vertex), _slope(trial, vertex + 1)
         if before > after:
             bends += math.atan2(before - after, 1.0 + before * after)
-    for restraint in problem.restraints:
-        bends += STEP_COST * restraint.stepped
     shortfall = max(solution.estimate - solution.fs, 0.0)
     if solution.ratio < 0.0:
         shortfall += solution.fs * backward_shear(
