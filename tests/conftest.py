@@ -222,17 +222,21 @@ def pytest_sessionstart():
 
 def pytest_addoption(parser):
     parser.addoption("--both-ways", action="store_true", help="run slow tests on slopes facing either way")
+    parser.addoption("--thorough", action="store_true", help="run every test, and both ways")
 
 
 def pytest_collection_modifyitems(config, items):
+    if config.getoption("--thorough"):
+        return
+    left = {item for item in items if item.get_closest_marker("thorough")}
     if not config.getoption("--both-ways"):
-        twins = {
+        left |= {
             item
             for item in items
             if item.get_closest_marker("one_way") and item.callspec.params["facing"] > 0
         }
-        config.hook.pytest_deselected(items=list(twins))
-        items[:] = [item for item in items if item not in twins]
+    config.hook.pytest_deselected(items=list(left))
+    items[:] = [item for item in items if item not in left]
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -12,6 +12,7 @@ import shlex
 import shutil
 import sys
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,8 @@ import pytest
 from fem_slope.case import loading
 from fem_slope.case.model import Case
 from fem_slope.case.template import schema_text
+from fem_slope.report.files import html
+from fem_slope.studies.execution import workers
 from fem_slope.support import limits
 
 ROOT = Path(__file__).parent.parent
@@ -45,6 +48,17 @@ def shortened(data):
     return changes
 
 
+DRAWN = {}
+
+
+def drawn_once(draw, picture):
+    """Each kind of figure is drawn the first time that a page asks for it."""
+    kind = picture.name, getattr(picture.draw, "func", picture.draw).__code__
+    if kind not in DRAWN:
+        DRAWN[kind] = draw(picture)
+    return DRAWN[kind]
+
+
 class Reader:
     """Does what a page tells its reader to do."""
 
@@ -60,6 +74,9 @@ class Reader:
             return apply(data, shortened(data)) if self.shorten else data
 
         monkeypatch.setattr(loading, "apply_overrides", apply_and_shorten)
+        if not FULL:  # processes have tests of their own, and take seconds to start
+            monkeypatch.setattr(workers, "cores", lambda: 1)
+            monkeypatch.setattr(html, "draw_files", partial(drawn_once, html.draw_files))
 
     def follow(self, language, title, text):
         if title:

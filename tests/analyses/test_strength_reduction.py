@@ -20,7 +20,12 @@ def test_prandtls_footing_at_its_exact_load():
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"pseudo_static": {"kh": 0.15, "kv": 0.1}}, {"materials.soil.ru": 0.3}]
+    "changes",
+    [
+        pytest.param({}, marks=pytest.mark.thorough),
+        {"pseudo_static": {"kh": 0.15, "kv": 0.1}},
+        {"materials.soil.ru": 0.3},
+    ],
 )
 def test_agrees_with_spencer_and_with_its_mirror_image(slope, changes):
     case = slope(ASSOCIATED | changes)

@@ -38,7 +38,7 @@ def joined(case, *entries):
     return case.updated({"correlations": [{"between": names, "value": value} for *names, value in entries]})
 
 
-@pytest.mark.parametrize("layers", [1, 4, 12])
+@pytest.mark.parametrize("layers", [1, 4, pytest.param(12, marks=pytest.mark.thorough)])
 def test_layers_that_vary_together_fail_as_one_clay_does(layers):
     def fs(factor):
         return limit_equilibrium(embankment(layers, lambda mean: factor * mean), "bishop").fs

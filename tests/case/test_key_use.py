@@ -55,7 +55,7 @@ SEEPING = {
     "materials.soil.permeability": 1e-6,
     "seepage": {"heads": [{"along": [[40, 0], [40, 9]], "head": 9}], "size": 12},
 }
-ANCHOR = {"kind": "anchor", "head": [19, 9], "tip": [34, 3], "spacing": 2, "capacity": 40, "bond_length": 4}
+ANCHOR = {"kind": "anchor", "head": [19, 9], "tip": [34, 3], "spacing": 2, "capacity": 30, "bond_length": 4}
 ANCHORED = {"reinforcement": [ANCHOR | {"axial_stiffness": 2e4, "prestress": 30}]}
 PILE = {"kind": "pile", "head": [19, 9], "tip": [19, 0], "spacing": 3, "shear_capacity": 60}
 RANDOM_KEYS = {
@@ -91,7 +91,7 @@ CHANGES = {
     "reinforcement.*.prestress": (10, ANCHORED),
     "reinforcement.*.head_width": (6, ANCHORED),
     "reinforcement.*.direction": ("tangent", ANCHORED),
-    RANDOM_MEMBER: ({"reinforcement.0.capacity": {"mean": 40, "cov": 0.5}}, ANCHORED),
+    RANDOM_MEMBER: ({"reinforcement.0.capacity": {"mean": 30, "cov": 0.5}}, ANCHORED),
     "materials.*.unit_weight": (17, {}),
     "materials.*.saturated_unit_weight": (24, {}),
     "materials.*.water_table": ([[0, 2], [40, 2]], {}),

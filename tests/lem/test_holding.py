@@ -275,6 +275,7 @@ def nailed(count, length, **keys):
     return wedge(*members, surface={}, **{"regions.0.polygon": polygon})
 
 
+@pytest.mark.one_way
 def test_a_search_finds_what_passes_behind_and_between_strong_members(facing):
     behind = limit_equilibrium(facing.turn(nailed(8, 3, capacity=1e4)), "bishop")
     assert np.ptp(behind.surface.points[:, 1]) > 7.9
@@ -301,6 +302,7 @@ def test_a_search_cuts_no_step_round_an_anchor_and_no_crumb_under_its_head(root)
     assert limit_equilibrium(typed).fs == pytest.approx(result.fs, rel=0.005)
 
 
+@pytest.mark.one_way
 def test_a_mirrored_and_moved_slope_has_the_same_answer(facing):
     case = nailed(4, 8, capacity=150, bond=30).updated({"line_loads": [{"at": [6, 8], "force": [2, -4]}]})
     shift = np.array([431_000.0, 2100.0])

@@ -40,6 +40,7 @@ def test_the_reference_histories_hold_at_every_step(root, circle, model, displac
     )
 
 
+@pytest.mark.thorough
 def test_the_search_finds_the_governing_surfaces_and_a_denser_one_agrees(root):
     case = fem_slope.load_case(
         root / "examples" / "colluvium.toml", {"motion.duration": 6, "reliability.samples": 100}

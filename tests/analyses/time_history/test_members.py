@@ -66,6 +66,7 @@ def test_the_reliability_at_rest_is_that_of_slices(slope):
     assert 1 - time_history(case).static.ps == pytest.approx(by_slices, abs=0.04)
 
 
+@pytest.mark.one_way
 def test_the_mirror_image_has_the_same_forces(held, facing):
     case = facing.turn(held.case.updated({"dynamics.rayleigh_frequencies": None}))
     first, second = (each.responses["mohr-coulomb"] for each in (held, time_history(case)))
@@ -135,15 +136,18 @@ def passive(case, **stiffness):
     [
         (
             "duncan-wright-geogrids",
-            {"mesh.size": 1.5, "materials.fill.cohesion": 2},
+            {"mesh.size": 2.0, "materials.fill.cohesion": 2},
             {"axial_stiffness": 500},
         ),
-        ("nailed-cut", {"mesh.size": 1.6}, {}),
+        ("nailed-cut", {"mesh.size": 2.0}, {}),
         ("cai-ugai-piles-4d", {"mesh.size": 2.0}, {"bending_stiffness": 1.2e6}),
     ],
 )
 def test_strength_reduction_agrees_with_spencer(drawn, name, changes, stiffness):
     case = passive(drawn(name, changes), **stiffness)
-    spencer, bare = (limit_equilibrium(each).fs for each in (case, case.updated({"reinforcement": []})))
+    spencer, bare = (
+        limit_equilibrium(case).fs,
+        limit_equilibrium(case.updated({"reinforcement": []}), search="circular").fs,
+    )
     assert spencer > 1.15 * bare
     assert strength_reduction(case).fs == pytest.approx(spencer, rel=0.1)

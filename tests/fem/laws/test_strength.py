@@ -23,7 +23,13 @@ def principal(step):
 
 
 @pytest.mark.parametrize(
-    "name", ["duncan-wright-14-20b-gradient", "low-gradient", "baker-1-power", "hammah-hoek-brown"]
+    "name",
+    [
+        "duncan-wright-14-20b-gradient",
+        "low-gradient",
+        "baker-1-power",
+        pytest.param("hammah-hoek-brown", marks=pytest.mark.thorough),
+    ],
 )
 def test_strength_reduction_agrees_with_spencer(drawn, name):
     case = drawn(name)

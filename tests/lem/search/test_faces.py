@@ -54,8 +54,10 @@ def split(case):
 @pytest.mark.parametrize(
     ("name", "method", "search"),
     [
-        ("acads-1d-seismic", "all", None),
-        ("acads-1b-tension-crack", "all", None),
+        ("acads-1d-seismic", "all", "circular"),
+        ("acads-1b-tension-crack", "all", "circular"),
+        pytest.param("acads-1d-seismic", "all", None, marks=pytest.mark.thorough),
+        pytest.param("acads-1b-tension-crack", "all", None, marks=pytest.mark.thorough),
         ("usace-e10-ponded", "all", None),
         ("prandtl-slope", "all", None),
         ("acads-4-surcharge", "bishop", "circular"),

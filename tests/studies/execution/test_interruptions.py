@@ -114,6 +114,7 @@ def test_local_processes_survive_a_killed_worker_ctrl_c_and_a_killed_client(
     finish(bank, tmp_path, expected, workers=2)
 
 
+@pytest.mark.thorough
 def test_a_cluster_survives_a_killed_worker_and_then_a_killed_client(
     bank, expected, client, cluster, tmp_path, until, monkeypatch
 ):
