@@ -19,6 +19,8 @@ from fem_slope.support.arrays import Floats
 LINES = 36
 SEED_VERTICES, MAX_VERTICES = 7, 26
 EXITS, SEAMS = 3, 4
+# The share of Fs that a round must gain to earn another. Among members Fs jumps by more than the first.
+GAIN, ROUGH_GAIN = 3e-4, 5e-3
 # Two surfaces are one minimum if they lie within this share of their length of each other.
 SAME = 0.04
 
@@ -119,7 +121,7 @@ def _finished(problem: Problem, soil: Properties, minimum: Minimum) -> Minimum:
         for trial in (thinned(best.trial, MAX_VERTICES // 2), best.trial):
             found = refined(problem, soil, trial, MAX_VERTICES, 0.01, 25)
             best = min(best, found, key=lambda minimum: minimum.fs)
-        if not best.fs < before * (1 - 3e-4):
+        if not best.fs < before * (1 - (ROUGH_GAIN if len(problem.members) else GAIN)):
             break
     return best
 
@@ -158,7 +160,9 @@ def general_minima(
     rounded = [Minimum(value, as_polyline(problem, trial, SEED_VERTICES - 1)) for value, trial in circles]
     seeds = [trial for _, trial in _leaders(rounded, 3)]
     whole = (0.0, float(problem.strips["right"][-1]))
-    windows = [window(problem, [trial], 0.4) for _, trial in circles[:2]]
+    # Each head has a minimum much like the next one's.
+    nearest, near = (1, 1.001) if len(problem.members) else (2, 1.03)
+    windows = [window(problem, [trial], 0.4) for _, trial in circles[:nearest]]
     for left, right in [whole, *(ends for ends in windows if ends[1] - ends[0] < 0.8 * whole[1])]:
         field = build_field(rough, soil, left, right, LINES)
         for surface in field_surfaces(rough, soil, field, fs, ratio):
@@ -173,7 +177,6 @@ def general_minima(
     ]
     found = _leaders(distinct_polylines(found), 4)
     least = min((fs for fs, trial in found if not is_notch(trial)), default=math.inf)
-    near = 1.001 if len(problem.members) else 1.03  # each head has a minimum much like the next one's
     finished = [
         _finished(problem, soil, minimum)
         if thorough and minimum.fs < near * least
