@@ -288,6 +288,7 @@ def test_a_search_finds_what_passes_behind_and_between_strong_members(facing):
 def test_a_search_passes_under_piles_that_only_reach_the_base(drawn):
     clay = {"materials.soil.friction_angle": 0, "materials.soil.cohesion": 40}
     clay |= {"reinforcement.0.diameter": None, "reinforcement.0.shear_capacity": 5000}
+    clay["regions.0.polygon"] = [[60, 10], [60, -10], [-25, -10], [-25, 0], [10, 0], [25, 10]]
     result = limit_equilibrium(drawn("cai-ugai-piles-4d", clay), "bishop")
     assert result.surface.points[:, 1].min() == pytest.approx(-10, abs=0.02)
     assert result.members[0].limited_by is None
