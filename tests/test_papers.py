@@ -23,6 +23,7 @@ def test_tong(example, monkeypatch):
         assert found["elastic"][index] < found["PRINTED"][index] < found["plastic"][index]
 
 
+@pytest.mark.thorough
 def test_xu(example):
     found = example("xu_2025")
     for name, (printed, deviation) in found["PRINTED"].items():
@@ -30,6 +31,7 @@ def test_xu(example):
         assert low < (printed + deviation) / 100 and (printed - deviation) / 100 < high
 
 
+@pytest.mark.thorough
 def test_luo(example):
     found = example("luo_2015")
     assert found["factors"] == pytest.approx([row[2] for row in found["STRENGTHS"]], rel=0.016)
@@ -38,6 +40,7 @@ def test_luo(example):
     assert (np.diff(found["required"]) > 0).all()
 
 
+@pytest.mark.thorough
 def test_chen(example):
     found = example("chen_2008")
     assert found["fs"] == pytest.approx(1.15, abs=0.01)

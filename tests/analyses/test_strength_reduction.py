@@ -24,7 +24,7 @@ def test_prandtls_footing_at_its_exact_load():
     [
         pytest.param({}, marks=pytest.mark.thorough),
         {"pseudo_static": {"kh": 0.15, "kv": 0.1}},
-        {"materials.soil.ru": 0.3},
+        pytest.param({"materials.soil.ru": 0.3}, marks=pytest.mark.thorough),
     ],
 )
 def test_agrees_with_spencer_and_with_its_mirror_image(slope, changes):

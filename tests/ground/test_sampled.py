@@ -40,6 +40,7 @@ def test_the_frozen_stresses_give_it_at_every_instant(power):
     assert response.ps == pytest.approx(1 - exact_pf(response.fs), abs=0.005)
 
 
+@pytest.mark.thorough
 def test_the_required_fs_and_the_partial_factor_follow_from_its_scatter(power):
     assert required_fs(power.updated(CIRCLE), 2).fs == pytest.approx(1 / (1 - 2 * 0.2), rel=0.01)
     found = design(power.updated(CIRCLE | {"reliability.samples": 400_000}), 2)

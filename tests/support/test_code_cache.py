@@ -56,6 +56,7 @@ def printed(process):
         process.kill()
 
 
+@pytest.mark.thorough
 def test_eight_processes_compile_at_once_and_a_later_one_loads_the_right_code(start):
     racers = [start(RACER, number, [10, 10.0][number % 2]) for number in range(8)]
     assert [printed(each) for each in racers] == ["2", "2.5"] * 4

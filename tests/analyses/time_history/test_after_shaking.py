@@ -191,6 +191,7 @@ SAMPLED = {
 }
 
 
+@pytest.mark.thorough
 def test_a_sample_in_a_batch_is_the_run_at_its_own_blow_count():
     case = BANK.updated(SAMPLED)
     solver = SampleSolver(case, triangulate(case, 3.0))

@@ -114,7 +114,7 @@ def typed(*regions, **tables):
     return Case(materials=MATERIALS, regions=[{"material": m, "polygon": p} for m, p in regions], **tables)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.thorough)])
 def test_one_section_drawn_in_each_way(read, seed):
     rng = np.random.default_rng(seed)
     width, left, right, top = rng.uniform([50, 6, 6, 14], [80, 9, 9, 20]).tolist()

@@ -27,7 +27,7 @@ def principal(step):
     [
         "duncan-wright-14-20b-gradient",
         "low-gradient",
-        "baker-1-power",
+        pytest.param("baker-1-power", marks=pytest.mark.thorough),
         pytest.param("hammah-hoek-brown", marks=pytest.mark.thorough),
     ],
 )
@@ -46,6 +46,7 @@ def test_a_clay_cut_that_leans_on_tension_says_so(facing):
 
 
 @pytest.mark.one_way
+@pytest.mark.thorough
 def test_a_clay_cut_that_cracks_has_no_tension_and_the_fs_of_slices_with_a_crack(facing):
     case = facing("clay-cut", {"materials.clay.tensile_strength": 0, "dynamics.models": ["mohr-coulomb"]})
     shaken = time_history(case, observers={"least": lambda step: principal(step)[1].min()})

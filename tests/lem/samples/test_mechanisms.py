@@ -111,6 +111,7 @@ def test_a_random_field_gives_each_sample_its_own_surface(drawn):
 
 
 @pytest.mark.one_way
+@pytest.mark.thorough
 def test_the_required_fs_is_decided_by_the_least_index(facing):
     case = facing("two-materials", {"reliability.samples": 10_000})
     result = required_fs(case, 1.3)
@@ -146,6 +147,7 @@ def test_the_mechanisms_are_saved_and_reported(drawn, tmp_path):
     assert load_result(tmp_path).summary() == result.summary()
 
 
+@pytest.mark.thorough
 def test_with_a_random_bedding_each_sample_has_its_own_surface(slope):
     bedding = {"angle": {"mean": 36, "std": 8}, "cohesion": 0, "friction_angle": 20, "within": 2, "beyond": 4}
     rock = {"unit_weight": 20, "cohesion": 200, "friction_angle": 40, "anisotropy": bedding}

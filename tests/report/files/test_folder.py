@@ -128,7 +128,7 @@ def test_an_unfinished_or_damaged_folder_is_refused(small, tmp_path):
         load_result(tmp_path)
 
 
-@pytest.mark.parametrize("links", [True, False])
+@pytest.mark.parametrize("links", [True, pytest.param(False, marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("held", [".csv", "summary.json", "report.html", "manifest.json"])
 def test_a_file_that_is_held_open_loses_neither_result(small, slope, tmp_path, monkeypatch, held, links):
     def replace(source, target, replace=os.replace):

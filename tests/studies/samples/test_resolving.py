@@ -160,6 +160,7 @@ def assert_samples_match_run(case, result, model):
         assert scenario.monitors["crest"][sample] == pytest.approx([crest.final_ux, crest.final_uy], rel=1e-4)
 
 
+@pytest.mark.thorough
 def test_a_hysteretic_sample_in_a_batch_is_the_sample_alone_and_as_run_gives_it(bank):
     dynamics = {"models": ["hysteretic"], "damping": "constant", "base": "compliant", "sides": "free-field"}
     case = bank.updated({"materials.soil.curves": "darendeli", "dynamics": dynamics})
