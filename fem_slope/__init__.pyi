@@ -38,6 +38,7 @@ from .reliability.form import Form as Form
 from .reliability.fragility import fit_fragility as fit_fragility
 from .reliability.samplers import MonteCarlo as MonteCarlo
 from .reliability.samplers import WeightedUniform as WeightedUniform
+from .reliability.subset import SubsetSimulation as SubsetSimulation
 from .reliability.variables import Variable as Variable
 from .reliability.variables import Variables as Variables
 from .report.files.folder import load_result as load_result

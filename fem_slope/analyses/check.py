@@ -18,7 +18,7 @@ from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.mesh.gmsh_runner import INSTALL
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings, element_size, geometric_size
 from fem_slope.mesh.triangulation import triangulate
-from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.motion.shaking import Shaking, shaking_of
 from fem_slope.slip.ends import faces
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import InputError
@@ -60,7 +60,7 @@ def check_slope(case: Case) -> Check:
     surface = given_surface(case)
     if surface is None:
         faces(case)  # refuses ranges for the ends that no surface can join
-    shaking = build_shaking(case.motion, case.dynamics.time_step) if case.motion else None
+    shaking = shaking_of(case) if case.motion else None
     size, dynamic = case.mesh.size or geometric_size(case.section), None
     if shaking is not None:
         warnings += shaking.warnings

@@ -31,15 +31,18 @@ from fem_slope.lem.samples.mechanisms import WITHIN_REACH
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, keeps_to_circles
 from fem_slope.reliability.estimate import Estimate, Sampler
 from fem_slope.reliability.form import Form
+from fem_slope.reliability.levels import MOST_VALUES, check_size
 from fem_slope.reliability.samplers import MonteCarlo, WeightedUniform
+from fem_slope.reliability.subset import SubsetSimulation
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
 
-SAMPLERS = ("monte-carlo", "weighted-uniform", "form")
+SAMPLERS = ("monte-carlo", "weighted-uniform", "subset", "form")
 SAMPLES, SEARCHED_SAMPLES = 1_000_000, 20_000
+LEVEL_SAMPLES, SEARCHED_LEVEL_SAMPLES = 100_000, 4_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +136,8 @@ class FailureProbability(Result):
             "clipped": self.clipped,
             "design_point": estimate.design_point,
             "sensitivities": estimate.sensitivities,
+            "shifts": estimate.shifts,
+            "levels": estimate.levels and len(estimate.levels.solution),
         }
 
 
@@ -142,8 +147,8 @@ def failure_probability(
     """The probability that Fs is at most 1, under the case's pseudo-static coefficients.
 
     `method` defaults to "bishop" on circles and "spencer" on polylines. `sampler` is "monte-carlo",
-    "weighted-uniform", "form", or a function of your own. `search` is "system" (every mechanism that
-    contributes), "fixed" (the given surface, or the critical circle at mean strengths), or "circular" or
+    "weighted-uniform", "subset", "form", or a function of your own. `search` is "system" (every mechanism
+    that contributes), "fixed" (the given surface, or the critical circle at mean strengths), or "circular" or
     "general" for each sample's own critical surface. The default is the given surface, or else "system".
     """
     refuse_keys(case, "reliability")
@@ -152,7 +157,11 @@ def failure_probability(
         require_choice("sampler", sampler, SAMPLERS)
     first_order = sampler == "form" or isinstance(sampler, Form)
     state, method, search, modes = _limit_state(case, method, search, first_order)
-    draw = _named_sampler(case, sampler, search) if isinstance(sampler, str) else sampler
+    draw = (
+        _named_sampler(case, sampler, search, state.inputs.variables.size)
+        if isinstance(sampler, str)
+        else sampler
+    )
     name = sampler if isinstance(sampler, str) else getattr(sampler, "__name__", type(sampler).__name__)
     estimate = draw(state.inputs.variables, state)
     if not isinstance(estimate, Estimate):
@@ -172,7 +181,7 @@ def failure_probability(
     if not isinstance(state, OwnSurfaces) and state.inputs.has_fields:
         notes.append(
             "In a random field the weakest surface moves, so a fixed one gives too low a probability. "
-            "Use the monte-carlo sampler with --search circular."
+            "Use the monte-carlo or subset sampler with --search circular."
         )
     if state.limits and not isinstance(state, OwnSurfaces) and has_random_bedding(case):
         notes.append(
@@ -242,9 +251,14 @@ def _limit_state(
     return state, modes[0].method, search, tuple(modes)
 
 
-def _named_sampler(case: Case, name: str, search: str) -> Sampler:
+def _named_sampler(case: Case, name: str, search: str, dimensions: int) -> Sampler:
     searched = search in (CIRCULAR, GENERAL)
     samples = case.reliability.samples or (SEARCHED_SAMPLES if searched else SAMPLES)
+    if name == "subset":
+        usual = min(SEARCHED_LEVEL_SAMPLES if searched else LEVEL_SAMPLES, MOST_VALUES // 10 // dimensions)
+        samples = case.reliability.samples or max(usual, 250)
+        check_size(samples, dimensions, "reliability.samples")
+        return SubsetSimulation(samples, case.reliability.seed)
     if name == "form":
         # A search leaves a little noise in Fs, which a small step would take for a gradient.
         return Form(step=0.2, tolerance=0.02) if searched else Form()

@@ -1,4 +1,4 @@
-"""Inspect a record: the intensity measures and response spectrum of each component."""
+"""Inspect a record, or a case's motion: the intensity measures and response spectrum of each component."""
 
 from dataclasses import dataclass
 from os import PathLike
@@ -6,12 +6,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_slope.case.model import Case
 from fem_slope.case.motion import Layout
 from fem_slope.motion import measures
+from fem_slope.motion.design_spectra import design_spectrum
 from fem_slope.motion.readers import read_records
 from fem_slope.motion.record import Record
-from fem_slope.motion.shaking import drift_warning
+from fem_slope.motion.shaking import DIRECTIONS, drift_warning, shaking_of
 from fem_slope.support.arrays import Floats
+from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
 
@@ -58,22 +61,46 @@ class MotionMeasures(Result):
     file_format: str
     components: tuple[ComponentMeasures, ...]
     warnings: tuple[str, ...] = ()
+    case: Case | None = None
+    """If the motion is a case's."""
+    description: tuple[str, ...] = ()
+    """What was done to that case's records."""
 
     def summary(self) -> dict[str, Any]:
-        return {"file_format": self.file_format, "components": [each.summary() for each in self.components]}
+        found = {"file_format": self.file_format, "components": [each.summary() for each in self.components]}
+        if not (self.case and (target := self.case.spectrum)):
+            return found
+        values = design_spectrum(target, PERIODS).tolist()
+        return found | {
+            "target": {"period": PERIODS.tolist(), "acceleration": values, "damping": target.damping}
+        }
 
 
 def motion_measures(
-    file: str | PathLike[str],
+    file: str | PathLike[str] | Case,
     units: str | None = None,
     dt: float | None = None,
     layout: Layout | None = None,
 ) -> MotionMeasures:
-    """Measure every component of a record file. The arguments are those of `read_records`."""
+    """Measure every component of a record file. The arguments are those of `read_records`.
+
+    Given a case, measure its motion as that is applied.
+    """
+    if isinstance(file, Case):
+        if (units, dt, layout) != (None, None, None):
+            raise InputError("units, dt and layout are for a record; in a case, they go in motion.horizontal")
+        return _of_case(file)
     records = read_records(file, units, dt, layout)
     drifts = [f"{records.source}: {drift}" for drift in map(drift_warning, records.components) if drift]
     components = tuple(_measure(record) for record in records.components)
     return MotionMeasures(records.source, records.format, components, (*records.warnings, *drifts))
+
+
+def _of_case(case: Case) -> MotionMeasures:
+    shaking = shaking_of(case)
+    records = [Record(name, shaking.dt, getattr(shaking, name)) for name in DIRECTIONS]
+    components = tuple(map(_measure, [each for each in records if each.pga] or records[:1]))
+    return MotionMeasures(case.title, "case", components, shaking.warnings, case, shaking.description)
 
 
 def _measure(record: Record) -> ComponentMeasures:

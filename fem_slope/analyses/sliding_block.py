@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_slope.analyses.empirical import Empirical, empirical_displacements
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
@@ -35,6 +36,8 @@ class SlidingBlock(Result):
     limits: tuple[str, ...] = ()
     """What the search for that surface covered."""
     unused_keys: tuple[str, ...] = ()
+    empirical: Empirical | None = None
+    """What published regressions give for this ky and motion."""
 
     @property
     def pga(self) -> float:
@@ -43,7 +46,8 @@ class SlidingBlock(Result):
     def summary(self) -> dict[str, Any]:
         names = ("displacement", "displacement_reversed", "ky", "pga", "method", "limits")
         return {name: getattr(self, name) for name in names} | {
-            "surface": self.surface and self.surface.summary()
+            "surface": self.surface and self.surface.summary(),
+            "empirical": self.empirical and self.empirical.summary(),
         }
 
 
@@ -53,23 +57,30 @@ def sliding_block(
     method: str = "spencer",
     search: str | None = None,
     shaking: Shaking | Motion | dict[str, Any] | None = None,
+    period: float | None = None,
 ) -> SlidingBlock:
     """Slide a rigid block under the horizontal record, in both polarities.
 
     With a case, the record is its motion, and `ky` (g) comes from `limit_equilibrium` with `method` and
     `search` unless it is given. With none, give `ky`, and `shaking` as the keys of a [motion] table.
+    `period` is the sliding mass's, in s, for the empirical models; a case with stiffnesses has its own.
     """
-    shaking = _shaking(case, shaking)
+    if period is not None and not 0 <= period <= 20:
+        raise InputError(f"period = {period:g}: must be from 0 to 20; give it in seconds")
+    shaking, magnitude = _shaking(case, shaking)
     warnings, surface, found_by = list(shaking.warnings), None, None
     limits: tuple[str, ...] = ()
     if ky is None:
         if case is None:
             raise InputError("a record alone needs the yield coefficient; give --ky, or give a case instead")
+        from fem_slope.ground.spots import sliding_period
         from fem_slope.ground.wet_doubts import sand_doubts
 
         refuse_keys(case, "block")
         ky, surface, notes, limits = _yield_coefficient(case, method, search)
         warnings, found_by = [*warnings, *notes, *sand_doubts(case, shaking)], method
+        if period is None and surface:
+            period = sliding_period(case, surface.points)
     if not shaking.horizontal.any():
         warnings.append("There is no horizontal shaking, and the block takes no account of vertical shaking.")
     unbounded = found_by is not None and ky == math.inf
@@ -79,23 +90,29 @@ def sliding_block(
     )
     warnings += cut_record_warnings(shaking) if max(forward, backward) else []
     result = SlidingBlock(ky, forward, backward, shaking, case, found_by, surface, tuple(warnings), limits)
+    result = replace(result, empirical=empirical_displacements(ky, shaking, magnitude, period))
     if case is None:
         return result
     if found_by is None:  # with ky given, the slope itself is of no account
-        slope = case.model_dump(exclude={"title", "motion"}, exclude_defaults=True)
+        slope = case.model_dump(exclude={"title", "motion", "spectrum"}, exclude_defaults=True)
         return replace(result, unused_keys=tuple(key for key, value in slope.items() if value != {}))
     return with_key_notes(result, case, "block", bool(limits))
 
 
-def _shaking(case: Case | None, given: Shaking | Motion | dict[str, Any] | None) -> Shaking:
+def _shaking(
+    case: Case | None, given: Shaking | Motion | dict[str, Any] | None
+) -> tuple[Shaking, float | None]:
+    """With the earthquake's magnitude, if it is known."""
+    motion, spectrum = (case.motion, case.spectrum) if case else (None, None)
     if isinstance(given, Shaking):
-        return given
+        return given, motion.magnitude if motion else None
     if isinstance(given, dict):
         given = Motion.checked(given)
     if given is None and case is None:
         raise InputError('give a case, or a record as shaking={"horizontal": "el-centro-180"}')
     # The case's time step serves the finite elements; the block is best at the record's own.
-    return build_shaking(case.motion if case and given is None else given)
+    motion = given or motion
+    return build_shaking(motion, None, spectrum), motion.magnitude if motion else None
 
 
 def _yield_coefficient(

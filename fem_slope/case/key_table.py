@@ -252,7 +252,8 @@ _OF_THE_SLOPE = (
             ),
         ),
     ),
-    KeyGroup(_of("materials.*", "dilation_angle", *_STIFFNESS), (_only(*ELEMENTS),)),
+    KeyGroup(_of("materials.*", "dilation_angle"), (_only(*ELEMENTS),)),
+    KeyGroup(_of("materials.*", *_STIFFNESS), (_only("block", *ELEMENTS),)),
     KeyGroup(
         _of("materials.*", "curves"),
         (
@@ -347,9 +348,11 @@ _OF_THE_SLOPE = (
     ),
     KeyGroup(("surface.search_density",), (_only(*SHAKEN), _if_given("lists"))),
     KeyGroup(
-        _of("motion", *(key for key in Motion.model_fields if key not in _VERTICAL)),
+        _of("motion", *(key for key in Motion.model_fields if key not in (*_VERTICAL, "magnitude"))),
         (_only("block", *SHAKEN),),
     ),
+    KeyGroup(("spectrum",), (_only("block", *SHAKEN),)),
+    KeyGroup(("motion.magnitude",), (_only("block", "run"),)),
     KeyGroup(
         (
             *_of("motion", *_VERTICAL),
@@ -360,7 +363,7 @@ _OF_THE_SLOPE = (
         (_only(*SHAKEN),),
     ),
     KeyGroup(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
-    KeyGroup(("study",), (_only("samples"),)),
+    KeyGroup(("study", "hazard"), (_only("samples"),)),
 )
 TABLE = (
     *_OF_THE_FLOW,

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from fem_slope.case.correlations import Correlation, Owners, check_correlations, idle_correlations
+from fem_slope.case.hazard import Hazard
 from fem_slope.case.materials import Material
 from fem_slope.case.messages import explain, suggestion
 from fem_slope.case.motion import Motion
@@ -29,6 +30,7 @@ from fem_slope.case.settings import (
     TensionCrack,
     Water,
 )
+from fem_slope.case.spectrum import Spectrum
 from fem_slope.case.study import Study
 from fem_slope.case.tiling import build_section
 from fem_slope.case.values import Keys, NonNegative, Point, refuse_deep_nesting
@@ -61,6 +63,8 @@ class Case(Keys):
     mesh: MeshSettings = Field(default_factory=MeshSettings)
     surface: SurfaceSettings = Field(default_factory=SurfaceSettings)
     motion: Motion | None = None
+    spectrum: Spectrum | None = None
+    hazard: Hazard | None = None
     dynamics: DynamicsSettings = Field(default_factory=DynamicsSettings)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
     monitors: Annotated[dict[str, Point], AfterValidator(read_only)] = Field(default_factory=FrozenDict)

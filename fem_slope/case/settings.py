@@ -217,7 +217,8 @@ class DynamicsSettings(Keys):
 
 class ReliabilitySettings(Keys):
     samples: Annotated[Count, Field(ge=1)] | None = None
-    """Default: 1,000,000, or 20,000 when each sample has its own search."""
+    """Default: 1,000,000, or 20,000 when each sample has its own search. Subset simulation takes this many
+    for each level; default: 100,000, or 4,000."""
     seed: Annotated[Count, Field(ge=0)] = 0
     required_fs: Positive = 1.15
     allowed_failure: Annotated[Positive, Field(lt=1)] = 0.03

@@ -4,17 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, Strict, model_validator
 
-from fem_slope.case.motion import Source
+from fem_slope.case.motion import Source, check_synthetic, is_synthetic
 from fem_slope.case.values import Count, FilePath, Keys, Positive
 from fem_slope.support.frozen import read_only
 
 Analysis = Literal[
     "samples", "run", "lem", "ssrm", "reliability", "required-fs", "design", "reinforce", "block", "seepage"
 ]
-Sampling = Literal["sobol", "latin-hypercube", "monte-carlo"]
+Sampling = Literal["sobol", "latin-hypercube", "monte-carlo", "subset"]
 
 _SWEEP_KEYS = ("vary", "variants", "options", "outputs")
-_SAMPLE_KEYS = ("samples", "sampling", "limits", "monitor", "frozen_stress")
+_SAMPLE_KEYS = ("samples", "sampling", "levels", "own_motions", "limits", "monitor", "frozen_stress")
 
 
 class SuiteRecord(Keys):
@@ -24,6 +24,11 @@ class SuiteRecord(Keys):
     vertical: Source | None = None
     name: str | None = None
     """Default: the name of the horizontal record's file."""
+
+    @model_validator(mode="after")
+    def _drawable(self) -> Self:
+        check_synthetic(self.horizontal, self.vertical)
+        return self
 
 
 def _as_table(value: Any) -> Any:
@@ -64,12 +69,18 @@ class Study(Keys):
     records: tuple[Annotated[SuiteRecord, BeforeValidator(_as_table)], ...] = ()
     """Earthquakes to use in place of those of [motion]: each a record, or { horizontal, vertical, name }."""
     pga: Annotated[tuple[Annotated[Positive, Field(le=10)], ...], AfterValidator(_distinct)] | None = None
-    """Horizontal peaks in g, to which each record is scaled in turn."""
+    """Horizontal peaks in g, to which each record is scaled in turn. With [hazard], the default spans its
+    curve."""
 
     samples: Annotated[Count, Field(ge=1)] | None = None
-    """For each record and peak. Default: 200, or 1 when no strength is random."""
+    """For each record and peak, and each level of "subset". Default: 200; 480; or 1 if nothing is random."""
     sampling: Sampling | None = None
-    """Default: "sobol"."""
+    """Default: "sobol". "subset" goes on, level by level, until it finds the probability of the last
+    limit."""
+    levels: Annotated[Count, Field(ge=1, le=20)] | None = None
+    """The most levels of "subset", each a tenth as likely as the last. Default: 6."""
+    own_motions: Annotated[bool, Strict()] | None = None
+    """Whether each sample draws a synthetic motion of its own. Default: true."""
     limits: Annotated[tuple[Positive, ...], AfterValidator(_distinct)] | None = None
     """Permanent displacements in m that count as failure. Default: 0.05, 0.15, 0.3 and 1."""
     monitor: str | None = None
@@ -90,7 +101,14 @@ class Study(Keys):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
+        if sum(is_synthetic(record.horizontal) for record in self.records) > 1:
+            raise ValueError(
+                'records has "synthetic" twice, and both would be the same; give it once: each sample draws '
+                'its own, and a sweep can vary "motion.seed"'
+            )
         if self.analysis == "samples":
+            if self.levels is not None and self.sampling != "subset":
+                raise ValueError('levels belongs to sampling = "subset"; add that, or remove it')
             for key in _SWEEP_KEYS:
                 if getattr(self, key):
                     raise ValueError(f'{key} belongs to a sweep; name what to sweep, as in analysis = "lem"')

@@ -1,6 +1,6 @@
 """A case made ready to shake: gravity, damping, boundaries, and the stream of time steps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from itertools import pairwise
 
@@ -183,10 +183,24 @@ class Dynamics:
         return tension_doubts(self._case, self._statics, self._force, gravity, fs, AT_REST)
 
     def steps(
-        self, strength: PointStrength, gravity: PointState, shaking: Shaking, law: MaterialLaw | None = None
+        self,
+        strength: PointStrength,
+        gravity: PointState,
+        shaking: Shaking,
+        law: MaterialLaw | None = None,
+        own: Sequence[Shaking] = (),
     ) -> Iterator[Stepper]:
-        """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep."""
-        record = zip((G * shaking.horizontal).tolist(), (G * shaking.vertical).tolist(), strict=True)
+        """Yield the state at t = 0 and after every step. It is always the same object: copy what you keep.
+
+        Samples may each have their `own` motion, of which `shaking` is then a typical one.
+        """
+        histories = np.array([(each.horizontal, each.vertical) for each in own or [shaking]]).T
+        lanes = gravity.stress.shape[1:]
+        record = iter(
+            np.multiply(
+                G, histories if lanes else histories[..., 0], out=np.empty((len(histories), 2, *lanes))
+            )
+        )
         first = next(record)
         systems = [self.system, *(side.system for side in self._sides)]
         if strength.now.backbone is not None:
@@ -208,8 +222,8 @@ class Dynamics:
             try:
                 force, *under = anchor.pulls() if anchor else (unforced, *(unforced[:0] for _ in sides))
                 for side, pull in zip(sides, under, strict=True):
-                    force = force + side.advance(shaking.dt, Loading(*ground, pull))
-                stepper.advance(shaking.dt, Loading(*ground, force))
+                    force = force + side.advance(shaking.dt, Loading(ground, pull))
+                stepper.advance(shaking.dt, Loading(ground, force))
             except ConvergenceError as error:
                 raise ConvergenceError(f"at t = {step * shaking.dt:.3f} s, {error}") from None
             for side in sides:
@@ -226,13 +240,7 @@ class Dynamics:
         work = motion.work.reshape(len(motion.work), -1)
         if len(damping.times) or not work[newmark.PLASTIC].any():
             return np.zeros(work.shape[1])
-        stressed = packed(-motion.resting_force)
-        add_internal_force(model.elements, packed(stepper.total_stress), 1.0, stressed)
-        stepper.add_member_force(stressed)
-        forces = stressed.reshape(model.dofs, -1).T
-        elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
-        slid = self.displacement(stepper).reshape(elastic.shape) - elastic
-        slid[model.springs.own] = 0
+        slid = self._slid(stepper)
         plastic = np.maximum(work[newmark.PLASTIC], 1e-100)
         drag = (slid * (for_both_axes(model.nodal_mass(damping.mass)) @ slid)).sum(axis=0)
         against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
@@ -241,6 +249,24 @@ class Dynamics:
         least = min(LEAST_SLIDE, LEAST_SHARE * float(np.ptp(model.coordinates[:, 1])))
         matters = np.abs(slid).max(axis=0) * (1 + share) > least
         return np.where(matters, share, 0.0)
+
+    def _slid(self, stepper: Stepper) -> Floats:
+        """The displacement less its elastic part, (degrees of freedom, samples)."""
+        model, stressed = self.model, packed(-stepper.motion.resting_force)
+        add_internal_force(model.elements, packed(stepper.total_stress), 1.0, stressed)
+        stepper.add_member_force(stressed)
+        forces = stressed.reshape(model.dofs, -1).T
+        elastic = np.column_stack([self._shaken.elastic_displacement(force) for force in forces])
+        slid = self.displacement(stepper).reshape(elastic.shape) - elastic
+        slid[model.springs.own] = 0
+        return slid
+
+    def slide(self, stepper: Stepper) -> Floats:
+        """What yielding has left, without the vibration: at each monitor and then at most, for each
+        sample."""
+        slid = self._slid(stepper)
+        largest = np.linalg.norm(_by_node(slid), axis=1).max(axis=0)
+        return np.vstack([np.linalg.norm(self._at_monitors(slid), axis=1), largest])
 
     def displacement(self, stepper: Stepper) -> Floats:
         """Of every node, relative to the base: (nodes, 2), and then the samples of a batch. The nodes that
@@ -254,7 +280,7 @@ class Dynamics:
 
     def monitor_acceleration(self, stepper: Stepper) -> Floats:
         """Absolute, in g."""
-        return (self._at_monitors(stepper.motion.acceleration) + stepper.loading[:2]) / G
+        return (self._at_monitors(stepper.motion.acceleration) + stepper.loading.ground) / G
 
     def _at_monitors(self, values: Floats) -> Floats:
         nodes, weights = self._monitors

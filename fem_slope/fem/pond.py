@@ -32,9 +32,9 @@ class Pond(NamedTuple):
         rows, columns = np.meshgrid(self.dofs, self.dofs, indexing="ij")
         return sparse.csr_array((self.mass.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
 
-    def carried(self, horizontal: float, vertical: float) -> Floats:
+    def carried(self, ground: Floats) -> Floats:
         """The mass times one acceleration throughout."""
-        return self.mass @ np.where(self.dofs % 2, vertical, horizontal)
+        return self.mass @ ground[self.dofs % 2]
 
 
 NO_POND = Pond(np.zeros(0, np.int64), np.zeros((0, 0)))

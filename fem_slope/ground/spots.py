@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from fem_slope.case.model import Case
-from fem_slope.case.section import Strips
+from fem_slope.case.section import Strips, occupied_by
 from fem_slope.ground.curves.places import PlacedCurves
 from fem_slope.ground.points import Conditions, conditions_at, sites_at
 from fem_slope.ground.properties import mean_properties
@@ -19,7 +20,7 @@ from fem_slope.ground.stiffness import (
 from fem_slope.ground.strength.asking import lines_at
 from fem_slope.motion.measures import velocity
 from fem_slope.motion.shaking import Shaking
-from fem_slope.support.arrays import Floats
+from fem_slope.support.arrays import Floats, Ints
 
 EFFECTIVE_STRAIN = 0.65  # of the peak: the uniform cycles that stand for a record
 MOST_STRAIN = 0.01  # past which one modulus no longer describes a soil
@@ -28,7 +29,7 @@ SPOTS = 200
 
 
 class Spots(NamedTuple):
-    """Points spread through one material."""
+    """Some points of the ground: by default, spread through one material."""
 
     points: Floats
     conditions: Conditions
@@ -37,9 +38,11 @@ class Spots(NamedTuple):
 
     @classmethod
     def of(cls, case: Case, number: int) -> "Spots":
-        points = spread_through(case.section.strips, number)
-        found, material = conditions_at(case, *points.T), np.full(len(points), number)
-        poisson = poissons_ratios(case)[number]
+        return cls.at(case, spread_through(case.section.strips, number), np.full(SPOTS, number))
+
+    @classmethod
+    def at(cls, case: Case, points: Floats, material: Ints) -> "Spots":
+        found, poisson = conditions_at(case, *points.T), poissons_ratios(case)[material]
         mean_stress = np.maximum(found.vertical_stress * (1 + poisson) / (3 - 3 * poisson), LEAST_STRESS)
         elasticity = Elasticity.of(case, material, material_density(case)[material], mean_stress)
         return cls(points, found, PlacedCurves(case, material, mean_stress), elasticity)
@@ -74,6 +77,27 @@ def spread_through(strips: Strips, material: int) -> Floats:
     )
     x = strips.x[strip[chosen]] + across * np.diff(strips.x)[strip[chosen]]
     return np.column_stack([x, low + up * (high - low)])
+
+
+def sliding_period(case: Case, underside: Floats) -> float | None:
+    """Of the mass above a line, at small strain; None if some of it has no stiffness.
+
+    Each column has four times the travel time of a shear wave, and counts by its height. That gives the usual
+    4 H / Vs for a slab, and 2.7 H / Vs for a wedge.
+    """
+    x = np.interp((np.arange(20) + 0.5) / 20, [0, 1], underside[[0, -1], 0])
+    foot, top = np.interp(x, *underside.T), np.interp(x, *case.section.ground.T)
+    y = foot[:, None] + np.outer(top - foot, (np.arange(20) + 0.5) / 20)
+    points, material = np.column_stack([np.repeat(x, 20), y.ravel()]), np.full(y.size, -1)
+    for number in case.section.materials:
+        material[shapely.intersects_xy(occupied_by(case.section, [number]), *points.T)] = number
+    soils, inside = list(case.materials.values()), material >= 0
+    moved = [soils[number] for number in set(material[inside].tolist())]
+    if not moved or not all(each.has_stiffness and each.mean("unit_weight") for each in moved):
+        return None
+    slowness, height = np.zeros(y.size), np.maximum(top - foot, 1e-9)
+    slowness[inside] = 1 / Spots.at(case, points[inside], material[inside]).elasticity.wave_speed
+    return 4 * float(np.average(height * slowness.reshape(y.shape).mean(axis=1), weights=height))
 
 
 def guessed_strain(curves: PlacedCurves, elasticity: Elasticity, weight: Floats, shaking: Shaking) -> Floats:

@@ -63,19 +63,28 @@ def response_spectrum(
 ) -> Floats:
     """Pseudo-spectral acceleration (g), ω² max |u|, of an oscillator of each period (s).
 
-    The recurrence is exact for accelerations that vary linearly between samples.
+    The recurrence is exact for accelerations that vary linearly between samples. Several histories, one a
+    row, give a row each.
     """
     from scipy.signal import cont2discrete, lfilter
 
-    spectrum = np.empty(len(periods))
+    spectrum = np.empty((*acceleration.shape[:-1], len(periods)))
     for index, period in enumerate(periods):
         substeps = min(math.ceil(_POINTS_PER_PERIOD * dt / period), _MAX_SUBSTEPS)
         # The peak may come in the free vibration after the record.
-        quiet = min(math.ceil(period / dt), 100_000)
-        samples = np.arange((len(acceleration) + quiet) * substeps) / substeps
-        ground = np.interp(samples, np.arange(len(acceleration)), acceleration, right=0.0)
+        ground = _refined(acceleration, substeps, quiet=min(math.ceil(period / dt), 100_000))
         phase = 2 * math.pi * dt / substeps / period
         oscillator = ([1.0], [1.0, 2 * damping_ratio, 1.0])
         numerator, denominator, _ = cont2discrete(oscillator, phase, method="foh")
-        spectrum[index] = np.abs(lfilter(numerator.ravel(), denominator, ground)).max()
+        spectrum[..., index] = np.abs(lfilter(numerator.ravel(), denominator, ground)).max(axis=-1)
     return spectrum
+
+
+def _refined(acceleration: Floats, substeps: int, quiet: int) -> Floats:
+    """Interpolated, and followed by some steps of nothing."""
+    *rows, count = acceleration.shape
+    ground = np.zeros((*rows, count + quiet, substeps))
+    ground[..., :count, 0], change = acceleration, np.diff(acceleration)
+    for part in range(1, substeps):
+        ground[..., : count - 1, part] = acceleration[..., :-1] + part / substeps * change
+    return ground.reshape(*rows, -1)

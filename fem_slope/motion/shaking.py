@@ -4,11 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_slope.case.motion import Motion, RecordSource
+from fem_slope.case.model import Case
+from fem_slope.case.motion import STRONG_PHASE, SYNTHETIC, Motion, RecordSource, is_synthetic
+from fem_slope.case.spectrum import Spectrum
 from fem_slope.motion import processing
+from fem_slope.motion.design_spectra import (
+    USUAL_PERIODS,
+    coverage_doubts,
+    describe,
+    design_peak,
+    matching_factor,
+)
 from fem_slope.motion.measures import integrate, velocity
 from fem_slope.motion.readers import read_records
 from fem_slope.motion.record import Record, looks_horizontal
+from fem_slope.motion.synthetic import Generator, generator_for
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -38,18 +48,93 @@ class Shaking(Frozen):
         return np.arange(len(self.horizontal)) * self.dt
 
 
-def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shaking:
+class Earthquake:
+    """The records of a [motion] table, read once. A synthetic one is drawn anew for each shaking."""
+
+    def __init__(self, motion: Motion | None, time_step: float | None, spectrum: Spectrum | None) -> None:
+        if motion is None:
+            raise InputError(
+                'the case has no earthquake; add a [motion] table with horizontal = "el-centro-180"'
+            )
+        self._motion, self._time_step, self._spectrum = motion, time_step, spectrum
+        self._warnings: list[str] = []
+        self._generator = _generator(motion, spectrum, self._warnings)
+        self._read = {
+            direction: _read(source, direction, self._warnings)
+            for direction in DIRECTIONS
+            if (source := getattr(motion, direction)) is not None and not is_synthetic(source)
+        }
+
+    @classmethod
+    def of(cls, case: Case) -> "Earthquake":
+        return cls(case.motion, case.dynamics.time_step, case.spectrum)
+
+    @property
+    def size(self) -> int:
+        """The standard normals that a shaking takes: none unless it is synthetic."""
+        return self._generator.size if self._generator else 0
+
+    @property
+    def nominal_peak(self) -> float | None:
+        """The horizontal peak that is asked for, in g: motion.pga, or else that of the spectrum."""
+        return self._motion.pga or (design_peak(self._spectrum) if self._spectrum else None)
+
+    def shaking(self, normals: Floats | None = None) -> Shaking:
+        """Without `normals`, a synthetic motion is that of motion.seed."""
+        read, seed = self._read, self._motion.seed or 0
+        if self._generator and self._spectrum:
+            label = f"synthetic, drawn{f' with seed {seed}' * (normals is None)} from motions whose mean is "
+            normals = np.random.default_rng(seed).standard_normal(self.size) if normals is None else normals
+            drawn = Record(SYNTHETIC, self._generator.dt, self._generator.motions(normals))
+            read = {"horizontal": (drawn, label + describe(self._spectrum)), **read}
+        return _processed(read, self._motion, self._time_step, self._spectrum, list(self._warnings))
+
+
+def build_shaking(
+    motion: Motion | None, time_step: float | None = None, spectrum: Spectrum | None = None
+) -> Shaking:
     """Read and process the records, at `time_step` or else at the finer of their steps."""
-    if motion is None:
-        raise InputError('the case has no earthquake; add a [motion] table with horizontal = "el-centro-180"')
-    warnings: list[str] = []
-    records, labels, whole = {}, {}, {}
-    for direction in DIRECTIONS:
-        if (source := getattr(motion, direction)) is not None:
-            record, labels[direction] = _read(source, direction, warnings)
-            records[direction] = _prepared(record, motion, direction, warnings)
-            whole[direction] = record
-    factors = _scale_factors(records, motion, warnings)
+    return Earthquake(motion, time_step, spectrum).shaking()
+
+
+def shaking_of(case: Case) -> Shaking:
+    return Earthquake.of(case).shaking()
+
+
+def _generator(motion: Motion, spectrum: Spectrum | None, warnings: list[str]) -> Generator | None:
+    drawn = is_synthetic(motion.horizontal)
+    if spectrum is None and (drawn or motion.match_periods):
+        key = 'horizontal = "synthetic"' if drawn else "match_periods"
+        raise InputError(
+            f"motion.{key} needs a case with a [spectrum] table, such as "
+            'code = "eurocode-8", type = 1, ground = "B", ag = 0.25'
+        )
+    if spectrum and (drawn or motion.match_periods):
+        warnings += coverage_doubts(spectrum, motion.match_periods or USUAL_PERIODS)
+    if not (drawn and spectrum):
+        warnings += [
+            f'motion.{key} has no effect on a recorded motion; it goes with horizontal = "synthetic".'
+            for key in ("seed", "strong_phase")
+            if getattr(motion, key) is not None
+        ]
+        return None
+    generator = generator_for(spectrum, motion.strong_phase or STRONG_PHASE)
+    warnings += generator.doubts
+    return generator
+
+
+def _processed(
+    read: dict[str, tuple[Record, str]],
+    motion: Motion,
+    time_step: float | None,
+    spectrum: Spectrum | None,
+    warnings: list[str],
+) -> Shaking:
+    """`read` has each direction's record and its label."""
+    records = {
+        direction: _prepared(whole, motion, direction, warnings) for direction, (whole, _) in read.items()
+    }
+    factors = _scale_factors(records, motion, spectrum, warnings)
     dt = time_step or min(record.dt for record in records.values())
     count = _count(motion, list(records.values()), dt)
     ready = {
@@ -68,7 +153,7 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
             histories[direction] = _placed(record.acceleration, delay * (direction == "vertical"), count)
             applied = np.abs(histories[direction]).max()
             description.append(
-                f"The {direction} record is {labels[direction]}, multiplied by {factors[direction]:.4g}; "
+                f"The {direction} record is {read[direction][1]}, multiplied by {factors[direction]:.4g}; "
                 f"it peaks at {applied:.4g} g."
             )
             if direction == next(iter(ready)) and applied < 0.95 * record.pga:
@@ -82,7 +167,7 @@ def build_shaking(motion: Motion | None, time_step: float | None = None) -> Shak
             f"motion.directions = {motion.directions!r}, but motion.{motion.directions} is not given"
         )
     description += _describe(motion, list(records.values()), dt, delay, count)
-    left_out = _left_out(next(iter(whole.values())), motion, (count - 1) * dt)
+    left_out = _left_out(next(iter(read.values()))[0], motion, (count - 1) * dt)
     return Shaking(
         dt, histories["horizontal"], histories["vertical"], tuple(description), tuple(warnings), left_out
     )
@@ -149,12 +234,18 @@ def drift_warning(record: Record) -> str | None:
     )
 
 
-def _scale_factors(records: dict[str, Record], motion: Motion, warnings: list[str]) -> dict[str, float]:
+def _scale_factors(
+    records: dict[str, Record], motion: Motion, spectrum: Spectrum | None, warnings: list[str]
+) -> dict[str, float]:
     horizontal = vertical = 1.0
     peak = motion.pga
     if "horizontal" in records:
         if peak is not None:
             horizontal = vertical = processing.scale_to(records["horizontal"], peak)
+        elif spectrum and motion.match_periods:
+            horizontal = vertical = matching_factor(
+                spectrum, records["horizontal"], motion.match_periods, warnings
+            )
         peak = horizontal * records["horizontal"].pga
     elif (peak is None) != (motion.vertical_ratio is None):
         raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem_slope.reliability.intervals import reliability_index
+from fem_slope.reliability.levels import Levels
 from fem_slope.reliability.variables import Variables
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
@@ -31,7 +32,7 @@ class Estimate(Frozen):
     interval: tuple[float, float] | None = None
     """95 % confidence; None for a method that does not sample."""
     is_bound: bool = False
-    """No sample failed, so all that is known is that the probability lies below `pf`."""
+    """All that is known is that the probability lies below `pf`, as when no sample failed."""
     evaluations: int = 0
     failures: int = 0
     unresolved: int = 0
@@ -49,6 +50,10 @@ class Estimate(Frozen):
     sensitivities: Mapping[str, float] | None = None
     """A unit vector, positive where raising the variable raises the margin."""
     warnings: tuple[str, ...] = ()
+    shifts: Mapping[str, float] | None = None
+    """How many deviations from its median each variable lies in the samples that fail, the farthest first."""
+    levels: Levels | None = field(default=None, repr=False)
+    """Those of subset simulation."""
 
     @property
     def beta(self) -> float:

@@ -36,6 +36,11 @@ class PointField:
         # The nugget keeps coincident points and very long lengths positive definite.
         return np.linalg.cholesky(np.exp(-distance) + 1e-11 * np.eye(self.size))
 
+    @cached_property
+    def deviation_of_mean(self) -> float:
+        """Of the mean over the sites."""
+        return float(np.linalg.norm(self._factor.mean(axis=0)))
+
     def correlate(self, normals: Floats) -> Floats:
         """Field values (samples, size) from independent normals of the same shape."""
         return normals @ self._factor.T
@@ -80,6 +85,12 @@ class GridField:
         """Cells in one correlation length, in the direction that has fewer."""
         return min(self.horizontal / self.cell_width, self.vertical / self.cell_height)
 
+    @property
+    def deviation_of_mean(self) -> float:
+        """Of the mean over the sites."""
+        across = _mean_correlation(self.columns, self.cell_width / self.horizontal)
+        return math.sqrt(across * _mean_correlation(self.rows, self.cell_height / self.vertical))
+
     def locate(self, points: Floats) -> Ints:
         """The site of each point; a point outside the grid takes the nearest cell."""
         column = np.clip((points[:, 0] - self.left) // self.cell_width, 0, self.columns - 1)
@@ -104,6 +115,11 @@ def field_at(points: Floats, horizontal: float, vertical: float) -> tuple[Field,
         return PointField(points, horizontal, vertical), np.arange(len(points))
     grid = GridField.covering(points, horizontal, vertical, cells_per_length=40)
     return grid, grid.locate(points)
+
+
+def _mean_correlation(count: int, spacing: float) -> float:
+    lags = np.arange(1, count)
+    return float(count + 2 * (count - lags) @ np.exp(-spacing * lags)) / count**2
 
 
 def _autoregress(values: Floats, spacing: float) -> None:

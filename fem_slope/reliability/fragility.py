@@ -57,32 +57,109 @@ def fit_fragility(intensity: Floats, failed: np.ndarray) -> Fragility:
         )
     if not (np.isfinite(intensity) & (intensity > 0)).all():
         raise InputError("each intensity must be a number above 0")
-    records, _, samples = failed.shape
-    logs = np.broadcast_to(np.log(intensity), failed.shape[:2])
-    levels, level_of = np.unique(logs.ravel(), return_inverse=True)
-    failures = np.bincount(level_of, failed.sum(axis=2).ravel()).astype(float)
-    counts = _Counts(levels, failures, np.bincount(level_of) * samples - failures)
+    return Evidence.of_runs(intensity, failed).fragility()
 
-    at = np.linspace(levels[0] - math.log(4), levels[-1] + math.log(1.5), 60)
-    best, slope = _best_fit(counts, at)
-    peak = _profile(counts, at[:1], best[:1])[0]
-    if note := _why_no_curve(counts, slope):
-        # No scatter to measure. This drop gives the exact binomial bound on independent units.
-        drop = np.full(len(at), -math.log(TAIL) * (samples if records > 1 else 1))
-        median = dispersion = None
-    else:
-        level = float(best[0] - slope * at[0])
-        drop = _allowed_drop(logs, failed, level, slope, at)
-        median, dispersion = math.exp(-level / slope), 1 / slope
 
-    def excess(probit: Floats) -> Floats:
-        return _profile(counts, at, probit)[0] - (peak - drop)
+class Evidence:
+    """Failures and survivals, (records, levels, samples), and the likeliest curve through them."""
 
-    middle = np.clip(best, -8, 8)
-    low = _root(lambda probit: -excess(probit), np.full(len(at), -8.0), middle, 20)
-    high = _root(excess, middle, np.full(len(at), 8.0), 20)
-    curve = np.full(len(at), np.nan) if note else ndtr(best)
-    return Fragility(median, dispersion, np.exp(at), curve, ndtr(low), ndtr(high), note)
+    def __init__(self, intensity: Floats, failures: Floats, survivals: Floats) -> None:
+        self.records = len(failures)
+        self._logs = np.broadcast_to(np.log(intensity), failures.shape[:2])
+        self._failures, self._survivals = failures, survivals
+        levels, level_of = np.unique(self._logs.ravel(), return_inverse=True)
+        totals = (np.bincount(level_of, each.sum(axis=2).ravel()) for each in (failures, survivals))
+        self.counts = _Counts(levels, *(np.where(each > 1e-9, each, 0.0) for each in totals))
+        self.level, self.slope = _best_fit(self.counts)
+        self.note = _why_no_curve(self.counts, self.slope)
+        self._peak = _profile(self.counts, levels[:1], self.level + self.slope * levels[:1])[0]
+
+    @classmethod
+    def of_runs(cls, intensity: Floats, failed: np.ndarray) -> "Evidence":
+        return cls(intensity, 1.0 * failed, 1.0 * ~failed)
+
+    @classmethod
+    def of_estimates(cls, intensity: Floats, parts: Floats, sizes: Floats) -> "Evidence":
+        """From what each independent sample adds to each probability, and the number of runs that each
+        probability is as good as, (records, levels)."""
+        if not np.ptp(intensity, axis=0).any():
+            # Records count alike. By its size, one that seldom fails would outweigh the rest.
+            chances = parts.sum(axis=2)
+            mean, variance = chances.mean(axis=0), (chances * (1 - chances) / sizes).mean(axis=0)
+            pooled = np.where(
+                variance > 1e-30, mean * (1 - mean) / np.maximum(variance, 1e-30), sizes.min(axis=0)
+            )
+            sizes = np.broadcast_to(np.minimum(pooled, sizes.max(axis=0)), sizes.shape)
+        return cls(intensity, parts * sizes[..., None], (1 / parts.shape[2] - parts) * sizes[..., None])
+
+    def fragility(self) -> Fragility:
+        counts = self.counts
+        at = np.linspace(counts.log_intensity[0] - math.log(4), counts.log_intensity[-1] + math.log(1.5), 60)
+        best, floor = self.level + self.slope * at, self._peak - self._allowed_drop(at)
+
+        def excess(probit: Floats) -> Floats:
+            return _profile(counts, at, probit)[0] - floor
+
+        middle = np.clip(best, -8, 8)
+        low = ndtr(_root(lambda probit: -excess(probit), np.full(len(at), -8.0), middle, 20))
+        high = ndtr(_root(excess, middle, np.full(len(at), 8.0), 20))
+        if self.note:
+            return Fragility(None, None, np.exp(at), np.full(len(at), np.nan), low, high, self.note)
+        return Fragility(
+            math.exp(-self.level / self.slope), 1 / self.slope, np.exp(at), ndtr(best), low, high
+        )
+
+    def plausible(self, at: float) -> tuple[Floats, Floats]:
+        """The levels and slopes of curves all round the edge of the 95 % region, for a quantity that depends
+        most on the curve about this log-intensity."""
+        counts, floor = self.counts, self._peak - self._allowed_drop(np.array([at]))
+        angles = np.linspace(0, 2 * math.pi, 90, endpoint=False)
+        variances, axes = np.linalg.eigh(np.linalg.pinv(self._information()))
+        directions = axes * np.sqrt(np.maximum(variances, 0)) @ [np.cos(angles), np.sin(angles)]
+
+        def curves(reach: Floats) -> Floats:
+            return np.array([[self.level], [self.slope]]) + np.exp(reach) * directions
+
+        def excess(reach: Floats) -> Floats:
+            levels, slopes = curves(reach)
+            likelihood = _likelihood(counts, levels[:, None] + slopes[:, None] * counts.log_intensity)
+            return np.where(slopes > _FLATTEST, likelihood - floor, -1.0)
+
+        levels, slopes = curves(_root(excess, np.full(len(angles), -5.0), np.full(len(angles), 10.0), 20))
+        return levels, slopes
+
+    def _information(self) -> Floats:
+        probits, design = self.level + self.slope * self._logs, self._design()
+        runs = (self._failures + self._survivals).sum(axis=2)
+        return np.einsum("rl,rli,rlj->ij", runs * _hazard(probits) * _hazard(-probits), design, design)
+
+    def _design(self) -> Floats:
+        return np.stack([np.ones_like(self._logs), self._logs], axis=-1)
+
+    def _allowed_drop(self, at: Floats) -> Floats:
+        """Half of χ², scaled by the design effect of clustering by sample and by record."""
+        records, _, samples = self._failures.shape
+        if self.note:
+            # No scatter to measure. This drop gives the exact binomial bound on independent units.
+            return np.full(len(at), -math.log(TAIL) * (samples if records > 1 else 1))
+        probits = (self.level + self.slope * self._logs)[..., None]
+        target = np.stack([np.ones_like(at), at])
+        influence = np.linalg.pinv(self._information()) @ target
+        own = self._failures * _hazard(probits) - self._survivals * _hazard(-probits)
+        scores = np.einsum("rls,rli->rsi", own, self._design())
+
+        def variance(clusters: Floats) -> Floats:
+            spread = clusters.T @ clusters * len(clusters) / max(len(clusters) - 1, 1)
+            return np.einsum("ia,ij,ja->a", influence, spread, influence)
+
+        independent = (target * influence).sum(axis=0)
+        by_pair = variance(scores.reshape(-1, 2))
+        within = np.maximum.reduce([independent, by_pair, variance(scores.sum(axis=0))])
+        squared_reach = reliability_index(TAIL) ** 2 * within
+        if records > 1:
+            between = np.maximum(variance(scores.sum(axis=1)) - by_pair, 0)
+            squared_reach += stdtrit(records - 1, 1 - TAIL) ** 2 * between
+        return squared_reach / independent / 2
 
 
 def _why_no_curve(counts: _Counts, slope: float) -> str:
@@ -116,6 +193,10 @@ def _hazard(probit: Floats) -> Floats:
     return np.exp(-0.5 * probit**2 - 0.5 * math.log(2 * math.pi) - log_ndtr(probit))
 
 
+def _likelihood(counts: _Counts, probits: Floats) -> Floats:
+    return log_ndtr(probits) @ counts.failures + log_ndtr(-probits) @ counts.survivals
+
+
 def _score(counts: _Counts, probits: Floats) -> Floats:
     return counts.failures * _hazard(probits) - counts.survivals * _hazard(-probits)
 
@@ -134,12 +215,11 @@ def _profile(counts: _Counts, at: Floats, probit: Floats, halvings: int = 16) ->
         next(ends),
         halvings,
     )
-    best = probits(log_slope)
-    return log_ndtr(best) @ counts.failures + log_ndtr(-best) @ counts.survivals, np.exp(log_slope)
+    return _likelihood(counts, probits(log_slope)), np.exp(log_slope)
 
 
-def _best_fit(counts: _Counts, at: Floats) -> tuple[Floats, float]:
-    """The probit of the likeliest curve at each of `at`, and its slope."""
+def _best_fit(counts: _Counts) -> tuple[float, float]:
+    """The level and the slope of the likeliest curve."""
     centre = counts.log_intensity.mean(keepdims=True)
 
     def rise(probit: Floats) -> Floats:
@@ -150,29 +230,4 @@ def _best_fit(counts: _Counts, at: Floats) -> tuple[Floats, float]:
 
     probit = _root(rise, np.array([-_FARTHEST]), np.array([_FARTHEST]), 42)
     slope = float(_profile(counts, centre, probit, 36)[1][0])
-    return probit + slope * (at - centre), slope
-
-
-def _allowed_drop(logs: Floats, failed: np.ndarray, level: float, slope: float, at: Floats) -> Floats:
-    """Half of χ², scaled by the design effect of clustering by sample and by record."""
-    records, _, samples = failed.shape
-    probits = level + slope * logs
-    rising, falling = _hazard(probits), _hazard(-probits)
-    design = np.stack([np.ones_like(logs), logs], axis=-1)
-    information = samples * np.einsum("rl,rli,rlj->ij", rising * falling, design, design)
-    target = np.stack([np.ones_like(at), at])
-    influence = np.linalg.pinv(information) @ target
-    scores = np.einsum("rls,rli->rsi", np.where(failed, rising[..., None], -falling[..., None]), design)
-
-    def variance(clusters: Floats) -> Floats:
-        spread = clusters.T @ clusters * len(clusters) / max(len(clusters) - 1, 1)
-        return np.einsum("ia,ij,ja->a", influence, spread, influence)
-
-    independent = (target * influence).sum(axis=0)
-    by_pair = variance(scores.reshape(-1, 2))
-    within = np.maximum.reduce([independent, by_pair, variance(scores.sum(axis=0))])
-    squared_reach = reliability_index(TAIL) ** 2 * within
-    if records > 1:
-        between = np.maximum(variance(scores.sum(axis=1)) - by_pair, 0)
-        squared_reach += stdtrit(records - 1, 1 - TAIL) ** 2 * between
-    return squared_reach / independent / 2
+    return float((probit - slope * centre)[0]), slope

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,13 @@ from fem_slope.reliability.intervals import (
     replicate_interval,
 )
 from fem_slope.reliability.sequences import lattice_points
+from fem_slope.reliability.shifts import mean_shifts
 from fem_slope.reliability.variables import Variables
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.progress import task
 
-KEPT_FAILURES = 100
+KEPT_FAILURES, RANKED_FAILURES = 100, 100_000
 VALUES_AT_ONCE = 1_000_000
 REPLICATES = 4
 MAX_UNIFORM_VARIABLES = 12
@@ -36,7 +38,7 @@ class MonteCarlo:
         require_random(variables)
         _require_samples(self.samples, 1)
         generator = np.random.default_rng(self.seed)
-        margins, failed_values = _evaluate_all(
+        margins, failing = _evaluate_all(
             lambda start, stop: generator.standard_normal((stop - start, variables.size)),
             self.samples,
             variables,
@@ -48,7 +50,7 @@ class MonteCarlo:
             + binomial_interval(failures[count - 1], count, unresolved[count - 1])
             for count in _checkpoints(10, self.samples)
         ]
-        return _estimate(margins, None, failed_values, np.array(convergence))
+        return _estimate(variables, margins, None, failing, np.array(convergence))
 
 
 @dataclass(frozen=True)
@@ -79,14 +81,14 @@ class WeightedUniform:
         normals = reach * (2 * lattice_points(self.samples, variables.size, REPLICATES, self.seed) - 1)
         weights = np.exp(-0.5 * np.einsum("ij,ij->i", normals, normals))
         weights /= weights.sum()
-        margins, failed_values = _evaluate_all(
+        margins, failing = _evaluate_all(
             lambda start, stop: normals[start:stop], self.samples, variables, limit_state
         )
         convergence = [
             (count, *_weighted_probability(margins[:count], weights[:count], outside))
             for count in _checkpoints(8 * REPLICATES, self.samples)
         ]
-        estimate = _estimate(margins, weights, failed_values, np.array(convergence))
+        estimate = _estimate(variables, margins, weights, failing, np.array(convergence))
         notes = list(estimate.warnings)
         if (effective := _effective_count(weights)) < 10:
             notes.append(
@@ -110,13 +112,31 @@ def _checkpoints(first: int, last: int) -> list[int]:
     return sorted({round(count) for count in np.geomspace(min(first, last), last, 40).tolist()})
 
 
+class _Failing(NamedTuple):
+    values: Floats
+    """Of the first few."""
+    standings: Floats
+    """Of the first many."""
+
+
+def block_size(variables: Variables, count: int) -> int:
+    """The samples to ask for at once, which bounds the memory."""
+    return max(1, min(VALUES_AT_ONCE // variables.size, max(500, count // 20), 50_000))
+
+
+def unresolved_notes(unresolved: int, samples: int) -> list[str]:
+    return [
+        f"{unresolved:,} of the {samples:,} samples could not be solved. They count as "
+        "failures in the estimate; its interval allows for either outcome."
+    ] * (unresolved > 0)
+
+
 def _evaluate_all(
     normals: Callable[[int, int], Floats], count: int, variables: Variables, limit_state: LimitState
-) -> tuple[Floats, Floats]:
-    """Every margin, and the values of the first failures, in blocks that bound the memory."""
-    block = max(1, min(VALUES_AT_ONCE // variables.size, max(500, count // 20), 50_000))
-    margins = np.empty(count)
-    kept = np.empty((0, variables.size))
+) -> tuple[Floats, _Failing]:
+    """Every margin, and the first failures."""
+    block, margins = block_size(variables, count), np.empty(count)
+    kept, standings = np.empty((0, variables.size)), np.empty((0, len(variables)))
     with task("Sampling", count) as advance:
         for start in range(0, count, block):
             stop = min(start + block, count)
@@ -124,8 +144,10 @@ def _evaluate_all(
             margins[start:stop] = evaluate(limit_state, values)
             failed = np.flatnonzero(margins[start:stop] <= 0)
             kept = np.vstack([kept, values[failed[: KEPT_FAILURES - len(kept)]]])
+            if room := RANKED_FAILURES - len(standings):
+                standings = np.vstack([standings, variables.standings(values[failed[:room]])])
             advance(stop - start)
-    return margins, kept
+    return margins, _Failing(kept, standings)
 
 
 def _effective_count(weights: Floats) -> float:
@@ -150,7 +172,7 @@ def _weighted_probability(margins: Floats, weights: Floats, outside: float) -> t
 
 
 def _estimate(
-    margins: Floats, weights: Floats | None, failed_values: Floats, convergence: Floats
+    variables: Variables, margins: Floats, weights: Floats | None, failing: _Failing, convergence: Floats
 ) -> Estimate:
     _, probability, low, high = convergence[-1].tolist()
     failures, unresolved = int((margins <= 0).sum()), int(np.isnan(margins).sum())
@@ -159,13 +181,11 @@ def _estimate(
     if is_bound:
         notes.append(
             f"None of the {len(margins):,} samples failed, so the failure probability is given as "
-            f"a bound: it is below {high:.2g}. Take more samples, or use FORM, to estimate it."
+            f"a bound: it is below {high:.2g}. Take more samples, or use subset or FORM, to estimate it."
         )
-    if unresolved:
-        notes.append(
-            f"{unresolved:,} of the {len(margins):,} samples could not be solved. They count as "
-            "failures in the estimate; its interval allows for either outcome."
-        )
+    notes += unresolved_notes(unresolved, len(margins))
+    ranked = len(failing.standings)
+    ranked_weights = np.ones(ranked) if weights is None else weights[margins <= 0][:ranked]
     finite = np.isfinite(margins)
     mean = std = None
     if finite.any():
@@ -183,7 +203,8 @@ def _estimate(
         margin_std=std,
         margins=margins,
         weights=weights,
-        failed_values=failed_values,
+        failed_values=failing.values,
         convergence=convergence,
         warnings=tuple(notes),
+        shifts=mean_shifts(variables.names, failing.standings, ranked_weights),
     )

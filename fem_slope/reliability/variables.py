@@ -45,6 +45,17 @@ class Variable:
         log_variance = math.log1p((self.std / self.mean) ** 2)
         return self.mean * np.exp(math.sqrt(log_variance) * normal - log_variance / 2)
 
+    def standing(self, values: Floats) -> Floats:
+        """The standard normal behind each row of values; for a field, that of its mean over the sites."""
+        if self.std == 0:
+            return np.zeros(len(values))
+        if self.distribution == "normal":
+            normal = (values - self.mean) / self.std
+        else:
+            log_variance = math.log1p((self.std / self.mean) ** 2)
+            normal = (np.log(values / self.mean) + log_variance / 2) / math.sqrt(log_variance)
+        return normal.mean(axis=1) / (1.0 if self.field is None else self.field.deviation_of_mean)
+
 
 class Variables:
     """The joint distribution of several variables.
@@ -100,6 +111,10 @@ class Variables:
                 normal = variable.field.correlate(normal)
             values[:, self.columns(variable.name)] = variable.from_normal(normal)
         return values
+
+    def standings(self, values: Floats) -> Floats:
+        """(samples, variables): how many deviations each variable lies above its median."""
+        return np.array([each.standing(values[:, self.columns(each.name)]) for each in self.members]).T
 
     def sensitivities(self, gradient: Floats) -> dict[str, float]:
         """A unit vector over the variables, from a gradient in the independent normals.

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from fem_slope.case.model import Case
 from fem_slope.ground.variability import has_random_strength
-from fem_slope.motion.shaking import build_shaking
+from fem_slope.motion.shaking import shaking_of
 from fem_slope.studies.catalogue import analysis_job
 from fem_slope.studies.execution.jobs import Job, Outcome
 from fem_slope.studies.execution.store import Store, case_digests, shaking_digest
@@ -69,7 +69,7 @@ def compare_load_cases(case: Case, store: Store) -> Comparison:
     jobs, inputs = [], {}
     for name in DIRECTIONS:
         variant = case.updated({"motion.directions": name})
-        shaking = build_shaking(variant.motion, variant.dynamics.time_step)
+        shaking = shaking_of(variant)
         inputs["a record"] = shaking_digest(shaking)  # the last holds both records
         jobs.append(analysis_job(name, "run", variant, {}, shaking))
     outputs, computed, warnings = _complete(case, "load-cases", jobs[::-1], inputs, store)
@@ -83,7 +83,7 @@ def compare_load_cases(case: Case, store: Store) -> Comparison:
 
 def compare_measures(case: Case, store: Store) -> Comparison:
     """Overall reliability beside the static, pseudo-static, mean and least."""
-    shaking = build_shaking(case.motion, case.dynamics.time_step)
+    shaking = shaking_of(case)
     if not has_random_strength(case):
         raise InputError(
             "no strength is random, so there are no reliabilities to compare; give one a deviation, "

@@ -11,6 +11,7 @@ from fem_slope.studies.execution.store import Store
 from fem_slope.studies.execution.workers import Execution
 from fem_slope.studies.samples.exceedance import Exceedance
 from fem_slope.studies.samples.resolving import resolve_samples
+from fem_slope.studies.suite import study_of
 from fem_slope.studies.sweep import Sweep, sweep
 from fem_slope.support.errors import InputError
 
@@ -33,7 +34,7 @@ def study(
     execution = Execution(workers, scheduler)
     if compare is not None and compare not in _COMPARISONS:
         raise InputError(f"compare = {compare!r} is unknown; use {' or '.join(map(repr, _COMPARISONS))}")
-    if compare is None and case.study is None:
+    if (table := study_of(case)) is None and compare is None:
         raise InputError(
             "the case has no [study] table; add one (an empty one re-solves 200 samples), "
             "or ask for --compare measures or --compare load-cases"
@@ -44,7 +45,5 @@ def study(
         )
         if compare is not None:
             return _COMPARISONS[compare](case, store)
-        assert case.study is not None
-        if case.study.analysis != "samples":
-            return sweep(case, case.study, store)
-        return resolve_samples(case, case.study, store)
+        assert table is not None
+        return (resolve_samples if table.analysis == "samples" else sweep)(case, table, store)

@@ -16,7 +16,8 @@ from fem_slope.lem.choices import METHODS, search_kind
 from fem_slope.lem.samples.limit_states import sampling_search
 from fem_slope.slip.surface import given_surface
 from fem_slope.studies.notes import once_each
-from fem_slope.studies.samples.resolving import plan_samples
+from fem_slope.studies.samples.plan import plan_samples
+from fem_slope.studies.suite import study_of
 from fem_slope.studies.sweep import SweepPlan
 from fem_slope.support.errors import InputError
 
@@ -24,14 +25,15 @@ from fem_slope.support.errors import InputError
 def check_case(case: Case) -> Check:
     """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
     checked = check_slope(case)
-    more = _inspect(case, case.study, checked.warnings) if case.study else []
+    study = study_of(case)
+    more = _inspect(case, study, checked.warnings) if study else []
     return replace(checked, warnings=(*checked.warnings, *more))
 
 
 def _inspect(case: Case, study: Study, said: tuple[str, ...]) -> list[str]:
     """The warnings that are not `said` already. A fault that would stop the study is raised."""
     if study.analysis == "samples":
-        quakes = plan_samples(case, study)[2]
+        quakes = plan_samples(case, study).quakes
         runs, notes = (
             len(quakes),
             [(f"With {each.label}", note) for each in quakes for note in each.shaking.warnings],

@@ -4,8 +4,14 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from fem_slope.case.model import Case
 from fem_slope.case.motion import RecordSource
 from fem_slope.case.study import Study
+
+
+def study_of(case: Case) -> Study | None:
+    """A hazard curve asks for re-solved samples, even with no [study]."""
+    return case.study or (Study() if case.hazard else None)
 
 
 def record_changes(study: Study) -> dict[str, dict[str, Any]]:

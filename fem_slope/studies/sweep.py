@@ -120,7 +120,7 @@ class SweepPlan:
             variant.section  # noqa: B018 (checks a mesh or drawing now)
             if not ANALYSES[self.study.analysis].shaken:
                 return variant, None
-            return variant, self._shaking_of(variant.motion, variant.dynamics.time_step)
+            return variant, self._shaking_of(variant.motion, variant.dynamics.time_step, variant.spectrum)
         except InputError as error:
             raise InputError(f"in the run with {run.label}: {error}") from None
 
@@ -144,6 +144,8 @@ def sweep(case: Case, study: Study, store: Store) -> Sweep:
         found, notes = outcome.get("outputs", {}), outcome.get("warnings", ())
         rows.append(SweepRow(run.inputs, found, outcome["status"], outcome.get("message"), notes))
     outputs, notes = _chosen_outputs(case, study, rows)
+    if case.hazard:
+        notes.append('[hazard] plays no part in a sweep; for annual rates, use study.analysis = "samples".')
     return Sweep(case, study.analysis, tuple(rows), outputs, computed, (*notes, *_warnings(rows)))
 
 

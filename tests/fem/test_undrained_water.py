@@ -19,7 +19,7 @@ def forces(case, horizontal, vertical):
     model = Model.of(case, triangulate(case, case.mesh.size))
     pond = pond_on(case, model, Boundary.of(model, case.section))
     assert np.linalg.eigvalsh(pond.mass).min() > -1e-9
-    return np.bincount(pond.dofs % 2, pond.carried(horizontal, vertical)) / (9.81 / 9.80665)
+    return np.bincount(pond.dofs % 2, pond.carried(np.array([horizontal, vertical]))) / (9.81 / 9.80665)
 
 
 def test_a_wall_carries_westergaards_mass(layer, facing):

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from fem_slope.analyses.empirical import Empirical, empirical_displacements
 from fem_slope.analyses.time_history import block_comparison
 from fem_slope.analyses.time_history.doubts import (
     missed_mechanism_doubts,
@@ -32,11 +33,11 @@ from fem_slope.fem.doubts import softening_doubts
 from fem_slope.fem.laws.custom import MaterialLaw
 from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
-from fem_slope.ground.spots import slower, wave_speeds
+from fem_slope.ground.spots import sliding_period, slower, wave_speeds
 from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
-from fem_slope.motion.shaking import Shaking, build_shaking
+from fem_slope.motion.shaking import Shaking, shaking_of
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
@@ -56,7 +57,7 @@ def time_history(
     """
     refuse_keys(case, "run")
     case, notes = with_column_sides(with_a_monitor(case) if is_site_study(case) else case)
-    shaking = shaking or build_shaking(case.motion, case.dynamics.time_step)
+    shaking = shaking or shaking_of(case)
     if law is not None and "mohr-coulomb" not in case.dynamics.models:
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
     if law is not None and law.name in case.dynamics.models:
@@ -85,6 +86,7 @@ def _gathered(
     yielding = [each for name, each in responses.items() if name not in LINEAR] or [first]
     flows = any(each.flows for each in yielding)
     pool, clipped = rest.pool, rest.samples.clipped if rest.samples else 0.0
+    block = None if flows else slices.yielding and block_comparison.compare(slices.yielding, shaking, masses)
     warnings = (
         *case_doubts(case),
         *curve_doubts(case),
@@ -115,12 +117,16 @@ def _gathered(
         responses=responses,
         strong_phase=strong_phase(shaking),
         clipped=clipped,
-        block=None
-        if flows
-        else slices.yielding and block_comparison.compare(slices.yielding, shaking, masses),
+        block=block,
         warnings=warnings,
         limits=slices.limits(),
+        empirical=_empirical(case, shaking, block) if block else None,
     )
+
+
+def _empirical(case: Case, shaking: Shaking, block: block_comparison.BlockComparison) -> Empirical | None:
+    magnitude = case.motion.magnitude if case.motion else None
+    return empirical_displacements(block.ky, shaking, magnitude, sliding_period(case, block.surface.points))
 
 
 def _wave_speeds(rest: AtRest, shaking: Shaking, responses: Mapping[str, Response]) -> Floats:

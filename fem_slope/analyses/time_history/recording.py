@@ -108,7 +108,7 @@ class Recorder:
         )
         if self._sliding_mass is not None:
             self.mass_acceleration[step] = (
-                self._sliding_mass @ stepper.motion.acceleration + stepper.loading.horizontal
+                self._sliding_mass @ stepper.motion.acceleration + stepper.loading.ground[0]
             ) / G
         if self.site:
             self.site.record(step, stepper)
@@ -158,7 +158,7 @@ class Recorder:
             float(self._time[step]),
             model.coordinates[model.in_soil],
             self.dynamics.displacement(stepper)[model.in_soil],
-            (stepper.motion.acceleration.reshape(-1, 2)[model.in_soil] + stepper.loading[:2]) / G,
+            (stepper.motion.acceleration.reshape(-1, 2)[model.in_soil] + stepper.loading.ground) / G,
             model.points,
             np.repeat(model.elements.weight, 3),
             model.point_material,

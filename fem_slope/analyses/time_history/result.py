@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from fem_slope.analyses.empirical import Empirical
 from fem_slope.analyses.time_history.block_comparison import BlockComparison
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.site import Site
@@ -54,6 +55,8 @@ class TimeHistory(Result):
     limits: tuple[str, ...] = ()
     """What the search covered."""
     unused_keys: tuple[str, ...] = ()
+    empirical: Empirical | None = None
+    """What published regressions give for the block's ky and the motion."""
 
     @property
     def sites(self) -> dict[str, Site]:
@@ -73,5 +76,6 @@ class TimeHistory(Result):
             "strong_phase": self.strong_phase,
             "clipped": self.clipped,
             "block": block and {"ky": block.ky, "rigid": block.rigid, "decoupled": block.decoupled},
+            "empirical": self.empirical and self.empirical.summary(),
             "responses": {name: response.summary() for name, response in self.responses.items()},
         }

@@ -105,7 +105,7 @@ class SiteRecorder:
     def _follow_acceleration(self, step: int, stepper: Stepper) -> None:
         """In blocks that overlap, since steadying a step takes its neighbours."""
         recent, ends = self._recent, step == len(self._loops) - 1
-        recent.append(self._gauges.horizontal @ stepper.motion.acceleration + stepper.loading.horizontal)
+        recent.append(self._gauges.horizontal @ stepper.motion.acceleration + stepper.loading.ground[0])
         if len(recent) == BLOCK or ends:
             whole = slice(REACH * (step >= BLOCK), None if ends else -REACH)
             peak = np.abs(steadied(np.array(recent), stepper.system.ringing)[whole]).max(axis=0)

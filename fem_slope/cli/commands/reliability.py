@@ -10,7 +10,10 @@ def command(
     case: CaseFile,
     method: Method = None,
     sampler: Annotated[
-        str, typer.Option(metavar="NAME", help="monte-carlo, weighted-uniform or form.")
+        str,
+        typer.Option(
+            metavar="NAME", help="monte-carlo, weighted-uniform, form, or subset for rare failures."
+        ),
     ] = "monte-carlo",
     search: Annotated[
         str | None,

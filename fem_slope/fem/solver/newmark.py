@@ -78,8 +78,7 @@ class Scheme(NamedTuple):
 class Forcing(NamedTuple):
     """The means over a step of the ground's acceleration (m/s²), and of the forces on ``edge_dofs``."""
 
-    horizontal: float
-    vertical: float
+    ground: Floats  # horizontal and vertical, for each sample
     edge_force: Floats
 
 
@@ -173,7 +172,7 @@ def _predict(structure: Structure, dt: float, forcing: Forcing, motion: Kinemati
             dof = 2 * node + axis
             rate = load(motion.shed_rate, dof)
             assumed = dt * choose(rate * rate > 0.0, rate + load(motion.shed_trend, dof), 0.0)
-            inertia = load(structure.nodal_mass, node) * (forcing.vertical if axis else forcing.horizontal)
+            inertia = load(structure.nodal_mass, node) * load(forcing.ground, axis)
             carried = load(motion.unbalanced, dof) + (4.0 / dt) * load(motion.momentum, dof)
             store(scratch.assumed, dof, assumed)
             store(scratch.movement, dof, carried - 2.0 * inertia + assumed)
@@ -251,7 +250,7 @@ def _update_momentum(
     structure: Structure, rate: float, forcing: Forcing, motion: Kinematics, movement: Floats
 ) -> None:
     """Also adds the work of the shaking and of mass-proportional damping, which take the same pass."""
-    mass = structure.mass
+    mass, horizontal, vertical = structure.mass, load(forcing.ground, 0), load(forcing.ground, 1)
     shaking = damped = zero_like(movement)
     for node in range(len(structure.nodal_mass)):
         moment_x = moment_y = drag_x = drag_y = zero_like(movement)
@@ -265,7 +264,7 @@ def _update_momentum(
         store(motion.momentum, 2 * node, 2.0 * rate * moment_x - load(motion.momentum, 2 * node))
         store(motion.momentum, 2 * node + 1, 2.0 * rate * moment_y - load(motion.momentum, 2 * node + 1))
         x, y = load(movement, 2 * node), load(movement, 2 * node + 1)
-        shaking -= load(structure.nodal_mass, node) * (forcing.horizontal * x + forcing.vertical * y)
+        shaking -= load(structure.nodal_mass, node) * (horizontal * x + vertical * y)
         damped += drag_x * x + drag_y * y
     _add(motion.work, SHAKING, shaking)
     _add(motion.work, DAMPED, rate * damped)

@@ -36,12 +36,11 @@ STRONG = 0.1  # g
 class Loading(NamedTuple):
     """At one instant: the ground's acceleration (m/s²), and the forces on the absorbing boundaries."""
 
-    horizontal: float
-    vertical: float
+    ground: Floats  # horizontal and vertical, for each sample
     edge_force: Floats
 
     def midway_to(self, other: "Loading") -> "Loading":
-        return Loading(*(0.5 * (first + second) for first, second in zip(self, other, strict=True)))  # type: ignore[operator, arg-type]
+        return Loading(0.5 * (self.ground + other.ground), 0.5 * (self.edge_force + other.edge_force))
 
 
 class System:
@@ -146,7 +145,7 @@ class Stepper:
         system: System,
         strength: PointStrength,
         start: PointState,
-        ground: tuple[float, float],
+        ground: Floats,
         law: MaterialLaw | None = None,
     ) -> None:
         self.system, self.strength = system, strength.copy()
@@ -163,8 +162,10 @@ class Stepper:
         self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], relaxation, zeros(4, width))  # type: ignore[call-arg]
         add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
         self.add_member_force(self.motion.resting_force)
-        self.motion.acceleration.T[...] = system.acceleration_from_rest(*ground)
-        self.loading = Loading(*ground, zeros(len(system.structure.edge_dofs), width))
+        distinct, own = np.unique(ground.reshape(2, -1).T, axis=0, return_inverse=True)
+        first = np.array([system.acceleration_from_rest(*each) for each in distinct])
+        self.motion.acceleration.T[...] = first[own.ravel()]
+        self.loading = Loading(ground, zeros(len(system.structure.edge_dofs), width))
         self._smoothing = Smoothing(self.motion, system.smoothing) if system.smoothing else None
         self.water = system.water and MovingWater(system.water, system.model.elements, self.motion)
         self.build_up = strength.liquefiable and BuildUp(self.strength, self.state)

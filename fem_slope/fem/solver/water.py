@@ -64,14 +64,14 @@ class MovingWater:
         """Add the pond's part of the right-hand side of a step."""
         pond = self._pond
         momentum = pond.mass @ self._motion.velocity[pond.dofs]
-        force[pond.dofs] += (4 / dt * momentum.T - 2 * pond.carried(*forcing[:2])).T
+        force[pond.dofs] += 4 / dt * momentum - 2 * pond.carried(forcing.ground)
 
     def follow(self, dt: float, forcing: newmark.Forcing, movement: Floats) -> None:
         """After a step is committed."""
         pond, motion = self._pond, self._motion
         _squeeze(self._elements, self._pores, 1 / dt, movement, self.pressure, motion.unbalanced, motion.work)
         if len(pond.dofs):
-            motion.work[newmark.SHAKING] -= pond.carried(*forcing[:2]) @ movement[pond.dofs]
+            motion.work[newmark.SHAKING] -= (pond.carried(forcing.ground) * movement[pond.dofs]).sum(axis=0)
 
     def energies(self) -> tuple[float, float]:
         """Kinetic and stored, of one response."""

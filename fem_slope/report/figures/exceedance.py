@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.report.figures.section import add_legend
 from fem_slope.report.figures.style import BLUE, GREY, SERIES, VERMILION
-from fem_slope.studies.samples.exceedance import Exceedance, Scenario
+from fem_slope.studies.samples.exceedance import Exceedance, Scenario, gravity_failure_of
 from fem_slope.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def displacement_grid(result: Exceedance) -> Floats:
 def curve(scenario: Scenario, grid: Floats) -> Floats:
     """Rows of the share that exceeds each displacement, and the two ends of its interval."""
     shares = [scenario.exceedance(limit) for limit in grid]
-    return np.array([(share.count / len(scenario.displacement), *share.interval) for share in shares]).T
+    return np.array([(share.estimate, *share.interval) for share in shares]).T
 
 
 def draw_exceedance(figure: "Figure", result: Exceedance) -> None:
@@ -49,14 +49,22 @@ def draw_exceedance(figure: "Figure", result: Exceedance) -> None:
         for dashes, (model, indices) in zip(_DASHES, result.scenarios[0].frozen_stress.items(), strict=False):
             label = f"1 − p_so, {model}"
             axes.axhline(1 - (indices["p_so"] or 0), color=VERMILION, linestyle=dashes, label=label)
-    if (fallen := 1 - result.scenarios[0].stands.mean()) > 0:
+    if (fallen := gravity_failure_of(result.scenarios).estimate) > 0:
         axes.axhline(fallen, color=GREY, linestyle="-.", linewidth=0.9, label="cannot stand under gravity")
     axes.vlines(result.limits, 0, 1, color=GREY, linewidth=0.5, alpha=0.6, label="limits")
     axes.set(xscale="log", xlim=grid[[0, -1]], ylim=(0, 1.01), ylabel="Probability of exceedance")
+    _show_the_rare(axes, result)
     axes.set_xlabel(f"Permanent displacement {place(result)} (m)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
     add_legend(figure, columns=3 if len(groups) == 1 else 4)
+
+
+def _show_the_rare(axes: "Axes", result: Exceedance) -> None:
+    """What subset simulation finds would be lost on a plain scale."""
+    rarest = min((each.levels.probabilities[-1] for each in result.scenarios if each.levels), default=1)
+    if rarest < 1:
+        axes.set(ylim=(rarest / 50, 1.3), yscale="log")
 
 
 def place(result: Exceedance) -> str:
@@ -95,12 +103,13 @@ def _draw_fragility_panel(axes: "Axes", result: Exceedance, limit: float) -> Non
     axes.plot(fit.intensity, fit.probability, color=BLUE, linewidth=1.6, label="maximum likelihood")
     axes.plot(
         [scenario.pga for scenario in result.scenarios],
-        [scenario.exceedance(limit).count / result.samples for scenario in result.scenarios],
+        [scenario.exceedance(limit).estimate for scenario in result.scenarios],
         "o",
         color=VERMILION,
         markersize=3.5,
-        clip_on=False,
+        clip_on=result.sampling == "subset",
         label="share of samples, for each record",
     )
     axes.set(title=f"More than {limit:g} m" + (" (no curve fits)" if fit.note else ""), ylim=(0, 1))
     axes.set(xlabel="Horizontal peak (g)", xlim=(0, fit.intensity[-1]))
+    _show_the_rare(axes, result)

@@ -17,6 +17,7 @@ from fem_slope.report.figures.style import GREY, VERMILION
 from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.ground import material_table
 from fem_slope.report.pages.members import member_inputs
+from fem_slope.report.pages.spectrum import motion_over_target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +49,11 @@ def compose(result: Check) -> Report:
         motion = Picture(
             "motion", "The motion, as it is applied.", partial(draw_shaking, shaking=result.shaking)
         )
-        chapters.append(Chapter("Motion", [motion]))
+        chapters.append(
+            Chapter(
+                "Motion", [motion, *motion_over_target(case, result.shaking.horizontal, result.shaking.dt)]
+            )
+        )
     speeds = ["Shear wave speed (m/s)", *(_speed(case, number) for number in range(len(case.materials)))]
     table = material_table(case, more=[speeds] * (set(speeds[1:]) != {"–"}))
     return Report(case.title or "Case", findings, table, chapters)

@@ -15,6 +15,7 @@ from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.ground import material_table, variable_tables
 from fem_slope.report.pages.limit_equilibrium import conditions, describe
+from fem_slope.report.pages.shifts import HEADING, READING, shift_findings, shift_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +34,8 @@ def percent(probability: float) -> str:
 
 def compose(result: FailureProbability) -> Report:
     chapters = [Chapter("Probability", list(_probability(result))), Chapter("Surfaces", _surfaces(result))]
+    if shifts := result.estimate.shifts:
+        chapters.insert(1, Chapter(HEADING, [shift_picture(shifts, "The inputs, by their shift."), READING]))
     chapters.append(
         Chapter(
             "Inputs",
@@ -62,8 +65,8 @@ def _findings(result: FailureProbability) -> Iterator[str]:
     estimate = result.estimate
     if estimate.is_bound:
         yield (
-            "No sample failed. With 95 % confidence, "
-            f"the probability of failure is below {percent(result.pf)}."
+            f"{'The levels could not advance' if estimate.failures else 'No sample failed'}. With 95 % "
+            f"confidence, the probability of failure is below {percent(result.pf)}."
         )
     elif result.pf_interval is None:
         yield f"The probability of failure is {percent(result.pf)}."
@@ -79,12 +82,18 @@ def _findings(result: FailureProbability) -> Iterator[str]:
             f"The probability of failure is {percent(result.pf)}, "
             f"with a 95 % confidence interval of {low} to {high}."
         )
+    levels = (
+        f", in {len(estimate.levels.solution)} × {estimate.levels.samples:,} samples"
+        if estimate.levels
+        else ""
+    )
     loading = loading_of(result.case) or "static"
     methods = dict.fromkeys(TITLES[name] for name in (result.method, *(e.method for e in result.mechanisms)))
     yield (
         f"It comes from {estimate.evaluations:,} solutions by the {' and the '.join(methods)} method "
-        f"({loading}), {SURFACES[result.search]}; the sampler is {result.sampler}."
+        f"({loading}), {SURFACES[result.search]}; the sampler is {result.sampler}{levels}."
     )
+    yield from shift_findings(estimate.shifts)
     if result.mechanisms and (likeliest := result.mechanisms[0]).fs > 1.05 * result.at_mean.fs:
         yield (
             f"The surface likeliest to fail is not the one with the least Fs. It has Fs = {likeliest.fs:.3f} "
@@ -114,12 +123,19 @@ def _probability(result: FailureProbability) -> Iterator[str | Picture]:
         yield Picture(
             "distribution", "The distribution of Fs.", lambda figure: _draw_distribution(figure, result), 2.8
         )
+        if estimate.levels and len(estimate.levels.solution) > 1:
+            yield Picture(
+                "tail",
+                "Its lower tail. Each level reaches ten times as far.",
+                lambda figure: _draw_tail(figure, result),
+                2.8,
+            )
         yield f"Samples with a draw clipped to its physical range: {percent(result.clipped)}."
     if estimate.sensitivities:
         caption = "Sensitivities at the design point: positive where a higher value is safer."
         height = 0.9 + 0.3 * len(estimate.sensitivities)
         yield Picture("sensitivities", caption, lambda figure: _draw_sensitivities(figure, result), height)
-    if len(estimate.convergence) > 1:
+    if len(estimate.convergence) > 1 and not estimate.levels:
         caption = "The estimate as the work goes on."
         yield Picture("convergence", caption, lambda figure: _draw_convergence(figure, result), 2.8)
 
@@ -168,6 +184,25 @@ def _draw_distribution(figure: "Figure", result: FailureProbability) -> None:
     axes.stairs(density * fails, edges, fill=True, color=VERMILION, label="fails")
     axes.axvline(1, color=GREY, linewidth=0.8)
     axes.set(xlabel="Factor of safety", ylabel="Probability density")
+    axes.legend()
+
+
+def _draw_tail(figure: "Figure", result: FailureProbability) -> None:
+    axes, estimate = figure.subplots(), result.estimate
+    assert estimate.levels and estimate.weights is not None and estimate.interval
+    order = np.argsort(np.nan_to_num(estimate.margins, nan=-np.inf))
+    margins, below = estimate.margins[order], np.cumsum(estimate.weights[order])
+    chances = np.geomspace(estimate.levels.probabilities[-1] / 100, 0.9, 200)
+    axes.semilogy(
+        1 + margins[np.searchsorted(below, chances)], chances, color=BLUE, label="distribution of Fs"
+    )
+    axes.axvline(1, color=GREY, linewidth=0.8)
+    if not estimate.is_bound:
+        reach = np.abs(np.array(estimate.interval) - result.pf)[:, None]
+        axes.errorbar(
+            1, result.pf, reach, fmt="o", color=VERMILION, markersize=3, capsize=3, label="Pf, 95 % interval"
+        )
+    axes.set(xlabel="Factor of safety", ylabel="Probability of a lower Fs")
     axes.legend()
 
 

@@ -13,6 +13,7 @@ from fem_slope.report.figures.motion import draw_acceleration
 from fem_slope.report.figures.section import add_legend
 from fem_slope.report.figures.style import GREY, SERIES
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.spectrum import motion_over_target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,8 +26,9 @@ def compose(result: MotionMeasures) -> Report:
     components = result.components
     strongest = max(components, key=lambda each: each.record.pga)
     which = f"Of its {len(components)} components, {strongest.record.name} has the highest PGA: it"
+    origin = " ".join(result.description) or f"Read as {result.file_format}."
     findings = [
-        f"Read as {result.file_format}. {which if len(components) > 1 else 'The record'} peaks at "
+        f"{origin} {which if len(components) > 1 else 'The record'} peaks at "
         f"{strongest.record.pga:.3g} g and lasts {strongest.record.duration:.4g} s, with 90 % of its "
         f"intensity in {strongest.significant_duration:.3g} s."
     ]
@@ -40,13 +42,17 @@ def compose(result: MotionMeasures) -> Report:
         for position, each in enumerate(components, 1)
     ]
     spectra = Picture("spectrum", "Pseudo-acceleration spectra, 5 % damped.", partial(_draw_spectra, result))
+    title, target, first = f"Record {Path(result.source).name}", [], components[0].record
+    if result.case:
+        title = f"Motion: {result.source}" if result.source else "Motion"
+        target = motion_over_target(result.case, first.acceleration * (not first.is_vertical), first.dt)
     return Report(
-        title=f"Record {Path(result.source).name}",
-        findings=findings,
+        title=title,
+        findings=[*findings, *(block for block in target if isinstance(block, str))],
         headline=_measures(result),
         chapters=[
             Chapter("Histories", histories),
-            Chapter("Response spectrum", [spectra, _quoted_spectra(result)]),
+            Chapter("Response spectrum", [spectra, _quoted_spectra(result), *target]),
         ],
         files={"spectrum.csv": partial(_spectra_csv, result)}
         | {f"component-{n}.csv": partial(_history_csv, each) for n, each in enumerate(components, 1)},

@@ -13,7 +13,9 @@ from fem_slope.report.figures.section import add_legend, section_height
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.figures.surface import draw_surface
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.empirical import empirical_chapters, empirical_findings
 from fem_slope.report.pages.members import conventions
+from fem_slope.report.pages.spectrum import motion_over_target
 from fem_slope.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -61,14 +63,16 @@ def compose(result: SlidingBlock) -> Report:
     ]
     return Report(
         title=(result.case and result.case.title) or "Sliding block",
-        findings=findings,
+        findings=[*findings, *empirical_findings(result.empirical)],
         headline=Table(["Driven by", "Displacement (m)"], rows),
         chapters=[
             Chapter("Sliding", blocks),
+            *empirical_chapters(result.empirical),
             Chapter(
                 "Motion and method",
                 [
                     " ".join(result.shaking.description),
+                    *motion_over_target(result.case, result.shaking.horizontal, result.shaking.dt),
                     METHOD,
                     *(conventions(result.case) if result.case and result.method else ()),
                 ],

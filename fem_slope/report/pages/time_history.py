@@ -21,11 +21,13 @@ from fem_slope.report.figures.section import section_height
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.files.vtu import field_files
 from fem_slope.report.pages.curves import curve_chapters
+from fem_slope.report.pages.empirical import empirical_chapters, empirical_findings
 from fem_slope.report.pages.excess import excess_chapters, excess_findings
 from fem_slope.report.pages.history_inputs import inputs_chapter
 from fem_slope.report.pages.member_forces import member_chapters, member_findings
 from fem_slope.report.pages.seepage import discharge_note, flow_net
 from fem_slope.report.pages.site import column_findings, site_chapters, site_files, site_findings, site_table
+from fem_slope.report.pages.spectrum import motion_over_target
 
 NOTED_DRAG = 0.1
 SATURATED = " The soil has reached its strength, so harder shaking would hardly lower these figures."
@@ -84,6 +86,7 @@ def _history_csv(response: Response) -> str:
 def _findings(result: TimeHistory) -> Iterator[str]:
     yield from excess_findings(result)
     yield from _movement(result)
+    yield from empirical_findings(result.empirical)
     name, headline = next(iter(result.responses.items()))
     static, whole = result.static, ""
     if static.ps_system is not None and number(static.ps_system) != number(static.ps):
@@ -182,7 +185,8 @@ def _opening(result: TimeHistory) -> Iterator[Chapter]:
         "The input motion, positive to the right and upward.",
         partial(draw_shaking, shaking=result.shaking),
     )
-    yield Chapter("Input motion", [" ".join(result.shaking.description), motion])
+    target = motion_over_target(result.case, result.shaking.horizontal, result.shaking.dt)
+    yield Chapter("Input motion", [" ".join(result.shaking.description), motion, *target])
 
 
 def _closing(result: TimeHistory) -> Iterator[Chapter]:
@@ -245,6 +249,7 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
     yield from excess_chapters(result)
     moved = [picture("displacement", caption, figures.draw_displacement), *_displacements(result)]
     yield Chapter("Permanent displacement", [NO_DISTANCE] if result.responses[shown].flows else moved)
+    yield from empirical_chapters(result.empirical)
     yield from member_chapters(result)
     yield from site_chapters(result)
     yield from _closing(result)

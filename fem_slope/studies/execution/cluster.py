@@ -3,12 +3,13 @@
 import logging
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from fem_slope.studies.execution.jobs import Finished, Job, Outcome, perform
+from fem_slope.studies.execution.jobs import Finished, Job, Outcome, Runner, perform
 from fem_slope.support.errors import InputError
 from fem_slope.support.progress import task
 
@@ -16,7 +17,8 @@ CONNECT_SECONDS = 10
 POLL_SECONDS = 2  # how soon workers that join late are given work
 
 
-def on_cluster(jobs: Iterator[Job], address: str) -> Finished:
+@contextmanager
+def on_cluster(address: str) -> Iterator[Runner]:
     try:
         from distributed import Client
     except ImportError:
@@ -29,28 +31,36 @@ def on_cluster(jobs: Iterator[Job], address: str) -> Finished:
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}); give the address that `dask scheduler` prints"
         ) from None
+    with _without_tracebacks():
+        try:
+            yield partial(_run, client, address)
+        finally:
+            with suppress(Exception):  # a lost scheduler has been reported already
+                client.close()
+
+
+def _run(client: Any, address: str, jobs: Iterator[Job]) -> Finished:
     running: dict[Any, Job] = {}
     finished: SimpleQueue = SimpleQueue()
     try:
-        with _without_tracebacks(), client:
-            if not client.nthreads():
-                with task(f"Waiting for a worker: start one with `dask worker {address}`"):
-                    client.wait_for_workers(1)
-            while True:
-                room = 2 * max(1, sum(client.nthreads().values())) - len(running)
-                for job in islice(jobs, max(room, 0)):
-                    future = client.submit(perform, job, key=f"fem_slope-{uuid.uuid4().hex}")
-                    running[future] = job
-                    future.add_done_callback(finished.put)
-                if not running:
-                    return
-                try:
-                    future = finished.get(timeout=POLL_SECONDS)
-                except Empty:
-                    continue
-                job = running.pop(future)
-                yield job, _outcomes(future, job)
-                future.release()
+        if not client.nthreads():
+            with task(f"Waiting for a worker: start one with `dask worker {address}`"):
+                client.wait_for_workers(1)
+        while True:
+            room = 2 * max(1, sum(client.nthreads().values())) - len(running)
+            for job in islice(jobs, max(room, 0)):
+                future = client.submit(perform, job, key=f"fem_slope-{uuid.uuid4().hex}")
+                running[future] = job
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=POLL_SECONDS)
+            except Empty:
+                continue
+            job = running.pop(future)
+            yield job, _outcomes(future, job)
+            future.release()
     except InputError:
         raise
     except Exception as error:  # Dask reports a lost scheduler by many types, plain Exception among them

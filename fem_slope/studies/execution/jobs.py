@@ -27,6 +27,8 @@ class Job:
 
 
 Finished = Iterator[tuple[Job, list[Outcome]]]
+Runner = Callable[[Iterator[Job]], Finished]
+"""Yields each job once, with its outcomes, in the order in which they finish."""
 
 
 def perform(job: Job) -> list[Outcome]:

@@ -13,12 +13,13 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from types import ModuleType
 
-from fem_slope.studies.execution.jobs import Finished, Job, Outcome, perform
+from fem_slope.studies.execution.jobs import Finished, Job, Outcome, Runner, perform
 
 ATTEMPTS = 3
 
 
-def on_processes(jobs: Iterator[Job], count: int) -> Finished:
+@contextmanager
+def on_processes(count: int) -> Iterator[Runner]:
     # A pool breaks whole when one of its processes dies, so each process has a pool of its own.
     context = multiprocessing.get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
@@ -36,8 +37,8 @@ def on_processes(jobs: Iterator[Job], count: int) -> Finished:
         except BrokenProcessPool:  # it died while idle
             start(new_pool(), job, attempt)
 
-    finished: list[tuple[Job, list[Outcome]]] = []
-    try:
+    def run(jobs: Iterator[Job]) -> Finished:
+        finished: list[tuple[Job, list[Outcome]]] = []
         while True:
             while idle and (job := next(jobs, None)) is not None:
                 start(idle.pop(), job, 1)
@@ -56,6 +57,9 @@ def on_processes(jobs: Iterator[Job], count: int) -> Finished:
                     message = f"its worker died {ATTEMPTS} times, perhaps for want of memory"
                     finished.append((job, job.faults("machine", message)))
                     idle.append(new_pool())
+
+    try:
+        yield run
     finally:
         for pool in idle:
             pool.shutdown()

@@ -11,11 +11,11 @@ import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.motion.shaking import Shaking
-from fem_slope.studies.execution.jobs import Job, Outcome
+from fem_slope.studies.execution.jobs import Finished, Job, Outcome
 from fem_slope.studies.execution.workers import Execution
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.files import why_unwritten, write_atomically
-from fem_slope.support.progress import task
+from fem_slope.support.progress import Advance, task
 from fem_slope.support.version import VERSION
 
 INPUTS = "inputs.json"
@@ -52,20 +52,24 @@ class Store:
 
     def complete(self, runs: Sequence[str], jobs: Callable[[set[str]], Iterator[Job]]) -> set[str]:
         """Compute and store the runs that are missing, and return their names."""
-        missing = {run for run in runs if _read(self._path(run)) is None}
-        if not missing:
-            return missing
-        finished: Any = self.execution.run(jobs(missing), len(missing))
-        with task("Running the study", len(missing)) as advance, closing(finished):
-            for job, outcomes in finished:
-                for run, outcome in zip(job.runs, outcomes, strict=True):
-                    if outcome.get("cause") == "machine":
-                        self._unstored[run] = outcome
-                        continue
-                    with self._writing():
-                        write_atomically(self._path(run), json.dumps(outcome).encode())
-                advance(len(job.runs))
+        if missing := self.missing(runs):
+            finished: Any = self.execution.run(jobs(missing), len(missing))
+            with task("Running the study", len(missing)) as advance, closing(finished):
+                self.keep(finished, advance)
         return missing
+
+    def missing(self, runs: Sequence[str]) -> set[str]:
+        return {run for run in runs if _read(self._path(run)) is None}
+
+    def keep(self, finished: Finished, advance: Advance) -> None:
+        for job, outcomes in finished:
+            for run, outcome in zip(job.runs, outcomes, strict=True):
+                if outcome.get("cause") == "machine":
+                    self._unstored[run] = outcome
+                    continue
+                with self._writing():
+                    write_atomically(self._path(run), json.dumps(outcome).encode())
+            advance(len(job.runs))
 
     def __getitem__(self, run: str) -> Outcome:
         outcome = self._unstored.get(run) or _read(self._path(run))
@@ -116,7 +120,7 @@ def digest(value: Any) -> str:
 def case_digests(case: Case) -> dict[str, str]:
     """A digest for each table that bears on a result. Files count by their content, not their path."""
     paths: Any = {"mesh": {"file"}, "motion": {"horizontal", "vertical"}}
-    unused = dict.fromkeys(["title", "study", "regions", "drawing"], True)
+    unused = dict.fromkeys(["title", "study", "hazard", "regions", "drawing"], True)
     tables = case.model_dump(mode="json", exclude=paths | unused)
     section = digest([case.section.regions, case.section.triangulation])
     if case.drawing and (case.drawing.water or case.drawing.loads):

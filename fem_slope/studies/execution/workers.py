@@ -4,10 +4,11 @@ Only a few jobs are in flight at once, so memory does not grow with the size of 
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from fem_slope.studies.execution.cluster import on_cluster
-from fem_slope.studies.execution.jobs import Finished, Job, perform
+from fem_slope.studies.execution.jobs import Finished, Job, Runner, perform
 from fem_slope.studies.execution.processes import on_processes
 from fem_slope.support.errors import InputError
 from fem_slope.support.machine import cores
@@ -30,11 +31,14 @@ class Execution:
     def processes(self) -> int:
         return self.workers or cores()
 
-    def run(self, jobs: Iterator[Job], runs: int) -> Finished:
-        """Yield each job once, with its outcomes, in the order in which they finish."""
+    def started(self, runs: int) -> AbstractContextManager[Runner]:
+        """Workers for up to this many runs at a time. They stay until the context ends."""
         if self.scheduler is not None:
-            yield from on_cluster(jobs, self.scheduler)
-        elif min(self.processes, runs) > 1:
-            yield from on_processes(jobs, min(self.processes, runs))
-        else:
-            yield from ((job, perform(job)) for job in jobs)
+            return on_cluster(self.scheduler)
+        if min(self.processes, runs) > 1:
+            return on_processes(min(self.processes, runs))
+        return nullcontext(lambda jobs: ((job, perform(job)) for job in jobs))
+
+    def run(self, jobs: Iterator[Job], runs: int) -> Finished:
+        with self.started(runs) as runner:
+            yield from runner(jobs)

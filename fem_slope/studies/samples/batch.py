@@ -11,14 +11,15 @@ from fem_slope.case.model import Case
 from fem_slope.ground.points import sites_at
 from fem_slope.ground.properties import UNIT_WEIGHT, Properties, mean_properties
 from fem_slope.ground.strength.asking import lines_at
-from fem_slope.ground.variability import Variability, sample_variability
+from fem_slope.ground.variability import sample_variability
+from fem_slope.motion.measures import arias_intensity, velocity
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Outcome, fault
 from fem_slope.studies.samples.solver import SampleHistory, SampleSolver
 from fem_slope.support.arrays import Floats, Ints
 
 TRACE_POINTS = 300
-_FIELD_STREAM = 2**31  # apart from the streams of the replicates, which are numbered from 0
+MOTION_MEASURES = {"arias": "Arias intensity", "pgv": "peak velocity"}
 
 _kept = threading.local()  # a Dask worker runs jobs on several threads, and a solver has state
 
@@ -46,44 +47,49 @@ def form_batches(case: Case, normals: Floats, numbers: list[int]) -> list[list[i
     return sorted(batches, key=min)  # quick and slow ones mixed, for a steady estimate of the time left
 
 
-def solve_batch(slope: bytes, shaking: Shaking, numbers: Sequence[int], leading: Floats) -> list[Outcome]:
-    """`slope` is the pickled case and mesh; `leading` has a normal for each sample and variable."""
+def solve_batch(slope: bytes, shaking: Shaking, own: Sequence[Shaking], normals: Floats) -> list[Outcome]:
+    """`slope` is the pickled arguments of a solver. Each sample has a row of `normals`, and perhaps its `own`
+    motion."""
     if getattr(_kept, "slope", None) != slope:
-        case, mesh = pickle.loads(slope)
-        _kept.slope, _kept.parts = slope, (SampleSolver(case, mesh), case.reliability.seed)
-    solver, seed = _kept.parts
-    inputs = solver.inputs
-    values = np.vstack([_draw(inputs, seed, *sample) for sample in zip(numbers, leading, strict=True)])
-    drawn = inputs.properties(values)
-    outcomes = _solve(solver, drawn.properties, drawn.velocities, shaking)
-    variables = inputs.variables
-    return [
-        outcome
-        | {"strengths": [float(row[variables.columns(name)].mean()) for name in variables.names]}
-        | {"clipped": bool(clipped)}
-        for outcome, row, clipped in zip(outcomes, values, drawn.clipped, strict=True)
-    ]
+        _kept.solver, _kept.slope = SampleSolver(*pickle.loads(slope)), slope
+    solver, variables = _kept.solver, _kept.solver.inputs.variables
+    # One sample at a time, so that not even its rounding depends on the batch that it falls in.
+    values = np.vstack([variables.transform(row[None]) for row in normals])
+    drawn = solver.inputs.properties(values)
+    outcomes = _solve(solver, drawn.properties, drawn.velocities, shaking, own)
+    for number, (outcome, row) in enumerate(zip(outcomes, values, strict=True)):
+        outcome["strengths"] = [float(row[variables.columns(name)].mean()) for name in variables.names]
+        outcome["standings"] = variables.standings(row[None]).ravel().tolist()
+        outcome["clipped"] = bool(drawn.clipped[number])
+        if own:
+            history = own[number].horizontal, own[number].dt
+            outcome["motion"] = [arias_intensity(*history), float(np.abs(velocity(*history)).max())]
+    return outcomes
 
 
-def _draw(inputs: Variability, seed: int, number: int, leading: Floats) -> Floats:
-    """One sample at a time, so that not even its rounding depends on the batch that it falls in."""
-    generator = np.random.default_rng([seed, _FIELD_STREAM, number])
-    detail = generator.standard_normal(inputs.variables.size - len(leading))
-    return inputs.variables.transform(np.r_[leading, detail][None])
+def displacement_of(outcome: Outcome, monitor: int | None) -> float:
+    """At a monitor, or wherever it is largest. Infinite after a collapse or a flow, and NaN after a fault."""
+    if outcome["status"] != "solved":
+        return np.nan if outcome["status"] == "fault" else np.inf
+    return outcome["largest"] if monitor is None else float(np.hypot(*outcome["final"][monitor]))
 
 
 def _solve(
-    solver: SampleSolver, soils: Properties, velocities: dict[str, list[float]], shaking: Shaking
+    solver: SampleSolver,
+    soils: Properties,
+    velocities: dict[str, list[float]],
+    shaking: Shaking,
+    own: Sequence[Shaking],
 ) -> list[Outcome]:
     if soils.samples > 1 and not velocities:
         with suppress(Exception):  # one sample must not take its batch with it
-            return [_outcome(each, shaking) for each in solver.solve(soils, shaking)]
+            return [_outcome(each, shaking) for each in solver.solve(soils, shaking, own)]
     outcomes = []
     for row in range(soils.samples):
         try:
-            own = {name: drawn[row] for name, drawn in velocities.items()}
-            (history,) = (solver.with_velocities(own) if own else solver).solve(
-                soils.rows(slice(row, row + 1)), shaking
+            speeds = {name: drawn[row] for name, drawn in velocities.items()}
+            (history,) = (solver.with_velocities(speeds) if speeds else solver).solve(
+                soils.rows(slice(row, row + 1)), shaking, own[row : row + 1]
             )
             outcomes.append(_outcome(history, shaking))
         except Exception as error:
@@ -103,4 +109,4 @@ def _outcome(history: SampleHistory, shaking: Shaking) -> Outcome:
         "damping_drag": history.damping_drag,
         "final": history.monitors[-1].tolist(),
         "traces": traces.round(6).tolist(),
-    }
+    } | ({"severity": history.severity} if history.severity else {})

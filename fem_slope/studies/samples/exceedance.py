@@ -1,14 +1,16 @@
 """The result of re-solved samples: how likely the slope is to move more than a limit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
 from fem_slope.case.model import Case
 from fem_slope.reliability.fragility import Fragility
+from fem_slope.reliability.hazard import AnnualRate
 from fem_slope.reliability.intervals import stratified_interval
+from fem_slope.reliability.levels import CHAIN, Levels
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
@@ -26,7 +28,12 @@ class Share(Frozen):
     interval: tuple[float, float]
     """95 % confidence."""
     is_bound: bool
-    """No sample counted, so all that is known is that the probability lies below this."""
+    """All that is known is that the probability lies below this, as when no sample counted."""
+
+    @property
+    def estimate(self) -> float:
+        """Zero in place of a bound."""
+        return 0.0 if self.is_bound else self.probability
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +51,7 @@ class Scenario(Frozen):
     messages: Mapping[str, str]
     """Why a sample has no displacement, by its number."""
     replicate: Ints | None
-    """The independent replicate that each sample is in; None when nothing is random."""
+    """The independent replicate that each sample is in; None when nothing is random, or with `levels`."""
     time: Floats
     spread: Floats
     """The 5, 25, 50, 75 and 95 % points of the displacement at each time, over the solved samples."""
@@ -52,6 +59,24 @@ class Scenario(Frozen):
     """The displacement histories of the first few solved samples."""
     frozen_stress: Mapping[str, Mapping[str, float | None]]
     """The indices of `time_history`, by response model."""
+    levels: Levels | None = None
+    """With subset simulation. The samples are then all its solutions, and only the first level's are
+    typical."""
+    drawn: Mapping[str, Floats] = field(default_factory=dict)
+    """What each sample drew under this earthquake alone: the `arias` and `pgv` (m/s) of a motion of its own,
+    and with subset simulation its strengths."""
+    shifts: tuple[Mapping[str, float], ...] = ()
+    """For each limit, how many deviations each input lies from its median in the samples that fail. Empty if
+    few do."""
+
+    @property
+    def is_random(self) -> bool:
+        return self.replicate is not None or self.levels is not None
+
+    @property
+    def typical(self) -> Floats:
+        """The displacements of the samples that were drawn without regard to failure."""
+        return self.displacement[: self.levels.samples if self.levels else None]
 
     @property
     def faults(self) -> int:
@@ -60,7 +85,7 @@ class Scenario(Frozen):
     @property
     def median_displacement(self) -> float | None:
         """Of the samples that were solved."""
-        moved = self.displacement[np.isfinite(self.displacement)]
+        moved = self.typical[np.isfinite(self.typical)]
         return float(np.median(moved)) if len(moved) else None
 
     @property
@@ -78,6 +103,12 @@ class Scenario(Frozen):
         return self._share(self.displacement > limit, ~(self.displacement <= limit))
 
     def _share(self, surely: np.ndarray, perhaps: np.ndarray) -> Share:
+        if levels := self.levels:
+            chance, count = levels.chance(perhaps), int(perhaps[levels.weights > 0].sum())
+            if not count or (levels.stalled and chance.probability < levels.probabilities[-1] / CHAIN):
+                return Share(count, chance.interval[1], (0.0, chance.interval[1]), is_bound=True)
+            interval = levels.chance(surely).interval[0], chance.interval[1]
+            return Share(count, chance.probability, interval, is_bound=False)
         count, share = int(perhaps.sum()), float(perhaps.mean())
         if self.replicate is None:
             return Share(count, share, (float(surely.mean()), share), is_bound=False)
@@ -92,13 +123,18 @@ def worst_of(scenarios: Sequence[Scenario], limits: tuple[float, ...]) -> Scenar
     """The likeliest to pass the middle limit; of those that tie, the one that moves the slope farthest."""
 
     def severity(scenario: Scenario) -> list[float]:
-        moved = scenario.displacement[np.isfinite(scenario.displacement)]
+        moved = scenario.typical[np.isfinite(scenario.typical)]
         return [
-            scenario.exceedance(limits[len(limits) // 2]).count,
+            scenario.exceedance(limits[len(limits) // 2]).estimate,
             float(moved.mean()) if len(moved) else 0.0,
         ]
 
     return max(scenarios, key=severity)
+
+
+def gravity_failure_of(scenarios: Sequence[Scenario]) -> Share:
+    """It is the same under every earthquake, but subset simulation sees it best where it goes deepest."""
+    return max(scenarios, key=lambda each: len(each.displacement)).gravity_failure
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +161,8 @@ class Exceedance(Result):
     traced: str
     """The monitor whose histories are kept."""
     strengths: Mapping[str, Floats]
-    """Each sample's value of each variable, before clipping; for a field, its mean over the material."""
+    """Each sample's value of each variable, before clipping; for a field, its mean over the material. With
+    subset simulation, of the first level."""
     clipped: float
     """The share of samples with a strength drawn outside its physical range."""
     scenarios: tuple[Scenario, ...]
@@ -134,14 +171,20 @@ class Exceedance(Result):
     """The runs that were not already stored."""
     warnings: tuple[str, ...]
     unused_keys: tuple[str, ...] = ()
+    hazard: tuple[AnnualRate, ...] = ()
+    """With [hazard], for each limit."""
+    spectra: Mapping[str, Floats] = field(default_factory=dict)
+    """With [spectrum], each record's Sa in g from 0.01 to 10 s; if it ran at several peaks, at the
+    target's."""
 
     @property
     def samples(self) -> int:
-        return len(self.scenarios[0].displacement)
+        """For each earthquake; with subset simulation, for each level."""
+        return len(self.scenarios[0].typical)
 
     @property
     def runs(self) -> int:
-        return self.samples * len(self.scenarios)
+        return sum(len(scenario.displacement) for scenario in self.scenarios)
 
     @property
     def failed(self) -> int:
@@ -168,6 +211,12 @@ class Exceedance(Result):
                     "flow_failure": vars(each.flow_failure),
                     "exceedance": [{"limit": limit, **vars(each.exceedance(limit))} for limit in self.limits],
                     "frozen_stress": each.frozen_stress,
+                    "runs": len(each.displacement),
+                    "levels": each.levels and len(each.levels.solution),
+                    "shifts": [
+                        {"limit": limit, "shifts": shifts}
+                        for limit, shifts in zip(self.limits, each.shifts, strict=False)
+                    ],
                 }
                 for each in self.scenarios
             ],
@@ -176,4 +225,5 @@ class Exceedance(Result):
                 | {key: getattr(each.fit, key) for key in ("median", "dispersion", "note")}
                 for each in self.fragilities
             ],
+            "hazard": [rate.summary() for rate in self.hazard],
         }

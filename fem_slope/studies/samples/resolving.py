@@ -1,232 +1,117 @@
-"""Solve every sample of strength again, under every record at every intensity."""
+"""Solve every sample again, under every record at every intensity."""
 
-import pickle
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from fem_slope.analyses.time_history.doubts import damping_doubts
-from fem_slope.case.key_use import key_warnings, refuse_keys, with_key_notes
-from fem_slope.case.messages import suggestion
+from fem_slope.case.key_use import key_warnings, with_key_notes
 from fem_slope.case.model import Case
+from fem_slope.case.motion import SYNTHETIC, is_synthetic
 from fem_slope.case.section import Triangulation
-from fem_slope.case.site import with_a_monitor, with_column_sides
+from fem_slope.case.site import with_column_sides
 from fem_slope.case.study import Study
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.spots import wave_speeds
-from fem_slope.ground.stiffness import require_dynamic_properties
-from fem_slope.ground.variability import sample_variability
 from fem_slope.ground.wet_doubts import shaken_water_doubts
 from fem_slope.mesh.sizes import coarse_mesh_warnings, element_size
 from fem_slope.mesh.triangulation import triangulate
-from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
-from fem_slope.reliability.fragility import fit_fragility
-from fem_slope.reliability.sequences import extensible_normals
+from fem_slope.motion.design_spectra import design_peak, spectrum_of
+from fem_slope.motion.shaking import cut_record_warnings
 from fem_slope.studies.catalogue import analysis_job
-from fem_slope.studies.execution.jobs import Job
 from fem_slope.studies.execution.store import Store, case_digests, digest, shaking_digest
 from fem_slope.studies.notes import kind_of, once_each
-from fem_slope.studies.samples.batch import form_batches, kept_steps, solve_batch
-from fem_slope.studies.samples.exceedance import PERCENTILES, Exceedance, FragilityCurve, Scenario, worst_of
+from fem_slope.studies.samples.exceedance import Exceedance, Scenario, worst_of
+from fem_slope.studies.samples.gathering import gather
+from fem_slope.studies.samples.plan import Plan, Quake, plan_samples
+from fem_slope.studies.samples.rates import fragilities_and_rates, rate_doubts
+from fem_slope.studies.samples.sampling import PlainSampling, SubsetSampling
 from fem_slope.studies.samples.solver import SampleSolver
-from fem_slope.studies.suite import record_changes, record_name
-from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.errors import InputError
+from fem_slope.support.arrays import Floats
 
-SAMPLES = 200
-LIMITS = (0.05, 0.15, 0.3, 1.0)
-MAX_SAMPLE_RUNS = 1_000_000
-KEPT_TRACES = 12
+SPECTRUM_MOTIONS = 100
 _INDICES = ("fs_min", "ps_min", "ps_mean", "p_sa", "p_sd", "p_so", "ps_throughout")
 
 
-class _Earthquake(NamedTuple):
-    record: str
-    pga: float
-    case: Case
-    shaking: Shaking
-    label: str
-    key: str
-
-    def run(self, sample: int) -> str:
-        return f"{self.key}-{sample:06d}"
-
-    @property
-    def frozen_run(self) -> str:
-        return f"{self.key}-frozen"
-
-
-def plan_samples(case: Case, study: Study) -> tuple[Case, int, list[_Earthquake]]:
-    """The case that each sample solves, the number of samples, and the earthquakes, all checked."""
-    refuse_keys(case, "samples")
-    base = with_column_sides(_monitored(case, study))[0].updated({"study": None})
-    count = study.samples or (SAMPLES if len(sample_variability(base).variables) else 1)
-    if (runs := count * max(len(study.records), 1) * len(study.pga or [0])) > MAX_SAMPLE_RUNS:
-        raise InputError(
-            f"the study has {runs:,} runs, past the limit of {MAX_SAMPLE_RUNS:,}, and at a second each would "
-            f"take {runs / 86400:,.0f} days; lower study.samples: 1,000 give a probability to ±0.03"
-        )
-    require_dynamic_properties(base)
-    return base, count, list(_earthquakes(base, study))
-
-
 def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
-    base, count, quakes = plan_samples(case, study)
-    traced = study.monitor or next(iter(base.monitors))
-    random = sample_variability(base).variables
-    sampling = study.sampling or "sobol"
-    normals, replicate = extensible_normals(sampling, count, len(random), base.reliability.seed)
+    plan = plan_samples(case, study)
+    study, base, _, quakes = plan
     # Building a solver here finds bad input before any work is sent, and spares the workers meshing.
     mesh = triangulate(
         base, min(element_size(base, quake.shaking, wave_speeds(base, quake.shaking)) for quake in quakes)
     )
-    notes = SampleSolver(base, mesh).warnings
+    solver = SampleSolver(base, mesh)
+    variables = solver.inputs.variables
     store.claim(
-        {"the kind of study": "samples", "study.sampling": sampling, **case_digests(base)}
+        {"the kind of study": "samples", "study.sampling": plan.sampling, **case_digests(base)}
         | {"the mesh": digest(mesh)}
-        | {each.label: shaking_digest(each.shaking) for each in quakes}
+        | {each.label: shaking_digest(each.shaking) + " and others" * bool(each.source) for each in quakes}
     )
-    slope = pickle.dumps((base, mesh))
-
-    def jobs(missing: set[str]) -> Iterator[Job]:
-        for quake in quakes:
-            needed = [sample for sample in range(count) if quake.run(sample) in missing]
-            for batch in form_batches(base, normals, needed):
-                yield Job(
-                    tuple(map(quake.run, batch)), solve_batch, (slope, quake.shaking, batch, normals[batch])
-                )
-            if quake.frozen_run in missing:
-                yield analysis_job(quake.frozen_run, "run", quake.case, {}, quake.shaking)
-
-    names = [quake.run(sample) for quake in quakes for sample in range(count)]
-    frozen = [quake.frozen_run for quake in quakes] if study.frozen_stress is not False else []
-    computed = store.complete(names + frozen, jobs).difference(frozen)
-    store.require_some_result(names)
-
-    gathered = _Gatherer(store, list(base.monitors), traced, study.monitor, count, len(random))
-    scenarios = [gathered.scenario(quake, replicate if len(random) else None) for quake in quakes]
-    if frozen:
-        scenarios = [_with_indices(*pair, store, notes) for pair in zip(scenarios, quakes, strict=True)]
-    limits = tuple(sorted(study.limits or LIMITS))
+    frozen = {
+        quake.frozen_run: analysis_job(quake.frozen_run, "run", quake.case, {}, quake.shaking)
+        for quake in quakes
+        if study.frozen_stress is not False
+    }
+    sampler = (SubsetSampling if plan.sampling == "subset" else PlainSampling)(
+        plan, mesh, variables.size, store
+    )
+    scenarios, drag = [], {}
+    for quake, sampled in zip(quakes, sampler.sample(frozen), strict=True):
+        scenario, strengths, clipped, drag[quake.key] = gather(plan, quake, sampled, variables.names, store)
+        scenarios.append(_with_indices(scenario, quake, store, solver.warnings) if frozen else scenario)
     # With no indices to show, one run at mean strength is still made for its warnings.
     mean_runs = {quake.key: quake.frozen_run for quake in quakes}
     if not frozen:
-        worst = quakes[scenarios.index(worst_of(scenarios, limits))]
+        worst = quakes[scenarios.index(worst_of(scenarios, plan.limits))]
         mean_runs = {worst.key: (name := f"mean_{worst.key}")}
         store.complete([name], lambda _: iter([analysis_job(name, "run", worst.case, {}, worst.shaking)]))
     searched = not (case.surface.circle or case.surface.polyline)
     notes = [
         *with_column_sides(case)[1],
         *case_doubts(case),
-        *notes,
+        *solver.warnings,
         *key_warnings(case, "samples", searched),
     ]
-    notes += _run_doubts(quakes, mean_runs, store, mesh, gathered.drag, notes)
-    notes += _doubts(case, study, scenarios)
+    notes += _run_doubts(quakes, mean_runs, store, mesh, drag, notes)
+    fragilities, rates = fragilities_and_rates(scenarios, plan.limits, case.hazard)
+    notes += [*_doubts(plan, scenarios), *rate_doubts(case.hazard, rates, study.pga or ())]
     result = Exceedance(
-        case=case,
-        sampling=sampling,
-        limits=limits,
+        case=case.updated({"study": study}) if case.hazard else case,
+        sampling=plan.sampling,
+        limits=plan.limits,
         monitor=study.monitor,
-        traced=traced,
-        strengths=dict(zip(random.names, gathered.strengths.T, strict=True)),
-        clipped=float(gathered.clipped.mean()),
+        traced=study.monitor or next(iter(base.monitors)),
+        strengths=dict(zip(variables.names, strengths.T, strict=True)),
+        clipped=float(clipped.mean()),
         scenarios=tuple(scenarios),
-        fragilities=tuple(_fragilities(scenarios, limits)),
-        computed=len(computed),
+        fragilities=tuple(fragilities),
+        computed=sampler.computed,
         warnings=tuple(dict.fromkeys(notes)),
+        hazard=tuple(rates),
+        spectra=_spectra(plan),
     )
     return with_key_notes(result, case, "samples", searched)
 
 
-def _monitored(case: Case, study: Study) -> Case:
-    """The case, with a monitor on the crest if it has none to draw histories from."""
-    if study.monitor is not None and study.monitor not in case.monitors:
-        hint = suggestion(study.monitor, case.monitors) if case.monitors else "add it to [monitors]"
-        raise InputError(f"study.monitor = {study.monitor!r} is not a monitor; {hint}")
-    return with_a_monitor(case)
-
-
-def _earthquakes(case: Case, study: Study) -> Iterator[_Earthquake]:
-    records = record_changes(study)
-    if not records:
-        source = case.motion and (case.motion.horizontal or case.motion.vertical)
-        if not source:
-            raise InputError(
-                'the study has no earthquake; add motion.horizontal = "el-centro-180", or study.records'
-            )
-        records = {record_name(source): {}}
-    for name, changes in records.items():
-        for level in study.pga or [None]:
-            try:
-                variant = case.updated(changes | ({} if level is None else {"motion.pga": level}))
-                shaking = build_shaking(variant.motion, variant.dynamics.time_step)
-            except InputError as error:
-                raise InputError(f"with the record {name}: {error}") from None
-            pga = level or float(abs(shaking.horizontal).max())
-            # The record of [motion] goes by no name, so that swapping it for another counts as a change.
-            label = f"the record {name if changes else 'of [motion]'}" + (f" at {level} g" if level else "")
-            yield _Earthquake(name, pga, variant, shaking, label, digest(label)[:10])
-
-
-class _Gatherer:
-    """Read stored runs one at a time, keeping only what the result needs."""
-
-    def __init__(
-        self, store: Store, monitors: list[str], traced: str, monitor: str | None, count: int, variables: int
-    ) -> None:
-        self.store, self.monitors, self.monitor = store, monitors, monitor
-        self.traced = monitors.index(traced)
-        self.strengths: Floats = np.full((count, variables), np.nan)
-        self.clipped = np.zeros(count, bool)
-        self.drag: dict[str, float] = {}
-        """For each earthquake, the damping's drag that a tenth of the samples pass."""
-
-    def scenario(self, quake: _Earthquake, replicate: Ints | None) -> Scenario:
-        count, steps = len(self.clipped), kept_steps(quake.shaking)
-        displacement, stands = np.full(count, np.nan), np.ones(count, bool)
-        final = np.full((len(self.monitors), count, 2), np.nan)
-        traces, solved, messages = np.empty((count, len(steps)), np.float32), 0, {}
-        drag = np.zeros(count)
-        for sample in range(count):
-            outcome = self.store[quake.run(sample)]
-            drag[sample] = outcome.get("damping_drag", 0.0)
-            if "strengths" in outcome:
-                self.strengths[sample], self.clipped[sample] = outcome["strengths"], outcome["clipped"]
-            if outcome["status"] != "solved":
-                messages[str(sample)] = outcome["message"]
-                stands[sample] = outcome["status"] != "collapsed"
-                displacement[sample] = np.nan if outcome["status"] == "fault" else np.inf
-                continue
-            final[:, sample] = outcome["final"]
-            displacement[sample] = (
-                np.hypot(*final[self.traced, sample]) if self.monitor else outcome["largest"]
-            )
-            traces[solved] = outcome["traces"][self.traced]
-            solved += 1
-        self.drag[quake.key] = float(np.quantile(drag, 0.9))
-        kept = traces[: min(solved, KEPT_TRACES)].astype(float)
-        spread = np.percentile(traces[:solved], PERCENTILES, axis=0, overwrite_input=True) if solved else kept
-        monitors = dict(zip(self.monitors, final, strict=True))
-        time = steps * quake.shaking.dt
-        return Scenario(
-            quake.record,
-            quake.pga,
-            displacement,
-            stands,
-            monitors,
-            messages,
-            replicate,
-            time,
-            spread,
-            kept,
-            {},
+def _spectra(plan: Plan) -> dict[str, Floats]:
+    """Of each record; for motions that are drawn, the mean of some more like them."""
+    if (target := plan.base.spectrum) is None:
+        return {}
+    found = {}
+    for quake in {quake.record: quake for quake in plan.quakes}.values():
+        motions = [quake.shaking]
+        if quake.source:
+            normals = np.random.default_rng(0).standard_normal((SPECTRUM_MOTIONS, quake.source.size))
+            motions = list(map(quake.source.shaking, normals))
+        scale = design_peak(target) / quake.pga if plan.study.pga else 1.0
+        found[quake.record] = scale * spectrum_of(
+            target, np.array([each.horizontal for each in motions]), quake.shaking.dt
         )
+    return found
 
 
-def _with_indices(scenario: Scenario, quake: _Earthquake, store: Store, notes: list[str]) -> Scenario:
+def _with_indices(scenario: Scenario, quake: Quake, store: Store, notes: list[str]) -> Scenario:
     outcome = store[quake.frozen_run]
     if "outputs" not in outcome:
         notes.append(f"The run at mean strength gave no frozen-stress indices: {outcome['message']}")
@@ -240,35 +125,8 @@ def _with_indices(scenario: Scenario, quake: _Earthquake, store: Store, notes: l
     return replace(scenario, frozen_stress=indices)
 
 
-def _fragilities(scenarios: list[Scenario], limits: tuple[float, ...]) -> Iterator[FragilityCurve]:
-    """For each limit, a curve for the whole suite and, if they have several levels, for each record."""
-    records = list(dict.fromkeys(scenario.record for scenario in scenarios))
-    peaks = np.reshape([scenario.pga for scenario in scenarios], (len(records), -1))
-    stands = np.all([scenario.stands for scenario in scenarios], axis=0)
-    if peaks.min() <= 0 or np.ptp(peaks) <= 1e-6 * peaks.max() or not stands.any():
-        return
-    moved = np.reshape([scenario.displacement[stands] for scenario in scenarios], (*peaks.shape, -1))
-    groups: dict[str | None, slice] = {None: slice(None)}
-    if min(peaks.shape) > 1:
-        groups |= {record: slice(row, row + 1) for row, record in enumerate(records)}
-    # A sample that cannot stand fails at any intensity, which no lognormal curve can show.
-    floor, (least, most) = 1 - stands.mean(), (0.0, 0.0)
-    if not stands.all():
-        least, most = scenarios[0].gravity_failure.interval
-    for limit in limits:
-        for record, rows in groups.items():
-            fit = fit_fragility(peaks[rows], ~(moved[rows] <= limit))
-            whole = replace(
-                fit,
-                probability=floor + (1 - floor) * fit.probability,
-                low=least + (1 - least) * fit.low,
-                high=most + (1 - most) * fit.high,
-            )
-            yield FragilityCurve(limit, record, whole)
-
-
 def _run_doubts(
-    quakes: list[_Earthquake],
+    quakes: list[Quake],
     mean_runs: dict[str, str],
     store: Store,
     mesh: Triangulation,
@@ -289,14 +147,26 @@ def _run_doubts(
             *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case, quake.shaking)),
             *damping_doubts(drag[quake.key], quake.case.dynamics.sample_model),
         )
-        label = quake.record + (f" at {quake.pga:g} g" if quake.label.endswith(" g") else "")
-        labelled += [(label, doubt) for doubt in doubts if kind_of(doubt) not in known]
+        labelled += [(quake.title, doubt) for doubt in doubts if kind_of(doubt) not in known]
     return once_each(labelled, len(quakes))
 
 
-def _doubts(case: Case, study: Study, scenarios: list[Scenario]) -> Iterator[str]:
-    if scenarios[0].replicate is None:
-        yield "No strength is random, so every sample is the same and each probability is 0 or 1."
+def _doubts(plan: Plan, scenarios: list[Scenario]) -> Iterator[str]:
+    study, case, _, quakes = plan
+    if fixed := dict.fromkeys(each.record for each in scenarios if not each.is_random):
+        under = f" under {' and '.join(fixed)}" * any(each.is_random for each in scenarios)
+        yield f"No strength is random, so every sample is the same{under} and each probability is 0 or 1."
+    labelled = [
+        (quake.title, doubt)
+        for quake, each in zip(quakes, scenarios, strict=True)
+        if each.levels
+        for doubt in each.levels.doubts(~(each.displacement <= plan.limits[-1]), "study.samples")
+    ]
+    yield from once_each(labelled, len(quakes))
+    if study.own_motions is not None and not any(
+        is_synthetic(each.case.motion.horizontal) for each in quakes if each.case.motion
+    ):
+        yield f'study.own_motions has no effect on recorded motions; it goes with horizontal = "{SYNTHETIC}".'
     if faults := sum(scenario.faults for scenario in scenarios):
         yield (
             f"{faults:,} runs ended in a solver fault; samples.csv gives each cause. They count as failures "

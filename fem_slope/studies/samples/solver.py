@@ -1,6 +1,6 @@
 """Solve gravity and the whole elasto-plastic history for many samples of strength, a batch at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Literal
@@ -21,6 +21,7 @@ from fem_slope.ground.properties import Properties
 from fem_slope.ground.stiffness import require_dynamic_properties
 from fem_slope.ground.variability import sample_variability
 from fem_slope.motion.shaking import Shaking
+from fem_slope.studies.samples.severity import Mobilisation
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError, ConvergenceError
 
@@ -38,6 +39,8 @@ class SampleHistory:
     """The largest displacement anywhere, at the end."""
     message: str = ""
     damping_drag: float = 0.0
+    severity: tuple[float, ...] = ()
+    """If it was asked for: by each monitor, and then by the whole slope."""
 
 
 class SampleSolver:
@@ -45,10 +48,11 @@ class SampleSolver:
 
     width = WIDTH
 
-    def __init__(self, case: Case, mesh: Triangulation) -> None:
+    def __init__(self, case: Case, mesh: Triangulation, ranks: bool = False) -> None:
+        """If it `ranks` the samples, each has a severity."""
         require_dynamic_properties(case)
         self._case, self._mesh, self._dynamics = case, mesh, Dynamics(case, mesh)
-        model = self._dynamics.model
+        model, self._ranks = self._dynamics.model, ranks
         self.inputs = sample_variability(case, model.points, model.point_material)
         self._sites = point_sites(case, model)
         self._sites["zone"] = self.inputs.zones
@@ -68,8 +72,9 @@ class SampleSolver:
         twin._dynamics = Dynamics(case, self._mesh)
         return twin
 
-    def solve(self, soils: Properties, shaking: Shaking) -> list[SampleHistory]:
-        """`soils` are draws of `inputs`. To rounding, a sample's answer does not depend on the others."""
+    def solve(self, soils: Properties, shaking: Shaking, own: Sequence[Shaking] = ()) -> list[SampleHistory]:
+        """`soils` are draws of `inputs`, and each may have its `own` motion, like `shaking`. To rounding, a
+        sample's answer does not depend on the others."""
         histories: dict[int, SampleHistory] = {}
         standing: dict[int, Sample] = {}
         for number in range(soils.samples):
@@ -80,13 +85,18 @@ class SampleSolver:
         numbers = list(standing)
         for start in range(0, len(numbers) if soils.samples > 1 else 0, WIDTH):
             batch = numbers[start : start + WIDTH]
-            monitors, stepper = self._shake(*_together([standing[n] for n in batch]), shaking)
-            found = self._histories(monitors, stepper, [soils.rows(n) for n in batch])
+            full = (batch + batch[:1] * WIDTH)[:WIDTH]  # the first sample fills any place that is left
+            shaken = self._shake(
+                *_together([standing[n] for n in full]), shaking, [own[n] for n in full if own]
+            )
+            found = self._histories(*shaken, [soils.rows(n) for n in batch])
             histories |= {batch[lane]: history for lane, history in found.items()}
         for number in standing.keys() - histories.keys():
             try:
-                monitors, stepper = self._shake(*standing[number], shaking)
-                histories[number] = self._histories(monitors[..., None], stepper, [soils.rows(number)])[0]
+                monitors, end, severity = self._shake(*standing[number], shaking, own[number : number + 1])
+                histories[number] = self._histories(monitors[..., None], end, severity, [soils.rows(number)])[
+                    0
+                ]
             except ConvergenceError as error:
                 histories[number] = _unsolved(error)
         return [histories[number] for number in range(soils.samples)]
@@ -100,17 +110,21 @@ class SampleSolver:
         return self._dynamics.undrained(*sample, shaken_strength(self._case, self._sites, soil, members))
 
     def _shake(
-        self, strength: PointStrength, gravity: PointState, shaking: Shaking
-    ) -> tuple[Floats, Stepper]:
-        """The monitors' displacements, and the state at the end."""
-        monitors = []
-        for stepper in self._dynamics.steps(strength, gravity, shaking):
+        self, strength: PointStrength, gravity: PointState, shaking: Shaking, own: Sequence[Shaking]
+    ) -> tuple[Floats, Stepper, Floats]:
+        """The monitors' displacements, the state at the end, and each sample's severities."""
+        monitors, mobilised = [], Mobilisation(self._dynamics, shaking.dt) if self._ranks else None
+        for stepper in self._dynamics.steps(strength, gravity, shaking, own=own):
             monitors.append(self._dynamics.monitor_displacement(stepper))
+            if mobilised:
+                mobilised.follow(stepper)
             if stepper.strayed.all():
                 break
-        return np.array(monitors), stepper
+        return np.array(monitors), stepper, mobilised.severity(stepper) if mobilised else np.empty((WIDTH, 0))
 
-    def _histories(self, monitors: Floats, end: Stepper, soils: list[Properties]) -> dict[int, SampleHistory]:
+    def _histories(
+        self, monitors: Floats, end: Stepper, severity: Floats, soils: list[Properties]
+    ) -> dict[int, SampleHistory]:
         """By place in the batch. Samples that needed a step cut are left out."""
         largest = np.linalg.norm(self._dynamics.displacement(end), axis=1).max(axis=0).reshape(-1)
         drag, histories = self._dynamics.damping_drag(end), {}
@@ -119,7 +133,14 @@ class SampleSolver:
                 histories[lane] = SampleHistory("flowed", np.empty((0, 0, 2)), message=FLOW.format(fs))
             else:
                 moved = monitors[..., lane].copy()
-                histories[lane] = SampleHistory("solved", moved, float(largest[lane]), "", float(drag[lane]))
+                histories[lane] = SampleHistory(
+                    "solved",
+                    moved,
+                    float(largest[lane]),
+                    "",
+                    float(drag[lane]),
+                    tuple(severity[lane].tolist()),
+                )
         return histories
 
     def _fs_afterwards(self, soil: Properties, end: Stepper, lane: int) -> float:
@@ -131,8 +152,7 @@ class SampleSolver:
 
 
 def _together(samples: list[Sample]) -> Sample:
-    """A full batch: the first sample fills any place that is left."""
-    strengths, states = zip(*(samples + samples[:1] * WIDTH)[:WIDTH], strict=True)
+    strengths, states = zip(*samples, strict=True)
     stress, plastic_strain, memory, _, springs = zip(*states, strict=True)
     gravity = PointState(
         np.column_stack(stress), np.column_stack(plastic_strain), memory[0], springs=np.column_stack(springs)
