@@ -46,6 +46,8 @@ def shortened(data):
         changes["mesh.size"] = max((max(x) - min(x)) / 25, data.get("mesh", {}).get("size", 0))
     if data.get("study", {"analysis": None}).get("analysis", "samples") == "samples":
         changes["study.samples"] = 8
+    if data.get("study", {}).get("sampling") == "subset":
+        changes |= {"study.samples": 50, "study.levels": 2, "study.pga": None, "hazard": None}
     return changes
 
 

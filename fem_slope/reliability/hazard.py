@@ -15,7 +15,7 @@ from fem_slope.support.frozen import Frozen
 
 REACH, BINS = 30.0, 800  # how far past its ends the curve is extended, as a factor
 YEARS = 50
-MISFIT = 1.25
+MISFIT = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class AnnualRate(Frozen):
     """And from below and above the ends of the hazard curve."""
     fitted: bool
     """Whether the fragility is a fitted lognormal curve; if not, the shares at the peaks are interpolated."""
+    unseen: float = 0.0
+    """The share from peaks at which the probability is too small for any sample to show it."""
     through_shares: float | None = None
     """Where that curve misses the shares at the peaks: the rate with it bent to meet them."""
 
@@ -115,6 +117,8 @@ def annual_rate(
         outside(run),
         outside(ends),
         not evidence.note,
+        float(parts[probability * np.interp(at, run, sum(evidence.counts[1:])) < 1].sum())
+        * (not evidence.note),
         through,
     )
 

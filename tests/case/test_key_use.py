@@ -58,6 +58,8 @@ SEEPING = {
 ANCHOR = {"kind": "anchor", "head": [19, 9], "tip": [34, 3], "spacing": 2, "capacity": 30, "bond_length": 4}
 ANCHORED = {"reinforcement": [ANCHOR | {"axial_stiffness": 2e4, "prestress": 30}]}
 PILE = {"kind": "pile", "head": [19, 9], "tip": [19, 0], "spacing": 3, "shear_capacity": 60}
+SPECTRUM = {"code": "eurocode-8", "type": 1, "ground": "B", "ag": 0.5}
+SYNTHETIC = {"spectrum": SPECTRUM, "motion.horizontal": "synthetic", "motion.strong_phase": 2}
 RANDOM_KEYS = {
     RANDOM_MEMBER: ("capacity", "of capacities and bonds"),
     RANDOM_STRENGTH: ("friction_angle", "of strengths"),
@@ -157,6 +159,15 @@ CHANGES = {
     "motion.pga": (0.7, {}),
     "motion.polarity": ("reversed", {}),
     "motion.duration": (0.15, {}),
+    "motion.match_periods": ([0.1, 0.5], {"motion.pga": None, "spectrum": SPECTRUM}),
+    "motion.seed": (4, SYNTHETIC),
+    "motion.strong_phase": (3, SYNTHETIC),
+    "motion.magnitude": (7, {}),
+    "spectrum": (
+        {"spectrum.ag": 0.7},
+        {"motion.pga": None, "motion.match_periods": [0.2, 0.3], "spectrum": SPECTRUM},
+    ),
+    "hazard": ({"curve": [[0.4, 1e-2], [0.6, 1e-3]]}, {}),
     "motion.directions": ("vertical", {}),
     "motion.vertical": ({"motion.vertical": {"file": "el-centro-270"}}, {}),
     "motion.vertical_ratio": (0.9, {}),

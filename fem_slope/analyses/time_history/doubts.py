@@ -25,6 +25,11 @@ HELD_BACK = 0.3
 AT_YIELD, WELL_ABOVE_YIELD = 1.03, 1.15
 SLIDES, UNEXPLAINED, CREEPS = 0.03, 0.01, 0.002  # of the height
 RINGING = 1.5
+SATURATED = (
+    "The indices of the {} response have saturated: soil that slides cannot carry more than its strength, so "
+    "Fs, Ps and p_so hardly fall however far it moves. Judge the slope by its displacement, and find the "
+    "chance of that with a study of re-solved samples."
+)
 
 
 def static_doubts(
@@ -129,11 +134,7 @@ def response_doubts(case: Case, mesh: Triangulation, responses: Mapping[str, Res
         yield from damping_doubts(response.damping_drag, name)
         slides = name not in LINEAR and response.largest_displacement > SLIDES * height
         if slides and response.fs_min < AT_YIELD:
-            yield (
-                f"The indices of the {name} response have saturated: soil that slides cannot carry more than "
-                "its strength, so Fs, Ps and p_so hardly fall however far it moves. Judge the slope by its "
-                "displacement, and find the chance of that with a study of re-solved samples."
-            )
+            yield SATURATED.format(name)
         if response.largest_displacement > 0.1 * height:
             yield (
                 f"The {name} response moves {response.largest_displacement:.2g} m, too far for a "

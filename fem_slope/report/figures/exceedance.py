@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.report.figures.section import add_legend
-from fem_slope.report.figures.style import BLUE, GREY, SERIES, VERMILION
+from fem_slope.report.figures.style import BLUE, GREY, SERIES, VERMILION, label_decades
 from fem_slope.studies.samples.exceedance import Exceedance, Scenario, gravity_failure_of
 from fem_slope.support.arrays import Floats
 
@@ -65,6 +65,7 @@ def _show_the_rare(axes: "Axes", result: Exceedance) -> None:
     rarest = min((each.levels.probabilities[-1] for each in result.scenarios if each.levels), default=1)
     if rarest < 1:
         axes.set(ylim=(rarest / 50, 1.3), yscale="log")
+        label_decades(axes.yaxis)
 
 
 def place(result: Exceedance) -> str:

@@ -1,6 +1,7 @@
 """The look of every figure, and its conversion to files."""
 
 import io
+import math
 import warnings
 from typing import Any
 
@@ -31,6 +32,19 @@ SETTINGS: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8,
 }
+
+
+def _power_of_ten(value: float, _: Any = None) -> str:
+    """A tick label for a logarithmic axis. Matplotlib's own are mathematics, which is switched off."""
+    exponent = round(math.log10(value))
+    return (
+        "1" if exponent == 0 else "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    )
+
+
+def label_decades(axis: Any) -> None:
+    axis.set_major_formatter(_power_of_ten)
+    axis.set_minor_formatter("")
 
 
 def draw_files(picture: Picture) -> dict[str, bytes]:

@@ -11,7 +11,7 @@ from fem_slope.reliability.systems import FARTHEST
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.slices import with_crack
-from fem_slope.report.figures.style import BLUE, GREY, VERMILION
+from fem_slope.report.figures.style import BLUE, GREY, VERMILION, label_decades
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.ground import material_table, variable_tables
 from fem_slope.report.pages.limit_equilibrium import conditions, describe
@@ -203,6 +203,7 @@ def _draw_tail(figure: "Figure", result: FailureProbability) -> None:
             1, result.pf, reach, fmt="o", color=VERMILION, markersize=3, capsize=3, label="Pf, 95 % interval"
         )
     axes.set(xlabel="Factor of safety", ylabel="Probability of a lower Fs")
+    label_decades(axes.yaxis)
     axes.legend()
 
 

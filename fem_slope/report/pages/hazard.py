@@ -10,7 +10,7 @@ from fem_slope.reliability.hazard import YEARS, AnnualRate, exceedance_rate
 from fem_slope.report.content import Chapter, Picture, Table
 from fem_slope.report.figures.exceedance import place
 from fem_slope.report.figures.section import add_legend
-from fem_slope.report.figures.style import GREY, SERIES
+from fem_slope.report.figures.style import GREY, SERIES, label_decades
 from fem_slope.studies.samples.exceedance import Exceedance, gravity_failure_of
 
 if TYPE_CHECKING:
@@ -108,18 +108,19 @@ def _draw(result: Exceedance, hazard: Hazard, figure: "Figure") -> None:
     top.loglog(given, rates, "o-", color="black", markersize=3, label="hazard curve")
     for number, rate in enumerate(result.hazard):
         if not rate.is_bound:
-            density = rate.contribution / np.diff(np.log10(rate.intensity[:2]))
+            colour = SERIES[number % len(SERIES)]
             bottom.plot(
-                rate.intensity[:-1],
-                density[:-1],
-                color=SERIES[number % len(SERIES)],
-                label=f"over {rate.limit:g} m",
+                rate.intensity, np.cumsum(rate.contribution), color=colour, label=f"over {rate.limit:g} m"
             )
     for axes in (top, bottom):
         axes.axvspan(min(peaks), max(peaks), color=GREY, alpha=0.1, linewidth=0)
     top.set(ylabel="Annual rate of exceedance")
+    label_decades(top.yaxis)
     bottom.set(
-        xlabel="Horizontal peak (g)", ylabel="Share of the rate, a decade", xlim=span[[0, -1]], ylim=(0, None)
+        xlabel="Horizontal peak (g)",
+        ylabel="Share of the rate from lower peaks",
+        xlim=span[[0, -1]],
+        ylim=(0, 1.01),
     )
     ticks = [step * 10.0**power for power in range(-4, 2) for step in (1, 2, 5)]
     bottom.set_xticks([tick for tick in ticks if span[0] <= tick <= span[-1]])

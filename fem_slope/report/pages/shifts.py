@@ -15,7 +15,7 @@ READING = (
     "A shift is how far an input lies from its median in the samples that fail, on average, in standard "
     "deviations of its underlying normal variable. An input that does not matter has none, unless it is "
     "correlated with one that does, and nor has one that harms equally either way. A random field counts by "
-    "its mean. From n independent failures, a shift under 2 / √n is noise."
+    "its mean. From n independent failures, a shift under 2/√n is noise."
 )
 
 

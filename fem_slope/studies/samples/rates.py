@@ -100,6 +100,12 @@ def rate_doubts(hazard: Hazard | None, rates: Sequence[AnnualRate], peaks: Seque
             f"No fragility curve fits the limit of {' or '.join(unfitted)} m, so its annual rate is "
             "interpolated between the peaks, and is rough. Add to study.pga where the failures begin."
         )
+    if unseen := [f"{rate.unseen:.0%} for {rate.limit:g} m" for rate in known if rate.unseen > MUCH]:
+        yield (
+            "Much of the annual rate comes from peaks at which too few samples fail to count, and rests on "
+            f"the lognormal curve's tail: {' and '.join(unseen)}. Raise study.samples, or set "
+            'study.sampling = "subset".'
+        )
     for rate in (rate for rate in known if rate.through_shares):
         yield (
             f"The lognormal curve for {rate.limit:g} m misses the shares that fail at some peaks. Bent to "

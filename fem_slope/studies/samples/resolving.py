@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_slope.analyses.time_history.doubts import damping_doubts
+from fem_slope.analyses.time_history.doubts import SATURATED, damping_doubts
 from fem_slope.case.key_use import key_warnings, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.motion import SYNTHETIC, is_synthetic
@@ -73,7 +73,9 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         *solver.warnings,
         *key_warnings(case, "samples", searched),
     ]
-    notes += _run_doubts(quakes, mean_runs, store, mesh, drag, notes)
+    # The peaks of a hazard curve are meant to make the slope slide.
+    expected = map(SATURATED.format, base.dynamics.models if case.hazard else ())
+    notes += _run_doubts(quakes, mean_runs, store, mesh, drag, [*notes, *expected])
     fragilities, rates = fragilities_and_rates(scenarios, plan.limits, case.hazard)
     notes += [*_doubts(plan, scenarios), *rate_doubts(case.hazard, rates, study.pga or ())]
     result = Exceedance(
