@@ -1,4 +1,4 @@
-"""Your own limit state: an infinite slope with seepage, under each of the three samplers.
+"""Your own limit state: an infinite slope with seepage, under three of the samplers.
 
 A limit state takes an array with a row for each sample and a column for each variable. It returns
 one margin a row: zero or less is failure, and NaN says that the sample could not be solved.
