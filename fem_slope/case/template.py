@@ -51,6 +51,13 @@ vertical = "el-centro-up"
 pga = 0.2    # the horizontal peak; remove it to use the record as it is
 # duration = 15    # seconds; a shorter run while you try things
 
+# A design spectrum for reports to draw, and for horizontal = "synthetic" to match.
+# [spectrum]
+# code = "eurocode-8"
+# type = 1
+# ground = "B"
+# ag = 0.2
+
 [dynamics]
 damping = "constant"    # "rayleigh" holds back a sliding mass
 damping_ratio = 0.05

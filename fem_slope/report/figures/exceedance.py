@@ -27,7 +27,10 @@ def displacement_grid(result: Exceedance) -> Floats:
 def curve(scenario: Scenario, grid: Floats) -> Floats:
     """Rows of the share that exceeds each displacement, and the two ends of its interval."""
     shares = [scenario.exceedance(limit) for limit in grid]
-    return np.array([(share.estimate, *share.interval) for share in shares]).T
+    rows = np.array([(share.estimate, *share.interval) for share in shares]).T
+    if scenario.levels:  # the bound past the last solution is looser than the interval before it
+        rows[2] = np.minimum.accumulate(rows[2])
+    return rows
 
 
 def draw_exceedance(figure: "Figure", result: Exceedance) -> None:
