@@ -100,7 +100,7 @@ def least_capacity(
     target = _checked_target(case, required_fs, target_beta, sampler)
     if method is not None:
         require_choice("method", method, METHODS)
-    if target_beta is not None and sampler != "form":
+    if target_beta is not None and sampler not in ("form", "subset"):
         case = _with_enough_samples(case, target)
     results: dict[float, LimitEquilibrium | FailureProbability] = {}
 
@@ -167,7 +167,7 @@ def _with_enough_samples(case: Case, target: float) -> Case:
     if samples * normal_tail(target) < FEWEST_FAILURES:
         raise InputError(
             f"at an index of {target:g}, fewer than {FEWEST_FAILURES} of {samples:,} samples would fail; "
-            "raise reliability.samples, or use the form sampler"
+            "raise reliability.samples, or use the subset or the form sampler"
         )
     return case.updated({"reliability.samples": samples})
 

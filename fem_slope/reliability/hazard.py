@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,11 @@ class AnnualRate(Frozen):
     """Where that curve misses the shares at the peaks: the rate with it bent to meet them."""
 
     @property
+    def is_lower_bound(self) -> bool:
+        """Samples fail even at the lowest peak, and nothing says how much weaker shaking adds."""
+        return self.interval[1] == math.inf
+
+    @property
     def return_period(self) -> float:
         return 1 / self.annual_rate if self.annual_rate else math.inf
 
@@ -58,7 +63,10 @@ class AnnualRate(Frozen):
         return None if self.is_bound else tuple(self.intensity[places].tolist())
 
     def summary(self) -> dict[str, Any]:
-        names = "limit annual_rate interval is_bound return_period probability_in_50_years contributing"
+        names = (
+            "limit annual_rate interval is_bound is_lower_bound return_period probability_in_50_years "
+            "contributing"
+        )
         return {
             name: getattr(self, name) for name in (*names.split(), "outside_peaks", "outside_curve", "fitted")
         }
@@ -84,10 +92,11 @@ def annual_rate(
     rates, through = -np.diff(np.r_[beyond[:-1], 0]), None
     shares, least, most = _shares(evidence, exact)
     if evidence.note:
-        probability = np.interp(at, [*run, run[-1] + math.log(2)], [*shares, 1])
+        probability = np.interp(at, [*run, run[-1] + math.log(2)], [*shares, 1], left=0)
         # All that is known between the peaks is that the probability does not fall.
         above = np.searchsorted(run, at)
         low, high = float(np.r_[0, least][above] @ rates), float(np.r_[most, 1][above] @ rates)
+        high = math.inf if shares[0] else high
     else:
         probits = evidence.level + evidence.slope * at
         probability = ndtr(probits)
@@ -121,6 +130,21 @@ def annual_rate(
         * (not evidence.note),
         through,
     )
+
+
+def in_order(rates: Sequence[AnnualRate]) -> list[AnnualRate]:
+    """Of rising limits. One is passed no more often than a smaller one, which tightens the bounds."""
+    ordered = []
+    for place, rate in enumerate(rates):
+        if rate.is_bound:
+            most = min(each.interval[1] for each in rates[: place + 1])
+            rate = replace(rate, annual_rate=most, interval=(0.0, most))
+        elif rate.is_lower_bound:
+            known = [each for each in rates[place:] if not each.is_bound]
+            least, low = max(each.annual_rate for each in known), max(each.interval[0] for each in known)
+            rate = replace(rate, annual_rate=least, interval=(low, math.inf))
+        ordered.append(rate)
+    return ordered
 
 
 def _shares(evidence: Evidence, exact: bool) -> Floats:

@@ -22,6 +22,11 @@ def normal_tail(index: float) -> float:
     return 0.5 * math.erfc(index / math.sqrt(2))
 
 
+def effective_count(weights: Floats) -> float:
+    """The number of equal weights that would give a mean as well."""
+    return float(weights.sum() ** 2 / np.square(weights).sum()) if weights.any() else 0.0
+
+
 def binomial_interval(failures: float, samples: float, unresolved: int = 0) -> tuple[float, float]:
     """Clopper and Pearson's interval. Unresolved samples may lie on either side, and widen it."""
     from scipy.special import betaincinv

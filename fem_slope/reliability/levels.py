@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.reliability.intervals import binomial_interval
+from fem_slope.reliability.intervals import binomial_interval, effective_count
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
@@ -98,24 +98,27 @@ class Levels(Frozen):
 
     def _size_of_nothing(self) -> float:
         """For an event that would lie within the last level, but was not met: one trial a family."""
-        last = np.bincount(self.family[-1]) / self.samples
-        families = 1 / float(np.square(last).sum())
+        families = effective_count(np.bincount(self.family[-1]).astype(float))
         level = float(self.probabilities[-1])
         return max(families / level / (1 + 2 / math.sqrt(families)), self.samples)
 
+    def families(self, event: np.ndarray) -> float:
+        """The number of equal, independent families that those with the event are as good as."""
+        return effective_count(self.by_family(event))
+
     def doubts(self, failed: np.ndarray, samples_key: str) -> list[str]:
-        parts, rarest = self.by_family(failed), self.probabilities[-1]
+        rarest = self.probabilities[-1]
         if self.stalled:
             return [
                 f"Subset simulation cannot advance past a probability of {rarest:.1g}: {self.stalled}. "
                 f"So there is only a bound. Raise {samples_key} to lower it."
             ]
-        if not parts.any():
+        if not self.families(failed):
             return [
-                f"No sample failed in {len(self.solution)} levels, the last with a probability of "
-                f"{rarest:.1g}, so there is only a bound."
+                f"No sample failed by level {len(self.solution)}, the last that is allowed, so there is only "
+                "a bound. More levels would lower it."
             ]
-        if len(self.solution) > 1 and parts.sum() ** 2 < FEW_FAMILIES * np.square(parts).sum():
+        if len(self.solution) > 1 and self.families(failed) < FEW_FAMILIES:
             return [
                 "The failures descend from only one or two samples of the first level, so the probability is "
                 f"rough, and another way of failing may be missed. Raise {samples_key}."

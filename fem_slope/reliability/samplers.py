@@ -10,6 +10,7 @@ import numpy as np
 from fem_slope.reliability.estimate import Estimate, LimitState, evaluate, require_random
 from fem_slope.reliability.intervals import (
     binomial_interval,
+    effective_count,
     normal_tail,
     reliability_index,
     replicate_interval,
@@ -90,7 +91,7 @@ class WeightedUniform:
         ]
         estimate = _estimate(variables, margins, weights, failing, np.array(convergence))
         notes = list(estimate.warnings)
-        if (effective := _effective_count(weights)) < 10:
+        if (effective := effective_count(weights)) < 10:
             notes.append(
                 f"The weight rests on about {effective:.0f} of the {self.samples:,} points, too "
                 "few to trust the estimate or its interval. Take more points, or use Monte Carlo."
@@ -150,10 +151,6 @@ def _evaluate_all(
     return margins, _Failing(kept, standings)
 
 
-def _effective_count(weights: Floats) -> float:
-    return float(weights.sum() ** 2 / np.square(weights).sum())
-
-
 def _weighted_probability(margins: Floats, weights: Floats, outside: float) -> tuple[float, float, float]:
     """The weighted share that is not known to be safe, and the ends of its interval."""
     replicate = np.arange(len(margins)) % REPLICATES
@@ -164,7 +161,7 @@ def _weighted_probability(margins: Floats, weights: Floats, outside: float) -> t
         ratio = float(sums.sum() / total.sum())
         if 0 < ratio < 1:
             return ratio, *replicate_interval(sums, total)
-        effective = _effective_count(weights)
+        effective = effective_count(weights)
         return ratio, *binomial_interval(ratio * effective, effective)
 
     probability, _, high = share(~(margins > 0))

@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from fem_slope.case.model import Case
-from fem_slope.case.motion import RecordSource
+from fem_slope.case.motion import RecordSource, is_synthetic
 from fem_slope.case.study import Study
+
+_OF_SYNTHETIC = dict.fromkeys(["motion.seed", "motion.strong_phase"])
 
 
 def study_of(case: Case) -> Study | None:
@@ -18,6 +20,7 @@ def record_changes(study: Study) -> dict[str, dict[str, Any]]:
     """For each record of the suite, by a name that is its own, the keys of [motion] to set."""
     changes = {}
     seen: Counter[str] = Counter()
+    mixed = any(is_synthetic(record.horizontal) for record in study.records)
     for record in study.records:
         name = record.name or record_name(record.horizontal)
         seen[name] += 1
@@ -25,7 +28,7 @@ def record_changes(study: Study) -> dict[str, dict[str, Any]]:
         changes[name if seen[name] == 1 else f"{name} ({seen[name]})"] = {
             "motion.horizontal": given["horizontal"],
             "motion.vertical": given.get("vertical"),
-        }
+        } | (_OF_SYNTHETIC if mixed and not is_synthetic(record.horizontal) else {})
     return changes
 
 

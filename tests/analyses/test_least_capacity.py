@@ -37,11 +37,12 @@ def test_a_pile_is_sized_in_shear_and_moment_together():
     assert result.case.reinforcement[0].moment_capacity == pytest.approx(2 * needed(1.2) * 6 / 3, rel=0.004)
 
 
-@pytest.mark.parametrize("sampler", [None, "form"])
-def test_a_random_capacity_keeps_its_scatter_on_the_way_to_an_index(sampler):
+@pytest.mark.parametrize(("sampler", "beta"), [(None, 2), ("form", 2), ("subset", 4.5)])
+def test_a_random_capacity_keeps_its_scatter_on_the_way_to_an_index(sampler, beta):
     case = WEDGE.updated({"reinforcement.0.capacity": {"mean": 100, "cov": 0.15}})
-    result = least_capacity(case, target_beta=2, sampler=sampler)
-    assert result.capacities[0] == pytest.approx(2 * needed(1) / (1 - 2 * 0.15), rel=0.02)
+    case = case.updated({"reliability.samples": 8000} if sampler == "subset" else {})
+    result = least_capacity(case, target_beta=beta, sampler=sampler)
+    assert result.capacities[0] == pytest.approx(2 * needed(1) / (1 - beta * 0.15), rel=0.02)
 
 
 def test_each_trial_has_a_search_of_its_own(drawn):

@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from fem_slope.case.hazard import Hazard
 from fem_slope.reliability.fragility import Evidence
-from fem_slope.reliability.hazard import annual_rate
+from fem_slope.reliability.hazard import annual_rate, in_order
 from fem_slope.reliability.levels import descend
 from fem_slope.studies.samples.rates import rate_doubts
 
@@ -140,3 +140,25 @@ def test_a_tail_that_is_not_lognormal_is_pointed_out_and_covered():
         < 0.95 * closed_form(0.7, 0.15, 2) + 0.05 * closed_form(0.12, 0.15, 2)
         < 1.2 * found.interval[1]
     )
+
+
+def test_when_all_fail_the_rate_is_a_lower_bound_and_bounds_keep_the_order_of_the_limits():
+    curve, capacities = (
+        power_law(2),
+        (np.full(50, 0.01), even(0.12, 0.6, 50), even(0.6, 0.3, 50), np.full(50, 9.0)),
+    )
+    alone = [annual_rate(curve, limit, evidence(each), False) for limit, each in enumerate(capacities, 1)]
+    assert alone[0].annual_rate == pytest.approx(power_law(2, PEAKS)[0][1], rel=0.02)
+    assert [each.is_lower_bound for each in alone] == [True, False, False, False]
+    assert "only a lower bound" in said(curve, alone[0])
+    first, second, third, last = in_order(alone)
+    assert alone[0].annual_rate < first.annual_rate == second.annual_rate
+    assert alone[3].annual_rate > last.annual_rate == third.interval[1]
+
+
+def test_few_records_and_curves_that_cross_are_pointed_out():
+    curve = power_law(3)
+    rates = [annual_rate(curve, limit, evidence(even(0.5, limit)), False) for limit in (0.2, 0.3)]
+    few, crossed = rate_doubts(Hazard(curve=curve), rates, PEAKS, records=2)
+    assert "2 records hardly show" in few
+    assert "higher for 0.3 m than for 0.2 m" in crossed

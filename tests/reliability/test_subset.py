@@ -4,6 +4,7 @@ from scipy import integrate, signal, stats
 
 from fem_slope import InputError, MonteCarlo, SubsetSimulation, Variable, Variables, WeightedUniform
 from fem_slope.reliability.fields import GridField, PointField
+from fem_slope.reliability.shifts import chance_shift
 
 
 def normals(count):
@@ -96,7 +97,7 @@ def test_running_out_of_levels_gives_a_bound():
     estimate = SubsetSimulation(500, levels=3)(PAIR, lambda values: 7 - values[:, 0])
     assert estimate.is_bound
     assert 1e-5 < estimate.pf < 1e-2
-    assert "3 levels" in estimate.warnings[0]
+    assert "by level 3" in estimate.warnings[0]
 
 
 def test_unsolved_samples_count_as_failures_and_widen_the_interval():
@@ -141,3 +142,11 @@ def test_a_field_stands_by_its_mean_in_deviations_of_that(field):
         variables.transform(np.random.default_rng(1).standard_normal((9000, field.size)))
     )
     assert (standings.mean(), standings.std()) == pytest.approx((0, 1), abs=0.03)
+
+
+def test_an_input_that_plays_no_part_stays_within_chance():
+    found = [SubsetSimulation(480, seed)(PAIR, lambda values: 3.5 - values[:, 0]) for seed in range(60)]
+    shifts = np.array([[each.shifts["a"], abs(each.shifts["b"])] for each in found])
+    passes = [chance_shift(each.margins <= 0, each.weights, each.levels) for each in found] < shifts.T
+    assert passes[0].all()
+    assert passes[1].sum() <= 1 < (shifts[:, 1] > 0.3).sum()

@@ -92,6 +92,7 @@ def draw_fragility(figure: "Figure", result: Exceedance) -> None:
     panels = figure.subplots(-(-len(result.limits) // columns), columns, sharey=True, squeeze=False).ravel()
     for axes, limit in zip(panels, result.limits, strict=False):
         _draw_fragility_panel(axes, result, limit)
+    _show_the_rare(panels[0], result)  # the panels share that axis
     for axes in panels[len(result.limits) :]:
         axes.remove()
     for axes in panels[::columns]:
@@ -116,4 +117,3 @@ def _draw_fragility_panel(axes: "Axes", result: Exceedance, limit: float) -> Non
     )
     axes.set(title=f"More than {limit:g} m" + (" (no curve fits)" if fit.note else ""), ylim=(0, 1))
     axes.set(xlabel="Horizontal peak (g)", xlim=(0, fit.intensity[-1]))
-    _show_the_rare(axes, result)

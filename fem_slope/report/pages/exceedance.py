@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fem_slope.reliability.shifts import chance_shift
 from fem_slope.report.content import Chapter, Picture, Report, Table, number
 from fem_slope.report.figures import exceedance as figures
 from fem_slope.report.pages.exceedance_files import exceedance_files
@@ -95,7 +96,7 @@ def _findings(result: Exceedance) -> list[str]:
                 f"(dispersion {fit.dispersion:.2f})."
             )
     if ranked := _ranked(result):
-        findings += shift_findings(ranked[len(ranked) // 2][2])
+        findings += shift_findings(*_telling(*ranked[len(ranked) // 2]))
     if (motion := result.case.motion) and motion.match_periods and result.case.spectrum:
         findings.append(agreement(result.case.spectrum, result.spectra, motion.match_periods))
     if worst.frozen_stress:
@@ -129,18 +130,25 @@ def _ranked(result: Exceedance) -> list[tuple[float, Scenario, Mapping[str, floa
     return found
 
 
+def _telling(
+    limit: float, scenario: Scenario, shifts: Mapping[str, float]
+) -> tuple[Mapping[str, float], float, str]:
+    """The shifts, what chance alone gives, and whose they are."""
+    who = f"The samples that move more than {limit:g} m under {scenario.record} at {scenario.pga:.3g} g"
+    return shifts, chance_shift(scenario.displacement > limit, None, scenario.levels), who
+
+
 def _ranking(result: Exceedance) -> Chapter | None:
     if not (ranked := _ranked(result)):
         return None
-    limit, scenario, shifts = ranked[len(ranked) // 2]
-    caption = f"The samples that move more than {limit:g} m under {scenario.record} at {scenario.pga:.3g} g."
+    shifts, chance, who = _telling(*ranked[len(ranked) // 2])
     names = dict.fromkeys(name for each in (shifts, *(row[2] for row in ranked)) for name in each)
     header = ["Input", *(f"Over {limit:g} m, at {each.pga:.3g} g" for limit, each, _ in ranked)]
     rows = [[name, *(number(each.get(name), 2) for *_, each in ranked)] for name in names]
     table = Table(
         header, rows, "The shifts for each limit, under the weakest motion that ten samples fail in"
     )
-    return Chapter(HEADING, [shift_picture(shifts, caption), *[table] * (len(ranked) > 1), READING])
+    return Chapter(HEADING, [shift_picture(shifts, chance, f"{who}."), *[table] * (len(ranked) > 1), READING])
 
 
 def _motions(result: Exceedance) -> Chapter | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fem_slope.analyses.failure_probability import FailureProbability
 from fem_slope.lem.choices import TITLES
+from fem_slope.reliability.shifts import chance_shift
 from fem_slope.reliability.systems import FARTHEST
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
@@ -35,7 +36,12 @@ def percent(probability: float) -> str:
 def compose(result: FailureProbability) -> Report:
     chapters = [Chapter("Probability", list(_probability(result))), Chapter("Surfaces", _surfaces(result))]
     if shifts := result.estimate.shifts:
-        chapters.insert(1, Chapter(HEADING, [shift_picture(shifts, "The inputs, by their shift."), READING]))
+        chapters.insert(
+            1,
+            Chapter(
+                HEADING, [shift_picture(shifts, _chance(result), "The inputs, by their shift."), READING]
+            ),
+        )
     chapters.append(
         Chapter(
             "Inputs",
@@ -93,13 +99,18 @@ def _findings(result: FailureProbability) -> Iterator[str]:
         f"It comes from {estimate.evaluations:,} solutions by the {' and the '.join(methods)} method "
         f"({loading}), {SURFACES[result.search]}; the sampler is {result.sampler}{levels}."
     )
-    yield from shift_findings(estimate.shifts)
+    yield from shift_findings(estimate.shifts, _chance(result)) if estimate.shifts else ()
     if result.mechanisms and (likeliest := result.mechanisms[0]).fs > 1.05 * result.at_mean.fs:
         yield (
             f"The surface likeliest to fail is not the one with the least Fs. It has Fs = {likeliest.fs:.3f} "
             f"at mean values: {describe(likeliest.surface)}."
         )
     yield from coverage(result.limits)
+
+
+def _chance(result: FailureProbability) -> float:
+    estimate = result.estimate
+    return chance_shift(estimate.margins <= 0, estimate.weights, estimate.levels)
 
 
 def _headline(result: FailureProbability) -> Table:

@@ -34,6 +34,10 @@ def rate_findings(result: Exceedance) -> list[str]:
         findings = [
             f"{opening} below {rate.annual_rate:.1e}. No sample moved that far, so it is only a bound."
         ]
+    elif rate.is_lower_bound:
+        findings = [
+            f"{opening} of at least {rate.annual_rate:.1e}. Samples move that far even at the lowest peak."
+        ]
     else:
         low, high = rate.interval
         findings = [
@@ -53,10 +57,10 @@ def rate_table(result: Exceedance) -> Table:
     rows = [
         [
             f"{rate.limit:g}",
-            "below " * rate.is_bound + f"{rate.annual_rate:.2e}",
-            "–" if rate.is_bound else " to ".join(f"{end:.1e}" for end in rate.interval),
-            "over " * rate.is_bound + _years(rate),
-            "below " * rate.is_bound + _percent(rate),
+            _side(rate) + f"{rate.annual_rate:.2e}",
+            "–" if _side(rate) else " to ".join(f"{end:.1e}" for end in rate.interval),
+            "over " * rate.is_bound + "under " * rate.is_lower_bound + _years(rate),
+            _side(rate) + _percent(rate),
             _span(rate),
         ]
         for rate in result.hazard
@@ -79,11 +83,18 @@ def rate_columns(result: Exceedance) -> dict[str, list[Any]]:
     rows = [
         {"limit": rate.limit, "annual_rate": rate.annual_rate}
         | dict(zip(("low", "high"), rate.interval, strict=True))
-        | {name: getattr(rate, name) for name in ("is_bound", "return_period", "probability_in_50_years")}
+        | {
+            name: getattr(rate, name)
+            for name in ("is_bound", "is_lower_bound", "return_period", "probability_in_50_years")
+        }
         | dict(zip(("pga_10", "pga_50", "pga_90"), rate.contributing or [None] * 3, strict=True))
         for rate in result.hazard
     ]
     return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def _side(rate: AnnualRate) -> str:
+    return "below " * rate.is_bound + "above " * rate.is_lower_bound
 
 
 def _years(rate: AnnualRate) -> str:
@@ -96,7 +107,11 @@ def _percent(rate: AnnualRate) -> str:
 
 
 def _span(rate: AnnualRate) -> str:
-    return f"{rate.contributing[0]:.2g} to {rate.contributing[-1]:.2g}" if rate.contributing else "–"
+    return (
+        f"{rate.contributing[0]:.2g} to {rate.contributing[-1]:.2g}"
+        if rate.contributing and not _side(rate)
+        else "–"
+    )
 
 
 def _draw(result: Exceedance, hazard: Hazard, figure: "Figure") -> None:
@@ -107,7 +122,7 @@ def _draw(result: Exceedance, hazard: Hazard, figure: "Figure") -> None:
     top.loglog(span, exceedance_rate(hazard.curve, span), ":", color=GREY, label="extended")
     top.loglog(given, rates, "o-", color="black", markersize=3, label="hazard curve")
     for number, rate in enumerate(result.hazard):
-        if not rate.is_bound:
+        if not _side(rate):
             colour = SERIES[number % len(SERIES)]
             bottom.plot(
                 rate.intensity, np.cumsum(rate.contribution), color=colour, label=f"over {rate.limit:g} m"

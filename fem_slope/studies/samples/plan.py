@@ -1,6 +1,6 @@
 """What a study of re-solved samples will solve, all read and checked before any of it is."""
 
-import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,7 +23,8 @@ from fem_slope.support.errors import InputError
 SAMPLES, LEVEL_SAMPLES, LEVELS = 200, 480, 6  # 48 chains fill six batches
 LIMITS = (0.05, 0.15, 0.3, 1.0)
 MAX_SAMPLE_RUNS = 1_000_000
-USUAL_PEAKS, PEAK_RATIO = (0.02, 1.5), 1.6
+# Fixed, so that a change to the hazard curve finds its runs already solved.
+PEAKS = (0.025, 0.04, 0.063, 0.1, 0.16, 0.25, 0.4, 0.63, 1.0, 1.6)
 
 
 class Quake(NamedTuple):
@@ -41,6 +42,14 @@ class Quake(NamedTuple):
 
     def run(self, sample: int) -> str:
         return f"{self.key}-{sample:06d}"
+
+    def some_drawn(self, count: int) -> list[Shaking]:
+        """Motions like the samples' own, if they have any."""
+        if self.source is None:
+            return []
+        return list(
+            map(self.source.shaking, np.random.default_rng(0).standard_normal((count, self.source.size)))
+        )
 
     @property
     def frozen_run(self) -> str:
@@ -115,11 +124,9 @@ def _peaks_for(hazard: Hazard, study: Study) -> tuple[float, ...]:
             "[hazard] needs the probability at several peaks, and study.pga has one; add more, or remove it "
             "to have them spread over the curve"
         )
-    ends = hazard.curve[0][0], hazard.curve[-1][0]
-    low, high = np.clip(ends, *USUAL_PEAKS).tolist()
-    low, high = (low, high) if high > PEAK_RATIO * low else ends
-    count = max(math.ceil(math.log(high / low, PEAK_RATIO)), 2) + 1
-    return study.pga or tuple(dict.fromkeys(float(f"{peak:.3g}") for peak in np.geomspace(low, high, count)))
+    first = bisect_right(PEAKS, hazard.curve[0][0]) - 1
+    first = min(max(first, 0), len(PEAKS) - 3)
+    return study.pga or PEAKS[first : max(bisect_left(PEAKS, hazard.curve[-1][0]) + 1, first + 3)]
 
 
 def _monitored(case: Case, study: Study) -> Case:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from fem_slope.case.hazard import Hazard
 from fem_slope.reliability.fragility import Evidence
-from fem_slope.reliability.hazard import AnnualRate, annual_rate
+from fem_slope.reliability.hazard import AnnualRate, annual_rate, in_order
 from fem_slope.studies.samples.exceedance import FragilityCurve, Scenario, gravity_failure_of
 
-MUCH = 0.2
+MUCH, FEW_RECORDS = 0.2, 5
 
 
 def fragilities_and_rates(
@@ -48,7 +49,7 @@ def fragilities_and_rates(
             if hazard and record is None:
                 exact = len(records) == 1 and not scenarios[0].is_random
                 rates.append(annual_rate(hazard.curve, limit, evidence, exact))
-    return curves, rates
+    return curves, in_order(rates)
 
 
 def _evidence(peaks: np.ndarray, scenarios: list[Scenario], limit: float) -> Evidence:
@@ -71,12 +72,32 @@ def _evidence(peaks: np.ndarray, scenarios: list[Scenario], limit: float) -> Evi
     return Evidence.of_estimates(peaks, np.reshape(parts, (*peaks.shape, -1)), np.reshape(sizes, peaks.shape))
 
 
-def rate_doubts(hazard: Hazard | None, rates: Sequence[AnnualRate], peaks: Sequence[float]) -> Iterator[str]:
+def rate_doubts(
+    hazard: Hazard | None, rates: Sequence[AnnualRate], peaks: Sequence[float], records: int = 1
+) -> Iterator[str]:
     if hazard is None:
         return
     if not rates:
         yield "No sample stands under gravity, so there is no annual rate; check the strengths and the water."
-    known = [rate for rate in rates if not rate.is_bound]
+    if rates and 1 < records < FEW_RECORDS:
+        yield (
+            f"{records} records hardly show how earthquakes differ, so the annual rates' intervals may be "
+            "far too narrow or too wide. Use seven or more, or synthetic motions alone."
+        )
+    if open_ended := [f"{rate.limit:g}" for rate in rates if rate.is_lower_bound]:
+        yield (
+            f"Samples pass {' and '.join(open_ended)} m even at the lowest peak, {min(peaks):g} g, and no "
+            "curve fits them. So the annual rate is only a lower bound, and may be many times higher. Add "
+            "lower peaks to study.pga."
+        )
+    known = [rate for rate in rates if not (rate.is_bound or rate.is_lower_bound)]
+    for smaller, larger in pairwise(known):
+        if larger.annual_rate > 1.01 * smaller.annual_rate:
+            yield (
+                f"The annual rate comes out higher for {larger.limit:g} m than for {smaller.limit:g} m, "
+                "which cannot be: a fragility curve is poorly known. Raise study.samples, or add to "
+                "study.pga."
+            )
     for name, ends, where, remedy in (
         ("outside_peaks", sorted(peaks), "the peaks that were run", "Add {} peaks to study.pga."),
         (

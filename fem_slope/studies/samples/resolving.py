@@ -30,7 +30,7 @@ from fem_slope.studies.samples.sampling import PlainSampling, SubsetSampling
 from fem_slope.studies.samples.solver import SampleSolver
 from fem_slope.support.arrays import Floats
 
-SPECTRUM_MOTIONS = 100
+SPECTRUM_MOTIONS, CHECKED_MOTIONS = 100, 20
 _INDICES = ("fs_min", "ps_min", "ps_mean", "p_sa", "p_sd", "p_so", "ps_throughout")
 
 
@@ -77,7 +77,10 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
     expected = map(SATURATED.format, base.dynamics.models if case.hazard else ())
     notes += _run_doubts(quakes, mean_runs, store, mesh, drag, [*notes, *expected])
     fragilities, rates = fragilities_and_rates(scenarios, plan.limits, case.hazard)
-    notes += [*_doubts(plan, scenarios), *rate_doubts(case.hazard, rates, study.pga or ())]
+    notes += [
+        *_doubts(plan, scenarios),
+        *rate_doubts(case.hazard, rates, study.pga or (), len(study.records)),
+    ]
     result = Exceedance(
         case=case.updated({"study": study}) if case.hazard else case,
         sampling=plan.sampling,
@@ -102,10 +105,7 @@ def _spectra(plan: Plan) -> dict[str, Floats]:
         return {}
     found = {}
     for quake in {quake.record: quake for quake in plan.quakes}.values():
-        motions = [quake.shaking]
-        if quake.source:
-            normals = np.random.default_rng(0).standard_normal((SPECTRUM_MOTIONS, quake.source.size))
-            motions = list(map(quake.source.shaking, normals))
+        motions = quake.some_drawn(SPECTRUM_MOTIONS) or [quake.shaking]
         scale = design_peak(target) / quake.pga if plan.study.pga else 1.0
         found[quake.record] = scale * spectrum_of(
             target, np.array([each.horizontal for each in motions]), quake.shaking.dt
@@ -141,10 +141,10 @@ def _run_doubts(
     labelled = []
     for quake in quakes:
         mean_run = store[mean_runs[quake.key]] if quake.key in mean_runs else {}
+        motions = [quake.shaking, *quake.some_drawn(CHECKED_MOTIONS)]
         doubts = (
             *mean_run.get("warnings", ()),
-            *quake.shaking.warnings,
-            *cut_record_warnings(quake.shaking),
+            *(note for each in motions for note in (*each.warnings, *cut_record_warnings(each))),
             *shaken_water_doubts(quake.case, quake.shaking),
             *coarse_mesh_warnings(quake.case, mesh, quake.shaking, wave_speeds(quake.case, quake.shaking)),
             *damping_doubts(drag[quake.key], quake.case.dynamics.sample_model),

@@ -144,7 +144,7 @@ def test_the_annual_rate_is_that_of_the_slopes_that_stand(firm, findings, tmp_pa
     case = firm.updated(weak | {"hazard.curve": [[0.15, 1e-3 / 0.15**2], [0.8, 1e-3 / 0.8**2]]})
     result = study(case, tmp_path, workers=1)
     summary, ((curve,), (rate,)) = result.summary(), (result.fragilities, result.hazard)
-    assert [each.pga for each in result.scenarios] == pytest.approx(np.geomspace(0.15, 0.8, 5), rel=0.005)
+    assert [each.pga for each in result.scenarios] == [0.1, 0.16, 0.25, 0.4, 0.63, 1.0]
     assert summary["scenarios"][0]["gravity_failure"]["count"] > 1
     closed_form = 1e-3 / curve.fit.median**2 * np.exp(2 * curve.fit.dispersion**2)
     assert summary["hazard"][0]["annual_rate"] == pytest.approx(closed_form, rel=0.02)
@@ -172,3 +172,15 @@ def test_the_annual_rate_is_that_of_the_slopes_that_stand(firm, findings, tmp_pa
 def test_a_study_that_cannot_be_done_is_refused(firm, changes, message):
     with pytest.raises(InputError, match=message):
         study(firm.updated(changes), workers=1)
+
+
+def test_a_mixed_suite_warns_of_drawn_motions_that_are_cut_short_but_not_of_their_keys(firm):
+    cut = {"motion.trim": [1.5, 4.0], "motion.duration": 1.0, "motion.seed": 1, "motion.pga": 0.2}
+    suite = {"study.records": ["synthetic", "el-centro-180"], "study.samples": 2}
+    case = firm.updated(SYNTHETIC | cut)
+    case = next(
+        each for seed in range(20) if not shaking_of(each := case.updated({"motion.seed": seed})).warnings
+    )
+    said = " ".join(study(case.updated(suite), workers=1).warnings)
+    assert "synthetic: motion.duration ends before the horizontal peak" in said
+    assert "no effect" not in said
