@@ -59,7 +59,7 @@ def resolved() -> None:
     """In a random field, each sample with its own motion; but brief and coarse, for the plain samples'
     sake."""
     quick = {"mesh.size": 4.0, "motion.strong_phase": 3, "motion.duration": 7, "dynamics": None}
-    field = {"materials.clay.random_field": {"horizontal": 40, "vertical": 6}, "study.limits": [0.085]}
+    field = {"materials.clay.random_field": {"horizontal": 40, "vertical": 6}, "study.limits": [0.08]}
     case = load_case(EXAMPLES / "road-cut-rare.toml", quick | field)
 
     def run(sampling: str, samples: int, seed: int) -> tuple[float, tuple[float, float], int]:
@@ -73,7 +73,7 @@ def resolved() -> None:
         return share.probability, share.interval, result.runs
 
     truth = run("monte-carlo", 8000, 0)[0]
-    row("The road cut, re-solved", truth, [run("subset", 480, seed) for seed in range(1, 7)])
+    row("The road cut, re-solved", truth, [run("subset", 480, seed) for seed in range(1, 11)])
 
 
 if __name__ == "__main__":
