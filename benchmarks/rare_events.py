@@ -1,6 +1,7 @@
-"""Subset simulation beside known answers, and beside plain sampling on slopes.
+"""Subset simulation beside known answers, and beside plain sampling on slopes; and how synthetic motions
+match.
 
-python benchmarks/rare_events.py [known] [slices] [resolved]
+python benchmarks/rare_events.py [known] [slices] [resolved] [motions]
 """
 
 import sys
@@ -11,6 +12,10 @@ import numpy as np
 from scipy import signal
 
 from fem_slope import MonteCarlo, SubsetSimulation, Variable, Variables, failure_probability, load_case, study
+from fem_slope.case.spectrum import Spectrum
+from fem_slope.motion.design_spectra import design_peak, design_spectrum
+from fem_slope.motion.measures import response_spectrum
+from fem_slope.motion.synthetic import Generator
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -76,8 +81,37 @@ def resolved() -> None:
     row("The road cut, re-solved", truth, [run("subset", 480, seed) for seed in range(1, 11)])
 
 
+def motions() -> None:
+    periods = np.geomspace(0.1, 3, 50)
+    for keys, strong_phase in (
+        ({"code": "eurocode-8", "type": 1, "ground": "B", "ag": 0.25}, 10),
+        ({"code": "eurocode-8", "type": 2, "ground": "C", "ag": 0.25}, 10),
+        ({"code": "eurocode-8", "type": 2, "ground": "A", "ag": 0.25}, 3),
+        ({"code": "eurocode-8", "type": 1, "ground": "D", "ag": 0.25, "damping": 0.1}, 10),
+        ({"code": "asce-7", "sds": 1, "sd1": 0.6, "tl": 8}, 30),
+        ({"code": "asce-7", "sds": 0.5, "sd1": 0.2, "tl": 3.5}, 10),
+        ({"code": "gb-50011", "alpha_max": 0.16, "tg": 0.35}, 10),
+        ({"code": "gb-50011", "alpha_max": 0.45, "tg": 0.4, "damping": 0.02}, 10),
+    ):
+        target = Spectrum(**keys)
+        source = Generator(target, strong_phase)
+        drawn = source.motions(
+            np.array([np.random.default_rng(n).standard_normal(source.size) for n in range(1000)])
+        )
+        errors = (
+            response_spectrum(drawn, source.dt, periods, target.damping) / design_spectrum(target, periods)
+            - 1
+        )
+        of_all, of_100 = (abs(errors.reshape(-1, count, 50).mean(axis=1)).max() for count in (1000, 100))
+        peak = abs(drawn).max(axis=1).mean() / design_peak(target)
+        print(
+            f"{keys}: 1,000 within {of_all:.1%}, each 100 within {of_100:.1%}; peak {peak:.2f} of the "
+            "target's"
+        )
+
+
 if __name__ == "__main__":
     print("Problem, Pf, mean over Pf, deviation over Pf, intervals that hold Pf, solutions")
-    for part in (known, slices, resolved):
+    for part in (known, slices, resolved, motions):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -1,8 +1,11 @@
+import copy
 import gc
+import hashlib
 import json
 import os
+import pickle
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -254,3 +257,38 @@ def _share_the_compiling(request, slope):
             for case in (modelled, plain):
                 fem_slope.limit_equilibrium(case)
                 fem_slope.failure_probability(case, search="general")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _search_each_face_once(request):
+    """Many tests shake one slope in different ways, and each run would search it anew. A search depends only
+    on the numbers that its kernels get and on the geometry, so its answer is kept under those."""
+    from fem_slope.ground.properties import mean_properties
+    from fem_slope.lem.search.faces import FaceSearch
+
+    run, known = FaceSearch.run, {}
+
+    def remembered(face, general=False, thorough=True):
+        case, problem = (
+            face.case,
+            face.problem._replace(slices=None, nodes=None, outline=None, restraints=None),
+        )
+        beds = [repr(each.anisotropy) for each in case.materials.values()]
+        given = (
+            problem,
+            mean_properties(case),
+            case.section.regions,
+            beds,
+            repr(case.surface),
+            general,
+            thorough,
+        )
+        key = hashlib.sha256(pickle.dumps(given)).digest()
+        if key not in known:
+            known[key] = replace(run(face, general, thorough), face=None)
+        return replace(copy.deepcopy(known[key]), face=face)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.config.getoption("--thorough"):
+            patch.setattr(FaceSearch, "run", remembered)
+        yield

@@ -45,9 +45,9 @@ def shortened(data):
         x = [x for region in data["regions"] for x, _ in region["polygon"]]
         changes["mesh.size"] = max((max(x) - min(x)) / 25, data.get("mesh", {}).get("size", 0))
     if data.get("study", {"analysis": None}).get("analysis", "samples") == "samples":
-        changes["study.samples"] = 8
+        changes |= {"study.samples": 8, "study.pga": data["study"].get("pga", [])[:2] or None}
     if data.get("study", {}).get("sampling") == "subset":
-        changes |= {"study.samples": 50, "study.levels": 2, "study.pga": None, "hazard": None}
+        changes |= {"study.samples": 50, "study.levels": 2}
     return changes
 
 

@@ -151,7 +151,7 @@ def descend(
     solve: Solve, dimensions: int, samples: int, seed: int | list[int], most: int, label: str = "Sampling"
 ) -> Levels:
     """Au and Beck's subset simulation, until a tenth of a level fails, or for `most` levels."""
-    walk = _Walk(solve, np.random.default_rng(seed))
+    walk = _Chains(solve, np.random.default_rng(seed))
     with task(f"{label}, level 1", samples) as advance:
         level = walk.solved(
             walk.generator.standard_normal((samples, dimensions)), np.arange(samples), advance
@@ -188,7 +188,7 @@ def _worst(score: Floats, count: int) -> np.ndarray:
     return below if inside.all() or (inside.mean() > 0.5 and below.any()) else inside
 
 
-class _Walk:
+class _Chains:
     def __init__(self, solve: Solve, generator: np.random.Generator) -> None:
         self.solve, self.generator, self.step, self.solutions = solve, generator, FIRST_STEP, 0
 
