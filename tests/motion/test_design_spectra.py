@@ -12,7 +12,7 @@ from fem_slope.case.spectrum import Spectrum
 from fem_slope.motion.design_spectra import design_spectrum
 from fem_slope.motion.measures import response_spectrum
 from fem_slope.motion.shaking import Earthquake, shaking_of
-from fem_slope.motion.synthetic import first_density, peak_factor
+from fem_slope.motion.synthetic import Generator, first_density, peak_factor
 
 DATA = Path(__file__).parents[1] / "data"
 EUROCODE = {"code": "eurocode-8", "type": 1, "ground": "B", "ag": 0.25}
@@ -114,6 +114,17 @@ def test_the_mean_spectrum_of_a_hundred_motions_is_the_target(hundred):
     assert spectra[7, 20] == pytest.approx(
         abs(oscillator.output(hundred[7], 0.01 * np.arange(2401))[1]).max()
     )
+
+
+def test_so_it_is_where_the_first_density_is_far_out():
+    target, periods = (
+        Spectrum(**EUROCODE | {"type": 2, "ground": "A", "damping": 0.02}),
+        np.geomspace(0.1, 3, 12),
+    )
+    source = Generator(target, 3)
+    motions = source.motions(np.random.default_rng(0).standard_normal((200, source.size)))
+    mean = response_spectrum(motions, source.dt, periods, 0.02).mean(axis=0)
+    assert mean == pytest.approx(design_spectrum(target, periods), rel=0.1)
 
 
 def test_motions_do_not_drift(hundred):
