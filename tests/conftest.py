@@ -269,20 +269,10 @@ def _search_each_face_once(request):
     run, known = FaceSearch.run, {}
 
     def remembered(face, general=False, thorough=True):
-        case, problem = (
-            face.case,
-            face.problem._replace(slices=None, nodes=None, outline=None, restraints=None),
-        )
-        beds = [repr(each.anisotropy) for each in case.materials.values()]
-        given = (
-            problem,
-            mean_properties(case),
-            case.section.regions,
-            beds,
-            repr(case.surface),
-            general,
-            thorough,
-        )
+        problem = face.problem._replace(slices=None, nodes=None, outline=None, restraints=None)
+        beds = [each.anisotropy for each in face.case.materials.values()]
+        geometry = face.case.section.regions, repr([beds, face.case.surface])
+        given = problem, mean_properties(face.case), geometry, general, thorough
         key = hashlib.sha256(pickle.dumps(given)).digest()
         if key not in known:
             known[key] = replace(run(face, general, thorough), face=None)

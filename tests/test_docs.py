@@ -26,7 +26,6 @@ from fem_slope.support import limits
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*/*.md"))]
-SLOW = {"dams.md", "studies.md"}
 FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FULL = bool(os.environ.get("FEM_SLOPE_FULL_DOCS"))
 COMMANDS = sorted(path.stem.replace("_", "-") for path in ROOT.glob("fem_slope/cli/commands/[a-z]*.py"))
@@ -145,11 +144,7 @@ def options_of(cli, command):
     return set(re.findall(r"^  (--[\w-]+)", cli(command, "--help").out, re.MULTILINE)) - {"--help"}
 
 
-@pytest.mark.parametrize(
-    "page",
-    [pytest.param(page, marks=[pytest.mark.thorough] * (page.name in SLOW)) for page in PAGES],
-    ids=lambda page: page.name,
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_and_snippet_runs(page, cli, monkeypatch):
     follower = Reader(cli, monkeypatch)
     blocks = FENCE.findall(read(page))

@@ -77,7 +77,9 @@ class Earthquake:
     @property
     def nominal_peak(self) -> float | None:
         """The horizontal peak that is asked for, in g: motion.pga, or else that of the spectrum."""
-        return self._motion.pga or (design_peak(self._spectrum) if self._spectrum else None)
+        if self._motion.pga is None and self._spectrum:
+            return design_peak(self._spectrum)
+        return self._motion.pga
 
     def shaking(self, normals: Floats | None = None) -> Shaking:
         """Without `normals`, a synthetic motion is that of motion.seed."""
