@@ -67,7 +67,7 @@ def empirical_displacements(
 ) -> Empirical | None:
     """None if nothing shakes the mass, or nothing could move it."""
     history, pga = (shaking.horizontal, shaking.dt), float(np.abs(shaking.horizontal).max())
-    pgv, arias = 100 * float(np.abs(measures.velocity(*history)).max()), measures.arias_intensity(*history)
+    pgv, arias = 100 * measures.peak_velocity(*history), measures.arias_intensity(*history)
     if not (pgv > 0 and arias > 0 and 0 < ky < math.inf):
         return None
 

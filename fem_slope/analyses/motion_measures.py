@@ -107,7 +107,7 @@ def _measure(record: Record) -> ComponentMeasures:
     history = record.acceleration, record.dt
     return ComponentMeasures(
         record=record,
-        pgv=float(np.abs(measures.velocity(*history)).max()),
+        pgv=measures.peak_velocity(*history),
         arias=measures.arias_intensity(*history),
         arias_window=measures.arias_window(*history),
         periods=PERIODS,

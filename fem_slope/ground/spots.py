@@ -18,7 +18,7 @@ from fem_slope.ground.stiffness import (
     require_dynamic_properties,
 )
 from fem_slope.ground.strength.asking import lines_at
-from fem_slope.motion.measures import velocity
+from fem_slope.motion.measures import peak_velocity
 from fem_slope.motion.shaking import Shaking
 from fem_slope.support.arrays import Floats, Ints
 
@@ -104,7 +104,7 @@ def guessed_strain(curves: PlacedCurves, elasticity: Elasticity, weight: Floats,
     """The effective strain: that of a travelling wave, or less near the surface, where little `weight`
     (kPa) lies above."""
     peak = EFFECTIVE_STRAIN * AMPLIFICATION * np.abs(shaking.horizontal).max()
-    speed = EFFECTIVE_STRAIN * np.abs(velocity(shaking.horizontal, shaking.dt)).max()
+    speed = EFFECTIVE_STRAIN * peak_velocity(shaking.horizontal, shaking.dt)
     strain = np.zeros(len(weight))
     for _ in range(20):
         softened = elasticity.softened(curves.modulus(strain))

@@ -22,6 +22,10 @@ def velocity(acceleration: Floats, dt: float) -> Floats:
     return integrate(acceleration * G, dt)
 
 
+def peak_velocity(acceleration: Floats, dt: float) -> float:
+    return float(np.abs(velocity(acceleration, dt)).max())
+
+
 def arias_history(acceleration: Floats, dt: float) -> Floats:
     """Arias intensity (m/s) up to each sample: π / 2g ∫ a² dt."""
     return math.pi * G / 2 * integrate(acceleration**2, dt)

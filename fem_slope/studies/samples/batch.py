@@ -12,7 +12,7 @@ from fem_slope.ground.points import sites_at
 from fem_slope.ground.properties import UNIT_WEIGHT, Properties, mean_properties
 from fem_slope.ground.strength.asking import lines_at
 from fem_slope.ground.variability import sample_variability
-from fem_slope.motion.measures import arias_intensity, velocity
+from fem_slope.motion.measures import arias_intensity, peak_velocity
 from fem_slope.motion.shaking import Shaking
 from fem_slope.studies.execution.jobs import Outcome, fault
 from fem_slope.studies.samples.solver import SampleHistory, SampleSolver
@@ -63,7 +63,7 @@ def solve_batch(slope: bytes, shaking: Shaking, own: Sequence[Shaking], normals:
         outcome["clipped"] = bool(drawn.clipped[number])
         if own:
             history = own[number].horizontal, own[number].dt
-            outcome["motion"] = [arias_intensity(*history), float(np.abs(velocity(*history)).max())]
+            outcome["motion"] = [arias_intensity(*history), peak_velocity(*history)]
     return outcomes
 
 
