@@ -53,9 +53,7 @@ def resolve_samples(case: Case, study: Study, store: Store) -> Exceedance:
         for quake in quakes
         if study.frozen_stress is not False
     }
-    sampler = (SubsetSampling if plan.sampling == "subset" else PlainSampling)(
-        plan, mesh, variables.size, store
-    )
+    sampler = (SubsetSampling if plan.sampling == "subset" else PlainSampling)(plan, mesh, variables, store)
     scenarios, drag = [], {}
     for quake, sampled in zip(quakes, sampler.sample(frozen), strict=True):
         scenario, strengths, clipped, drag[quake.key] = gather(plan, quake, sampled, variables.names, store)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.case.section import Triangulation
-from fem_slope.ground.variability import sample_variability
 from fem_slope.reliability.levels import Levels, check_size, descend
 from fem_slope.reliability.sequences import extensible_normals
+from fem_slope.reliability.variables import Variables
 from fem_slope.studies.execution.jobs import Job, Outcome, Runner
 from fem_slope.studies.execution.store import Store, digest
 from fem_slope.studies.samples.batch import displacement_of, form_batches, solve_batch
@@ -32,9 +32,10 @@ class Sampled(NamedTuple):
 
 
 class _Sampling:
-    def __init__(self, plan: Plan, mesh: Triangulation, size: int, store: Store) -> None:
-        """`size` is the number of standard normals that a sample's soil takes."""
-        self.plan, self.size, self.store, self.computed = plan, size, store, 0
+    def __init__(self, plan: Plan, mesh: Triangulation, variables: Variables, store: Store) -> None:
+        self.plan, self.store, self.computed = plan, store, 0
+        # The standard normals that a sample's soil takes; the first are one for each variable.
+        self.size, self.leading = variables.size, len(variables)
         self.seed = plan.base.reliability.seed
         self._slope = pickle.dumps((plan.base, mesh, plan.sampling == "subset"))
 
@@ -49,8 +50,8 @@ class PlainSampling(_Sampling):
 
     def sample(self, others: dict[str, Job]) -> list[Sampled]:
         """The `others` share the workers."""
-        plan, variables = self.plan, len(sample_variability(self.plan.base).variables)
-        leading, replicate = extensible_normals(plan.sampling, plan.count, variables, self.seed)
+        plan = self.plan
+        leading, replicate = extensible_normals(plan.sampling, plan.count, self.leading, self.seed)
 
         def jobs(missing: set[str]) -> Iterator[Job]:
             for quake in plan.quakes:
@@ -116,9 +117,9 @@ class SubsetSampling(_Sampling):
 
     def _solve(self, quake: Quake, normals: Floats, advance: Advance) -> list[str]:
         names = [f"{quake.key}-{digest(row)}" for row in normals]
-        missing, variables = self.store.missing(names), len(sample_variability(self.plan.base).variables)
+        missing = self.store.missing(names)
         # A batch is solved again whole: alone, a sample would round differently, and might turn its chain.
-        batches = form_batches(self.plan.base, normals[:, :variables], list(range(len(names))))
+        batches = form_batches(self.plan.base, normals[:, : self.leading], list(range(len(names))))
         batches = [batch for batch in batches if any(names[row] in missing for row in batch)]
         advance(len(names) - sum(map(len, batches)))
         if batches:
