@@ -1,4 +1,4 @@
-from fem_slope.cli.app import main
+from fem_slope.cli.app import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -1,5 +1,7 @@
 """The ``fem-slope`` program."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -29,6 +31,14 @@ def _about(
 
     Exit status: 0 done, 2 bad input, 3 the analysis did not converge.
     """
+
+
+def program() -> None:
+    """`main` in a process of its own. Imports and compiling make a great many objects that last, and the
+    collector would spend a fifth of a short command on searching them, half of that on the way out."""
+    gc.set_threshold(100_000, 50)
+    atexit.register(gc.freeze)
+    main()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import Elements, PointState
+from fem_slope.fem.solver.elements import PointState
 from fem_slope.fem.solver.maxwell import compliances
 from fem_slope.fem.solver.stepper import Stepper
+from fem_slope.fem.solver.triangle import Elements
 from fem_slope.support.arrays import Floats
 from fem_slope.support.frozen import Frozen
 

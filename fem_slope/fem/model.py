@@ -7,28 +7,18 @@ from typing import Any
 import numpy as np
 import skfem
 from scipy import sparse
-from skfem.helpers import ddot, div, sym_grad
 
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
+from fem_slope.fem.assembly import Assembler, shape_gradients
 from fem_slope.fem.members.embedding import embed
-from fem_slope.fem.solver.elements import Elements
-from fem_slope.fem.solver.factor import elimination_order
+from fem_slope.fem.solver.ordering import elimination_order
 from fem_slope.fem.solver.springs import NO_SPRINGS
+from fem_slope.fem.solver.triangle import Elements
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.stiffness import Elasticity, element_density
 from fem_slope.mesh.locator import Locator, barycentric, holders_of
 from fem_slope.support.arrays import Floats, Ints
-
-
-@skfem.BilinearForm
-def _stiffness(u: Any, v: Any, w: Any) -> Any:
-    return w.lame * div(u) * div(v) + 2 * w.shear * ddot(sym_grad(u), sym_grad(v))
-
-
-@skfem.BilinearForm
-def _mass(u: Any, v: Any, w: Any) -> Any:
-    return w.density * u * v
 
 
 class Model:
@@ -79,10 +69,12 @@ class Model:
         self.coordinates[self.node] = self.basis.doflocs.T + self.origin
 
         material = self.mesh.material
-        gradients = np.array([shape[0].grad for shape in self.basis.basis])  # shape, axis, element, point
+        nodes = self.node[self.basis.element_dofs.T]
+        self._assembler = Assembler(self.basis, nodes, self.dofs // 2)
+        corners = self.grid.p.T[self.mesh.triangles]
         self.elements = Elements(
-            self.node[self.basis.element_dofs.T].astype(np.uint32).ravel(),
-            gradients.transpose(2, 3, 0, 1).ravel(),
+            nodes.astype(np.uint32).ravel(),
+            np.linalg.inv((corners[:, 1:] - corners[:, :1]).mT).ravel(),
             self.basis.dx[:, 0].copy(),
             elasticity.lame_modulus,
             elasticity.shear_modulus,
@@ -133,15 +125,12 @@ class Model:
 
     def stiffness(self, scale: Floats | float = 1.0, bare: bool = False) -> sparse.csr_array:
         """K, with each element's part scaled. A `bare` one leaves out the members."""
-        lame, shear = ((values * scale)[:, None] for values in self.elasticity[:2])
-        basis = self.basis.with_element(skfem.ElementVector(skfem.ElementTriP2()))
-        matrix = self.renumbered(_stiffness.assemble(basis, lame=lame, shear=shear))
+        matrix = self._assembler.stiffness(*(values * scale for values in self.elasticity[:2]))
         return matrix if bare or self.members is None else sparse.csr_array(matrix + self.members.stiffness())
 
     def nodal_mass(self, scale: Floats | float = 1.0) -> sparse.csr_array:
         """The consistent mass between nodes, the same for x and y, with each element's part scaled."""
-        mass = _mass.assemble(self.mass_basis, density=(self.elasticity.density * scale)[:, None])
-        return self._gather @ sparse.csr_array(mass) @ self._gather.T
+        return self._assembler.mass(self.elasticity.density * scale)
 
     def renumbered(self, values: Any) -> Any:
         """A vector or matrix that scikit-fem assembled on a vector basis, in our numbering."""
@@ -158,7 +147,7 @@ class Model:
 
     def _operator(self, lame: Floats | float, shear: Floats | float) -> sparse.csr_array:
         count = len(self.points)
-        dx, dy = self.elements.gradients.reshape(count, 6, 2).transpose(2, 0, 1)
+        dx, dy = shape_gradients(self.basis).reshape(2, count, 6)
         stiff = lame + 2 * shear
         values = np.array(
             [

@@ -13,7 +13,7 @@ from fem_slope.fem.members.limits import Holding
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
 from fem_slope.fem.solver.factor import factorise, solve
-from fem_slope.fem.solver.springs import add_spring_force, stretch
+from fem_slope.fem.solver.springs import add_spring_force, stretch_slowly
 from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError
@@ -103,14 +103,7 @@ class Statics:
             previous = correction
             strain_slowly(elements, strength.now, pointer, movement, state, spare)
             if model.members:
-                stretch(
-                    model.springs,
-                    members.limits,
-                    movement,
-                    state.springs,
-                    spare.springs,
-                    *np.zeros((2, model.dofs)),
-                )
+                stretch_slowly(model.springs, members.limits, movement, state.springs, spare.springs)
             state, spare = spare, state
             strength.follow(state)
             displacement = displacement + movement

@@ -12,7 +12,7 @@ from fem_slope.ground.frame import Frame
 from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.properties import member_zones
 from fem_slope.support.arrays import Floats, Structs, struct
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 CAPACITY, BOND, HEAD, SHEAR, MOMENT, SOIL_FLOW = range(len(LIMITS) + 1)
 """What limits a force. All but the last are also places in a member's run of numbers."""
@@ -70,12 +70,12 @@ def _breaks(case: Case, member: Member) -> Floats:
     return found[:: len(found) // MOST_PIECES + 1][: MOST_PIECES - 1]
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _gripped(bond: float, length: float) -> float:
     return bond * length if length > 0.0 else 0.0  # a bond with no limit is infinite
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def bar_force(member: Any, numbers: Floats, distance: float, entered: float) -> tuple[float, int]:
     """In kN/m, with its cause, at a distance from the head.
 

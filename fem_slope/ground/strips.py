@@ -15,7 +15,7 @@ from fem_slope.ground.groundwater import shared_table
 from fem_slope.ground.loads import load_pressure
 from fem_slope.ground.properties import models_of
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # A line is its value at the left edge and its slope. The strip's layers are first..stop, from the top down.
 STRIP = struct(
@@ -41,7 +41,7 @@ class Stack(NamedTuple):
     materials: Ints
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strip_at(strips: Structs, x: float) -> int:
     low, high = 0, len(strips) - 1
     while low < high:

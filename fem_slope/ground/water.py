@@ -5,21 +5,21 @@ from typing import Any
 from fem_slope.ground.properties import RU, Properties
 from fem_slope.mesh.field import MeshField, holder, value_in
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def table_level(owner: Any, along: float) -> float:
     """Of a strip's open water, or of the water in a layer."""
     return owner.table + owner.table_slope * along
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def table_pressure(owner: Any, along: float, y: float) -> float:
     return owner.water_weight * max(table_level(owner, along) - y, 0.0)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def water_pressure(strip: Any, layer: Any, seepage: MeshField, x: float, y: float) -> float:
     """In the soil, before any ru. `seepage` has the pressure head, or is empty."""
     if seepage.grid.columns == 0 or layer.own_table:
@@ -28,24 +28,24 @@ def water_pressure(strip: Any, layer: Any, seepage: MeshField, x: float, y: floa
     return strip.water_weight * head if head > 0.0 else 0.0
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def open_level(strip: Any, along: float, lowered: int) -> float:
     """Of a strip's open water, before a drawdown or after it."""
     return strip.low_table + strip.low_slope * along if lowered else table_level(strip, along)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def surface_pressure(strip: Any, along: float, ground: float, level: float) -> float:
     """Of the loads, and of a pond at `level`."""
     return strip.load + strip.load_slope * along + strip.water_weight * max(level - ground, 0.0)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def pore_pressure(soil: Properties, material: int, from_table: float, overburden: float) -> float:
     return from_table + soil.uniform[material, RU] * overburden
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def drained(kinds: Structs | None, material: int) -> float:
     """The share of the pore pressure that acts: none in an undrained material, which is in total stress."""
     if kinds is None:
@@ -53,7 +53,7 @@ def drained(kinds: Structs | None, material: int) -> float:
     return kinds[material].drained
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def wall_thrust(strip: Any, level: float, low: float, high: float, about: float) -> tuple[float, float]:
     """Of water that stands to `level` against a wall from `low` to `high`, and its moment about a height."""
     deep, shallow = max(level - low, 0.0), max(level - max(high, low), 0.0)

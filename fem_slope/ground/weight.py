@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from fem_slope.ground.properties import UNIT_WEIGHT, WET_GAIN, Properties
 from fem_slope.ground.water import table_level
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 class Overburden(NamedTuple):
@@ -18,7 +18,7 @@ class Overburden(NamedTuple):
     """The highest top of that body of soil, straight above."""
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def overburden(
     strip: Any, layers: Structs, soil: Properties, along: float, top: float, y: float, level: float
 ) -> Overburden:
@@ -46,7 +46,7 @@ def overburden(
     return Overburden(stress, lift, index, top)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def weighs_the_same(first: Properties, second: Properties) -> bool:
     same = True
     for material in range(len(first.uniform)):

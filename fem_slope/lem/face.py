@@ -94,7 +94,7 @@ class Face:
         members, loads = lay_members(frame), np.zeros(len(case.line_loads), layout.LINE_LOAD)
         for row, load in enumerate(case.line_loads):
             loads[row] = (*frame.local(np.array(load.at)), frame.sign * load.force[0], load.force[1])
-        outline = np.zeros((len(scratch) + 1 if len(members) or len(loads) else 0, 2))
+        outline = np.zeros((len(scratch) + 1, 2)) if len(members) or len(loads) else None
         problem = Problem(
             strips,
             layers,
@@ -122,7 +122,7 @@ class Face:
         problem = problem._replace(
             slices=np.zeros_like(problem.slices),
             nodes=np.zeros_like(problem.nodes),
-            outline=np.zeros_like(problem.outline),
+            outline=None if problem.outline is None else np.zeros_like(problem.outline),
             restraints=np.zeros_like(problem.restraints),
             settings=problem.settings._replace(**settings),
         )

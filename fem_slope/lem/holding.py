@@ -6,12 +6,12 @@ from typing import Any
 from fem_slope.ground.properties import Properties
 from fem_slope.ground.reinforcement import MOMENT, SHEAR, bar_force, flow_factors, pile_force
 from fem_slope.ground.strips import strip_at
-from fem_slope.lem.layout import Problem, any_int
+from fem_slope.lem.layout import Problem
 from fem_slope.lem.methods.bases import strength_beside
 from fem_slope.lem.slicer import sound
 from fem_slope.slip.crossing import TYPED, Crossing, crossing, is_above, leg_under, pull
 from fem_slope.support.arrays import Floats, Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 GAUSS = 0.5 / math.sqrt(3.0)
 SLIGHT = 0.1  # of a member's force
@@ -19,7 +19,7 @@ WINDOW = 0.15  # of the chord of a surface
 STEP = 0.02  # radians, by which a base is steeper or flatter than those on both sides
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _soil_flow(
     problem: Problem, soil: Properties, kinds: Structs | None, member: Any, known: Any, distance: float
 ) -> tuple[float, float]:
@@ -45,7 +45,7 @@ def _soil_flow(
     return force, moment / force if force > 0.0 else 0.0
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _restraint(
     problem: Problem, soil: Properties, member: Any, known: Any, cut: Crossing
 ) -> tuple[float, int]:
@@ -61,7 +61,7 @@ def _restraint(
     return force / member.spacing, cause
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _outline(slices: Structs, points: Floats) -> float:
     """Find the ends of the bases, and take off the last forces. Returns how far the surface bends back."""
     back = 0.0
@@ -79,13 +79,13 @@ def _outline(slices: Structs, points: Floats) -> float:
     return back
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _tilt(piece: Any) -> float:
     """Nearly the angle of its base."""
     return 2.0 * piece.sin / (1.0 + piece.cos)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _mean_tilt(slices: Structs, own: int, way: int, reach: float) -> tuple[float, int]:
     """Of the bases within `reach` on one side of a slice, and the farthest of them."""
     total, left, index = 0.0, reach, own
@@ -96,7 +96,7 @@ def _mean_tilt(slices: Structs, own: int, way: int, reach: float) -> tuple[float
     return total / (reach - left) if left < reach else _tilt(slices[own]), index
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _bearer(slices: Structs, own: int) -> int:
     """The slice that takes a force over the base of `own`.
 
@@ -105,8 +105,8 @@ def _bearer(slices: Structs, own: int) -> int:
     """
     reach = WINDOW * math.hypot(slices[-1].x - slices[0].x, slices[-1].y - slices[0].y)
     (before, first), (after, last) = (
-        _mean_tilt(slices, own, any_int(-1), reach),
-        _mean_tilt(slices, own, any_int(1), reach),
+        _mean_tilt(slices, own, -1, reach),
+        _mean_tilt(slices, own, 1, reach),
     )
     low, high = min(before, after), max(before, after)
     chosen, least = own, math.inf
@@ -117,7 +117,7 @@ def _bearer(slices: Structs, own: int) -> int:
     return chosen
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, float]:
     """The neighbour that takes a share of a force at x. That keeps Fs from jumping from slice to slice."""
     other = own + 1 if x > slices[own].x else own - 1
@@ -128,7 +128,7 @@ def _shared(slices: Structs, own: int, x: float, round_: bool) -> tuple[int, flo
     return (other, min(share, 1.0)) if smooth else (own, 0.0)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int) -> None:
     moment = (x - piece.x) * up - (y - piece.y) * right
     piece.held = 1
@@ -142,14 +142,14 @@ def _apply(piece: Any, x: float, y: float, right: float, up: float, passive: int
         piece.active_moment += moment
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _against(member: Any, piece: Any) -> float:
     """The share of its force that is against the slide."""
     right, up = pull(member, piece.cos, piece.sin)
     return right * piece.cos + up * piece.sin
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _safer_side(member: Any, slices: Structs, own: int, x: float, margin: float) -> int:
     """Of a bend at which a member is cut, since rounding could put it on either."""
     other = own + 1 if x > slices[own].x else own - 1
@@ -158,9 +158,10 @@ def _safer_side(member: Any, slices: Structs, own: int, x: float, margin: float)
     return own
 
 
-@kernel(**INNER)
+@kernel(forceinline=True, **LEAN)
 def hold(
     problem: Problem,
+    outline: Floats | None,
     soil: Properties,
     slices: Structs,
     round_: bool,
@@ -170,7 +171,17 @@ def hold(
     """On the slices of a `whole` mass, or of one leg of a surface.
 
     Returns the force of the members that lean with the slide, which act only with `leaning_too`.
+    `outline` is the problem's: numba leaves a branch out only for an argument that is None.
     """
+    if outline is None:
+        return 0.0
+    return _hold(problem, soil, slices, round_, whole, leaning_too)
+
+
+@kernel(shared=True, **LEAN)
+def _hold(
+    problem: Problem, soil: Properties, slices: Structs, round_: bool, whole: bool, leaning_too: bool
+) -> float:
     settings, points, leaning = problem.settings, problem.outline[: len(slices) + 1], 0.0
     tolerance, shaped = (
         settings.snap * (1.0 if settings.searched else TYPED),
@@ -203,5 +214,5 @@ def hold(
             own = _bearer(slices, own) if stepped else own
             other, share = _shared(slices, own, load.x, round_)
             for piece, part in ((slices[own], 1.0 - share), (slices[other], share)):
-                _apply(piece, load.x, load.y, part * load.right, part * load.up, any_int(0))
+                _apply(piece, load.x, load.y, part * load.right, part * load.up, 0)
     return leaning

@@ -6,10 +6,9 @@ least x, and a base that rises to the right has a positive inclination. Moments 
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fem_slope.mesh.field import MeshField
 from fem_slope.support.arrays import Floats, Structs, struct
+from fem_slope.support.bundles import bundle
 
 ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE, ZHU_LEE = range(6)
 TRANSFER_IMPLICIT, TRANSFER_EXPLICIT = TRANSFER = (6, 7)
@@ -30,10 +29,6 @@ VERDICTS = {
     "too_shallow": TOO_SHALLOW,
     "cannot_turn": CANNOT_TURN,
 }
-
-# A bare number would make numba compile the kernel it is passed to once more, for that value.
-any_int: Any = np.int64
-
 
 STATION = struct("distance x y")
 # The cells of a material's random field, whose zones are `stride` apart; a uniform material has one cell.
@@ -61,6 +56,7 @@ SLICE = struct(
 )
 
 
+@bundle
 class Settings(NamedTuple):
     """The numbers that are the same for every slice."""
 
@@ -100,6 +96,7 @@ class Settings(NamedTuple):
     snap: float
 
 
+@bundle
 class Problem(NamedTuple):
     """One face of a section, with the scratch space of one thread."""
 
@@ -116,8 +113,9 @@ class Problem(NamedTuple):
     line_loads: Structs
     slices: Structs
     nodes: Floats
-    outline: Floats
-    """The ends of the slices' bases, if there are members or line loads."""
+    outline: Any
+    """The ends of the slices' bases. With no members or line loads it is None, and no code is compiled for
+    them."""
     restraints: Structs
     settings: Settings
 

@@ -22,17 +22,17 @@ from fem_slope.ground.weight import overburden
 from fem_slope.lem.layout import Arc, Problem
 from fem_slope.mesh.field import holder, nearest_corner, value_in
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _height(arc: Arc, line: tuple[float, float, float], x: float) -> float:
     if arc.radius > 0.0:
         return arc.y - math.sqrt(max(arc.radius**2 - (x - arc.x) ** 2, 0.0))
     return line[1] + line[2] * (x - line[0])
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _first_crossing(
     arc: Arc, line: tuple[float, float, float], y: float, slope: float, start: float, stop: float
 ) -> float:
@@ -52,7 +52,7 @@ def _first_crossing(
     return x if start < x < stop else stop
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _add_water_and_loads(piece: Any, strip: Any, still: float, lowered: int) -> None:
     along = piece.x - strip.left
     top = 0.5 * (piece.top_left + piece.top_right)
@@ -69,7 +69,7 @@ def _add_water_and_loads(piece: Any, strip: Any, still: float, lowered: int) -> 
         piece.still_left, piece.still_right = left[0], right[0]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def swap_levels(piece: Any) -> None:
     """From the water before a drawdown to that after it, or back."""
     piece.water_pressure, piece.other_pressure = piece.other_pressure, piece.water_pressure
@@ -81,7 +81,7 @@ def swap_levels(piece: Any) -> None:
     piece.lowered = 1 - piece.lowered
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level: float) -> bool:
     """Weigh the column and find the material at `level`, or on a boundary that above. False in rock."""
     along = piece.x - strip.left
@@ -110,7 +110,7 @@ def _add_soil(piece: Any, strip: Any, problem: Problem, soil: Properties, level:
     return soil.kinds is None or not layer.impenetrable
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def sound(piece: Any, strip: Any, problem: Problem, soil: Properties) -> None:
     """Make a level slice of unit width, whose base is at its own x and y, to ask the soil there."""
     piece.width = piece.length = piece.cos = 1.0
@@ -120,7 +120,7 @@ def sound(piece: Any, strip: Any, problem: Problem, soil: Properties) -> None:
     _add_water_and_loads(piece, strip, -math.inf, 0)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _rock_beneath(strip: Any, layers: Structs, along: float, y: float) -> tuple[float, float]:
     """The height and the slope of the first impenetrable top at or below a point, or else of the base."""
     base = strip.base + strip.base_slope * along
@@ -131,7 +131,7 @@ def _rock_beneath(strip: Any, layers: Structs, along: float, y: float) -> tuple[
     return base, strip.base_slope
 
 
-@kernel(**INNER)
+@kernel(shared=True, **LEAN)
 def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) -> int:
     """Slice above the first `nodes` of `problem.nodes` up to x = `end`, into `problem.slices`.
 
@@ -198,7 +198,7 @@ def cut(problem: Problem, soil: Properties, nodes: int, arc: Arc, end: float) ->
     return count
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _load_walls(problem: Problem, slices: Structs, cracked: bool) -> None:
     """Press on the vertical faces of the mass: steps in the ground, its two ends, and a crack."""
     count, settings = len(slices), problem.settings
@@ -237,7 +237,7 @@ def _load_walls(problem: Problem, slices: Structs, cracked: bool) -> None:
             piece.couple += sign * moment
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _crack_position(slices: Structs, depth: float) -> float:
     """The x nearest the head at which the surface is `depth` down; infinite if it never is."""
     for index in range(len(slices) - 1, -1, -1):
@@ -251,7 +251,7 @@ def _crack_position(slices: Structs, depth: float) -> float:
     return math.inf
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def slice_mass(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> int:
     """Slice a whole sliding mass, ending it at the tension crack. Returns the count, or -1."""
     end, count = math.inf, -1
@@ -270,7 +270,7 @@ def slice_mass(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> int:
     return count
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def greatest_depth(slices: Structs) -> float:
     depth = 0.0
     for piece in slices:

@@ -7,7 +7,8 @@ import numpy as np
 
 from fem_slope.mesh.locator import Locator
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.bundles import bundle
+from fem_slope.support.compiled import LEAN, kernel
 
 
 class Placing(NamedTuple):
@@ -21,8 +22,9 @@ class Placing(NamedTuple):
     rows: int
 
 
+@bundle
 class MeshField(NamedTuple):
-    """A `Locator` and its values, packed small, since the slices' kernels pass it from one to the next."""
+    """A `Locator` and its values."""
 
     grid: Placing
     cells: Ints
@@ -55,14 +57,14 @@ class MeshField(NamedTuple):
 NO_FIELD = MeshField(Placing(0.0, 0.0, 1.0, 1.0, 0, 0), np.zeros(0, np.int64), np.zeros((0, 3, 3)))
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _plane(field: MeshField, triangle: int, row: int, x: float, y: float) -> float:
     planes, grid = field.planes, field.grid
     across, up = grid.x + grid.sign * x, grid.y + y
     return planes[triangle, row, 0] * across + planes[triangle, row, 1] * up + planes[triangle, row, 2]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def holder(field: MeshField, x: float, y: float) -> int:
     """The triangle that holds a point, or the nearest for one just outside; -1 if none is near."""
     grid = field.grid
@@ -80,7 +82,7 @@ def holder(field: MeshField, x: float, y: float) -> int:
     return nearest
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def nearest_corner(field: MeshField, triangle: int, x: float, y: float) -> int:
     nearest = 0
     for corner in range(1, 3):
@@ -89,7 +91,7 @@ def nearest_corner(field: MeshField, triangle: int, x: float, y: float) -> int:
     return nearest
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def value_in(field: MeshField, triangle: int, kind: int, x: float, y: float) -> float:
     return math.nan if triangle < 0 else _plane(field, triangle, 3 + kind, x, y)
 

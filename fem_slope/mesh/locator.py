@@ -6,8 +6,10 @@ import numpy as np
 
 from fem_slope.case.section import Triangulation
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
 
 
+@bundle
 class Locator(NamedTuple):
     """The elements that reach into each cell of a square grid."""
 

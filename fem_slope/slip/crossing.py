@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # Fs jumps where a surface passes the end of a member, and a search stops just there. A given surface has this
 # many times the tolerance, so that the one found gives the same Fs when it is typed in.
@@ -20,7 +20,7 @@ class Crossing(NamedTuple):
     """Where the member came into the mass; negative if its head is in it."""
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def leg_under(points: Floats, x: float) -> int:
     low, high = 0, len(points) - 2
     while low < high:
@@ -32,7 +32,7 @@ def leg_under(points: Floats, x: float) -> int:
     return low
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def is_above(points: Floats, leg: int, x: float, y: float, tolerance: float) -> bool:
     """Whether a point over a leg is in the mass."""
     if not points[0, 0] - REACH * tolerance <= x < points[-1, 0]:
@@ -41,13 +41,13 @@ def is_above(points: Floats, leg: int, x: float, y: float, tolerance: float) -> 
     return y > points[leg, 1] + share * (points[leg + 1, 1] - points[leg, 1]) + tolerance
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _offset(member: Any, points: Floats, vertex: int) -> float:
     """How far a vertex is above the member's line."""
     return member.dx * (points[vertex, 1] - member.y) - member.dy * (points[vertex, 0] - member.x)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Crossing:
     """Where a member leaves the mass. Unless the points are a `whole` surface, its head is taken to be in.
 
@@ -85,7 +85,7 @@ def crossing(member: Any, points: Floats, tolerance: float, whole: bool) -> Cros
     return Crossing(found if entered < distance else -1, distance, entered)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def pull(member: Any, cos: float, sin: float) -> tuple[float, float]:
     """The unit force on the mass, over a base of this inclination. A bar that the slide shortens has none."""
     if not member.pile and member.dx < 0.0 and member.dx * cos + member.dy * sin < 0.0:

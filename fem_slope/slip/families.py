@@ -20,6 +20,7 @@ from fem_slope.slip.ends import stretch_of_ground
 from fem_slope.slip.floors import floors_of
 from fem_slope.slip.surface import SlipSurface, min_depth
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
 from fem_slope.support.compiled import kernel
 
 ARC, WEDGE = 0, 1
@@ -60,6 +61,7 @@ class GroundMesh(NamedTuple):
         )
 
 
+@bundle
 class Terrain(NamedTuple):
     """Lines in which x strictly increases, measured from ``origin`` and times ``flip``."""
 

@@ -5,60 +5,106 @@ same number, and a later one then runs the wrong code. Here each file is named b
 """
 
 import hashlib
+import os
 import pickle
+import re
+import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import compile_result
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from fem_slope.support.files import write_atomically
+from fem_slope.support.linking import MachineCode
 
 _DIGEST = hashlib.sha256().digest_size
 
 
-class CodeCache(FunctionCache):
-    """Whatever goes wrong with a file, the function is compiled again."""
+class CodeCache(NullCache):
+    """One file for each signature: a checksum, and then the key and the code. Whatever goes wrong with a
+    file, the function is compiled again."""
 
-    def __init__(self, function: Any, folder: Path) -> None:
-        chosen, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            super().__init__(function)
-        finally:
-            numba.config.CACHE_DIR = chosen
-        self._cache_file = _Entries(folder, self._impl.filename_base)
+    def __init__(self, function: Any) -> None:
+        self._function = function
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
-
-
-class _Entries:
-    """One file for each signature: a checksum, and then the key and the code."""
-
-    def __init__(self, folder: Path, function: str) -> None:
-        self.folder, self.function = folder, function
-
-    def load(self, key: Any) -> Any:
+    def load_overload(self, types: Any, context: Any) -> Any:
+        key = self._key(types, context)
         try:
             content = self._path(key).read_bytes()
         except OSError:
             return None
         if hashlib.sha256(content[_DIGEST:]).digest() != content[:_DIGEST]:
             return None
-        stored, code = pickle.loads(content[_DIGEST:])
-        return code if stored == key else None
+        stored, objects, descriptor, environment, signature = pickle.loads(content[_DIGEST:])
+        if stored != key:
+            return None
+        # Of all that numba sets up in order to compile, running needs only this.
+        rtsys.initialize(context)
+        library = MachineCode.loaded(context.codegen(), objects)
+        return compile_result(
+            typing_context=context.typing_context,
+            target_context=context,
+            entry_point=context.get_executable(library, descriptor, environment),
+            signature=signature,
+            objectmode=False,
+            lifted=(),
+            fndesc=descriptor,
+            library=library,
+            environment=environment,
+        )
 
-    def save(self, key: Any, code: Any) -> None:
-        content = dumps((key, code))
-        write_atomically(self._path(key), hashlib.sha256(content).digest() + content)
+    def save_overload(self, types: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses in this process
+            return
+        key, descriptor = self._key(types, compiled.target_context), compiled.fndesc
+        descriptor.typemap = descriptor.calltypes = None
+        content = dumps((key, compiled.library.objects, descriptor, compiled.environment, compiled.signature))
+        with suppress(OSError):
+            self._path(key).parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(self._path(key), hashlib.sha256(content).digest() + content)
 
-    def flush(self) -> None:
-        for path in self.folder.glob(f"{self.function}.*.nbc"):
-            path.unlink(missing_ok=True)
+    def _key(self, types: Any, context: Any) -> tuple[Any, ...]:
+        code = self._function.__code__
+        return types, code.co_firstlineno, numba.__version__, sys.version, context.codegen().magic_tuple()
 
     def _path(self, key: Any) -> Path:
-        name = hashlib.sha256(f"{numba.__version__} {key!r}".encode()).hexdigest()[:16]
-        return self.folder / f"{self.function}.{name}.nbc"
+        # numba watches only a kernel's own file, and would keep a caller compiled against an old callee.
+        folder = Path(numba.config.CACHE_DIR or _user_cache()) / _fingerprint(
+            self._function.__code__.co_filename
+        )
+        name = re.sub(r"\W", "", self._function.__name__)
+        return folder / f"{name}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
+
+
+def _user_cache() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(home or os.path.expanduser("~/.cache")) / "fem_slope"  # noqa: PTH111 (never raises)
+
+
+@cache
+def _fingerprint(path: str) -> str:
+    """A digest of a source file and of all the package's files that it imports, however indirectly."""
+    files, seen = [Path(path)], {Path(path)}
+    for file in files:
+        files += [other for other in dict.fromkeys(_source(file)[1]) if other not in seen]
+        seen.update(_source(file)[1])
+    # Machine code names its modules, so a file that has moved must not find what it compiled before.
+    named = (f"{file.parent.name}/{file.name}".encode() + _source(file)[0] for file in files)
+    return hashlib.sha256(b"".join(named)).hexdigest()[:16]
+
+
+@cache
+def _source(file: Path) -> tuple[bytes, list[Path]]:
+    text, root = file.read_bytes(), Path(__file__).parents[2]
+    imported: list[Path] = []
+    for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
+        stem = root / module.replace(".", "/")
+        inner = (stem / f"{name}.py" for name in re.findall(r"\w+", names))
+        imported += inner if stem.is_dir() else [stem.with_suffix(".py")]
+    return text, [other for other in imported if other.is_file()]

@@ -1,78 +1,68 @@
 """Compile hot loops with numba, cached on disk."""
 
-import hashlib
-import os
-import re
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import ExitStack
+from functools import cached_property
 from typing import Any, TypeVar, overload
 
 import numba
-import numpy as np
+from numba import types
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from fem_slope.support.code_cache import CodeCache
+from fem_slope.support.linking import Pipeline
 from fem_slope.support.progress import setting_up, task
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Options for kernels that allocate nothing: without reference counts on the arrays they run much faster.
+# For kernels that allocate nothing: without reference counts on the arrays they run much faster.
 # Such a kernel must not return an array.
 LEAN = {"_nrt": False}
-# Kernels that only other kernels call compile much sooner without an entry from Python.
-INNER = LEAN | {"no_cpython_wrapper": True}
-# A bare True would make numba compile the kernel it is passed to once more, for that value.
-any_bool: Any = np.bool_
+# Each is spelled out, or a kernel would inherit it from whichever caller came first.
+_DEFAULTS = {"nogil": True, "error_model": "numpy", "_nrt": True, "fastmath": False, "forceinline": False}
 
 
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
-def kernel(**options: Any) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, **options: Any) -> Any:
-    """``numba.njit`` without the GIL or checks on division, and with a cache that cannot go stale."""
+def kernel(*, shared: bool = False, **options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, shared: bool = False, **options: Any) -> Any:
+    """``numba.njit`` without the GIL or checks on division, and with a cache that cannot go stale.
+
+    A kernel is compiled anew into each one that calls it, unless it is `shared`. Share a large one that
+    several call.
+    """
     if function is None:
-        return lambda function: kernel(function, **options)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-    compiled = numba.njit(**options)(function)
-    # numba watches only a kernel's own file, and would keep a caller compiled against an old callee.
-    folder = Path(numba.config.CACHE_DIR or _user_cache()) / _fingerprint(function.__code__.co_filename)
-    with suppress(RuntimeError):  # no folder can be written
-        compiled._cache = CodeCache(function, folder)
+        return lambda function: kernel(function, shared=shared, **options)
+    if numba.config.DISABLE_JIT:
+        return function
+    options = _DEFAULTS | options | {"nopython": True, "no_cfunc_wrapper": True}
+    compiled = (_Kernel if shared else _CopiedKernel)(function, {}, options, Pipeline)
+    compiled._cache = CodeCache(function)
     return compiled
 
 
-def _user_cache() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(home or os.path.expanduser("~/.cache")) / "fem_slope"  # noqa: PTH111 (never raises)
+class _Kernel(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """A constant argument would otherwise have it compiled once more, for that value."""
+        plain = {name: types.unliteral(kind) for name, kind in kws.items()}
+        return super().get_call_template(tuple(map(types.unliteral, args)), plain)
 
 
-@cache
-def _fingerprint(path: str) -> str:
-    """A digest of a source file and of all the package's files that it imports, however indirectly."""
-    files, seen = [Path(path)], {Path(path)}
-    for file in files:
-        files += [other for other in dict.fromkeys(_source(file)[1]) if other not in seen]
-        seen.update(_source(file)[1])
-    # Machine code names its modules, so a file that has moved must not find what it compiled before.
-    named = (f"{file.parent.name}/{file.name}".encode() + _source(file)[0] for file in files)
-    return hashlib.sha256(b"".join(named)).hexdigest()[:16]
+class _CopiedKernel(_Kernel):
+    """Python calls this, and kernels call a twin that has no entry from Python."""
+
+    @cached_property
+    def _twin(self) -> Any:
+        return _Kernel(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True}, Pipeline)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._twin)
 
 
-@cache
-def _source(file: Path) -> tuple[bytes, list[Path]]:
-    text, root = file.read_bytes(), Path(__file__).parents[2]
-    imported: list[Path] = []
-    for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
-        stem = root / module.replace(".", "/")
-        inner = (stem / f"{name}.py" for name in re.findall(r"\w+", names))
-        imported += inner if stem.is_dir() else [stem.with_suffix(".py")]
-    return text, [other for other in imported if other.is_file()]
-
-
-class _Announcer(event.Listener):
+class _Compiling(event.Listener):
     """Say why a first run pauses. numba compiles under one lock, so the events nest."""
 
     def __init__(self) -> None:
@@ -90,4 +80,4 @@ class _Announcer(event.Listener):
             self.open.close()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _Compiling())

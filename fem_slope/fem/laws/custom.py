@@ -12,7 +12,8 @@ import numpy as np
 from numba.core.errors import NumbaError
 
 from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, return_stress
-from fem_slope.fem.solver.elements import Elements, PointState, Strength
+from fem_slope.fem.solver.elements import PointState, Strength
+from fem_slope.fem.solver.triangle import Elements
 from fem_slope.support.arrays import Floats
 from fem_slope.support.compiled import kernel
 from fem_slope.support.errors import InputError

@@ -137,6 +137,13 @@ def _span(backbone: Backbone, element: int, point: int, parts: Floats) -> tuple[
 
 
 @inlined
+def has_parts(backbone: Backbone | None, element: int) -> bool:
+    if backbone is None:
+        return False
+    return load(backbone.start, element + 1) > load(backbone.start, element)
+
+
+@inlined
 def slip_parts(
     backbone: Backbone | None,
     element: int,

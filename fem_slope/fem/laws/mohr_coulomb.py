@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fem_slope.fem.solver.lanes import Value, anywhere, choose, inlined, larger, smaller, sqrt
+from fem_slope.fem.solver.lanes import Value, choose, inlined, larger, smaller, sqrt
 
 TINY = 1e-200
 Principal = tuple[Value, Value, Value]  # from the greatest to the least
@@ -42,12 +42,6 @@ def principal_range(stress: Stress) -> tuple[Value, Value, Value, Value]:
 def excess(major: Value, minor: Value, soil: Soil) -> Value:
     """The yield function of a pair of principal stresses."""
     return major - minor + (major + minor) * soil.sin_friction - 2.0 * soil.cohesion * soil.cos_friction
-
-
-@inlined
-def yields(stress: Stress, soil: Soil) -> bool:
-    _, _, major, minor = principal_range(stress)
-    return anywhere(excess(major, minor, soil) > 0.0)
 
 
 @inlined

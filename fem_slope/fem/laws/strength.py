@@ -22,7 +22,7 @@ from fem_slope.ground.properties import Properties, mean_properties, sample_of
 from fem_slope.ground.strength.asking import line_of, lines_at, under_shaking
 from fem_slope.ground.strength.line import SHAKEN, Line, shear_on
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # A curve may rise vertically from its foot. Below the stress at which it is this steep, that tangent holds.
 STEEPEST = math.tan(math.radians(75))
@@ -134,6 +134,11 @@ class PointStrength:
         now = self.now._replace(cohesion=np.full_like(self.now.cohesion, np.inf), tensile=None)
         return PointStrength(now, None, self.liquefiable, self.members.unbreakable())
 
+    def unsteady_elements(self) -> Ints:
+        """Those whose strength may change from one step to the next."""
+        points = [each.points for each in (self.changing, self.liquefiable) if each]
+        return np.unique(np.concatenate([np.zeros(0, np.int64), *points]) // 3)
+
     def follow(self, state: PointState, excess: Floats | None = None) -> None:
         """`excess` is ru at every point, if a shaking has built any up."""
         if self.changing is not None:
@@ -179,7 +184,7 @@ def _find_least(soil: Properties, sites: Structs, least: Floats) -> None:
             least[number] = _foot(soil, sites[number])
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _foot(soil: Properties, site: Any) -> float:
     low, high = -15.0, 15.0  # asinh of the stress, which serves a model in pascals as well as a mountain
     for _ in range(36):
@@ -219,7 +224,7 @@ def _renew(
             give_line(lines, point, lane, line, changing.tan_dilation[row], changing.reduction)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def give_line(
     lines: tuple[Floats, ...], point: int, lane: int, line: Line, tan_dilation: float, reduction: float
 ) -> None:

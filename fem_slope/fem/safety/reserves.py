@@ -23,7 +23,7 @@ from fem_slope.ground.strength.asking import lines_at, under_shaking
 from fem_slope.slip.crossing import TYPED, crossing, pull
 from fem_slope.slip.families import Traces
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import LEAN, any_bool, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 class Shares(NamedTuple):
@@ -123,7 +123,7 @@ def _cut(
             local[vertex, 1] = lines.points[source, 1] - origins[way, 1]
         for row in range(cuts.shape[1] if count else 0):
             member, cut = members[way, row], cuts[surface, row]
-            leg, distance, _ = crossing(member, local[:count], TYPED * tolerance, any_bool(True))
+            leg, distance, _ = crossing(member, local[:count], TYPED * tolerance, True)
             if leg < 0:
                 continue
             run, rise = local[leg + 1, 0] - local[leg, 0], local[leg + 1, 1] - local[leg, 1]

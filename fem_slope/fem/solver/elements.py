@@ -9,32 +9,40 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_slope.fem.laws.cut_off import return_to_both, return_to_cut_off
-from fem_slope.fem.laws.iwan import Backbone, place_on_backbone, secant_soil, share_relief, slip_parts
-from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, principal_range, return_stress, yields
+from fem_slope.fem.laws.iwan import (
+    Backbone,
+    has_parts,
+    place_on_backbone,
+    secant_soil,
+    share_relief,
+    slip_parts,
+)
+from fem_slope.fem.laws.mohr_coulomb import Soil, Stress, excess, principal_range, return_stress
 from fem_slope.fem.solver.lanes import (
     Value,
+    add,
     anywhere,
     hot,
     inlined,
+    larger,
     load,
     packed,
+    shared,
+    smaller,
     sqrt,
     store,
     zero_like,
     zeros,
 )
+from fem_slope.fem.solver.triangle import Elements, Strain, add_forces, strains_in
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
+
+# A point is near to yielding within this many of its last gain of stress, plus this share of its shear.
+NEAR_GAINS, NEAR_SHARE = 2.0, 0.02
 
 
-class Elements(NamedTuple):
-    nodes: Ints  # six an element
-    gradients: Floats  # twelve a point: d/dx and d/dy of each shape function
-    weight: Floats  # the area that each of an element's points stands for
-    lame_modulus: Floats
-    shear_modulus: Floats
-    material: Ints
-
-
+@bundle
 class Strength(NamedTuple):
     """At each point, for one sample or a batch."""
 
@@ -46,6 +54,7 @@ class Strength(NamedTuple):
     backbone: Backbone | None = None  # None unless the soil is hysteretic
 
 
+@bundle
 class PointState(NamedTuple):
     stress: Floats
     plastic_strain: Floats  # accumulated plastic shear strain
@@ -80,45 +89,29 @@ class PointState(NamedTuple):
         return state
 
 
+@bundle
 class Viscosity(NamedTuple):
     """Stiffness-proportional damping, as it enters one time step."""
 
     rate: Floats  # b / Δt for each element
     elastic_only: bool  # whether it acts on the elastic strain rate alone
+    relaxation: Floats  # the stress that Maxwell arms lose in the step; empty without them
 
 
-@inlined
-def strain_at(
-    elements: Elements, element: int, point: int, displacement: Floats
-) -> tuple[Value, Value, Value]:
-    xx = yy = xy = yx = zero_like(displacement)
-    for shape in range(6):
-        node = load(elements.nodes, 6 * element + shape)
-        dx, dy = (
-            load(elements.gradients, 12 * point + 2 * shape),
-            load(elements.gradients, 12 * point + 2 * shape + 1),
+@bundle
+class Effects(NamedTuple):
+    """What yielding adds to, beside the state that it leaves."""
+
+    shed: Floats  # the nodal force
+    work: Floats  # the plastic work, the viscous work, and the part of that spent on flow
+    near: Ints  # for each element or spring: whether it has yielded, or may in the next step
+    slack: Floats  # for each element: how far the yield function can rise before it is near to yielding
+
+    @classmethod
+    def unused(cls, movement: Floats, count: int) -> "Effects":
+        return cls(
+            movement.copy(), movement[:3].copy(), np.empty(count, np.uint8), zeros(count, movement[0].size)
         )
-        x, y = load(displacement, 2 * node), load(displacement, 2 * node + 1)
-        xx += dx * x
-        yy += dy * y
-        xy += dy * x
-        yx += dx * y
-    return xx, yy, xy + yx
-
-
-@inlined
-def add_force(
-    elements: Elements, element: int, point: int, stress: Stress, weight: float, force: Floats
-) -> None:
-    xx, yy, xy = weight * stress.xx, weight * stress.yy, weight * stress.xy
-    for shape in range(6):
-        node = load(elements.nodes, 6 * element + shape)
-        dx, dy = (
-            load(elements.gradients, 12 * point + 2 * shape),
-            load(elements.gradients, 12 * point + 2 * shape + 1),
-        )
-        store(force, 2 * node, load(force, 2 * node) + dx * xx + dy * xy)
-        store(force, 2 * node + 1, load(force, 2 * node + 1) + dy * yy + dx * xy)
 
 
 @inlined
@@ -127,6 +120,22 @@ def stress_at(stress: Floats, point: int) -> Stress:
     return Stress(
         load(stress, first), load(stress, first + 1), load(stress, first + 2), load(stress, first + 3)
     )
+
+
+@inlined
+def put_stress(stress: Floats, point: int, value: Stress) -> None:
+    for component in range(4):
+        store(stress, 4 * point + component, value[component])
+
+
+@inlined
+def plus(first: Stress, second: Stress) -> Stress:
+    return Stress(first.xx + second.xx, first.yy + second.yy, first.zz + second.zz, first.xy + second.xy)
+
+
+@inlined
+def work_on(stress: Stress, strain: Strain) -> Value:
+    return stress.xx * strain.xx + stress.yy * strain.yy + stress.xy * strain.xy
 
 
 @inlined
@@ -155,40 +164,37 @@ def _work(stress: Stress, strain: Stress) -> Value:
     return stress.xx * strain.xx + stress.yy * strain.yy + stress.zz * strain.zz + 2.0 * stress.xy * strain.xy
 
 
-@hot
+@shared
 def update_stress(
     elements: Elements,
+    chosen: Ints,
     strength: Strength,
     law: Any,
     viscosity: Viscosity,
     movement: Floats,
-    relaxation: Floats,
     before: PointState,
     after: PointState,
-    shed: Floats,
-    work: Floats,
-) -> None:
-    """Strain the points from ``before`` to ``after``, and put the force that yielding sheds in ``shed``.
+    effects: Effects,
+) -> bool:
+    """Strain the points of the `chosen` elements from `before` to `after`, and say whether any has yielded.
 
-    ``law`` is None for Mohr-Coulomb. ``relaxation`` is the stress that Maxwell arms lose in the step, and
-    empty without them. ``work`` gets the plastic work, the viscous work, and the part of that spent on flow.
+    ``law`` is None for Mohr-Coulomb.
     """
-    plastic_work = viscous_work = viscous_flow = zero_like(movement)
-    for dof in range(len(shed)):
-        store(shed, dof, 0.0)
-    for element in range(len(elements.weight)):
+    zero, backbone, any_yields = zero_like(movement), strength.backbone, False
+    plastic_work = viscous_work = viscous_flow = zero
+    nothing, relaxation = Stress(zero, zero, zero, zero), viscosity.relaxation
+    for place in range(len(chosen)):
+        element = load(chosen, place)
         lame, shear = load(elements.lame_modulus, element), load(elements.shear_modulus, element)
         weight, rate = load(elements.weight, element), load(viscosity.rate, element)
-        for point in range(3 * element, 3 * element + 3):
-            xx, yy, xy = strain_at(elements, element, point, movement)
-            swelling = lame * (xx + yy)
-            gain = Stress(swelling + 2.0 * shear * xx, swelling + 2.0 * shear * yy, swelling, shear * xy)
-            if len(relaxation):
-                gain = _less(gain, stress_at(relaxation, point))
-            viscous_work += weight * rate * (gain.xx * xx + gain.yy * yy + gain.xy * xy)
-            old = stress_at(before.stress, point)
-            trial = Stress(old.xx + gain.xx, old.yy + gain.yy, old.zz + gain.zz, old.xy + gain.xy)
-            accumulated = load(before.plastic_strain, point)
+        relaxed = rate * viscosity.elastic_only  # the viscous stress is shed along with the elastic
+        strains, reliefs = strains_in(elements, element, movement), (nothing, nothing, nothing)
+        sheds, slack, swing = False, zero + np.inf, zero
+        for corner in range(3):
+            point, strain = 3 * element + corner, strains[corner]
+            old, gain = stress_at(before.stress, point), elastic_gain(strain, lame, shear, relaxation, point)
+            trial, viscous_work = plus(old, gain), viscous_work + weight * rate * work_on(gain, strain)
+            accumulated, relief = load(before.plastic_strain, point), nothing
             soil = Soil(
                 load(strength.cohesion, point),
                 load(strength.sin_friction, point),
@@ -198,9 +204,9 @@ def update_stress(
                 shear,
                 load(elements.material, element),
             )
-            backbone = strength.backbone
             new, loops, fails = slip_parts(backbone, element, point, trial, gain, before.parts, after.parts)
-            slides = law is not None or yields(new, soil) or _cracks(strength.tensile, new, point)
+            over, short = _overstress(law, strength.tensile, new, soil, point)
+            slides, slack, swing = anywhere(over > 0.0), smaller(slack, short), larger(swing, squared(gain))
             if slides:
                 asked, secant = new, secant_soil(backbone, element, point, soil, after.parts)
                 new = _respond(law, strength.tensile, asked, secant, point, before, after)
@@ -209,37 +215,62 @@ def update_stress(
             if loops:
                 accumulated += fails / shear
             if slides or loops:
-                relief = _less(trial, new)
+                relief, sheds = _less(trial, new), True
                 flow = _plastic_strain(relief, soil)[0]
                 plastic_work += 0.5 * weight * (_work(old, flow) + _work(new, flow))
-                relaxed = rate * viscosity.elastic_only  # the viscous stress is shed along with the elastic
-                viscous_work -= weight * relaxed * (relief.xx * xx + relief.yy * yy + relief.xy * xy)
+                viscous_work -= weight * relaxed * work_on(relief, strain)
                 viscous_flow += weight * (rate - relaxed) * _work(relief, flow)
-                add_force(elements, element, point, relief, weight * (1.0 + 2.0 * relaxed), shed)
-            store(after.stress, 4 * point, new.xx)
-            store(after.stress, 4 * point + 1, new.yy)
-            store(after.stress, 4 * point + 2, new.zz)
-            store(after.stress, 4 * point + 3, new.xy)
+            reliefs = reliefs[1], reliefs[2], relief
+            put_stress(after.stress, point, new)
             store(after.plastic_strain, point, accumulated)
-    store(work, 0, plastic_work)
-    store(work, 1, viscous_work)
-    store(work, 2, viscous_flow)
+        if sheds:
+            add_forces(elements, element, reliefs, weight * (1.0 + 2.0 * relaxed), effects.shed)
+        near = anywhere(NEAR_GAINS * sqrt(swing) > slack)
+        effects.near[element], any_yields = near | sheds | has_parts(backbone, element), any_yields | sheds
+        store(effects.slack, element, slack)
+    add(effects.work, 0, plastic_work)
+    add(effects.work, 1, viscous_work)
+    add(effects.work, 2, viscous_flow)
+    return any_yields
 
 
 def strain_slowly(
     elements: Elements, strength: Strength, law: Any, movement: Floats, before: PointState, after: PointState
 ) -> None:
-    """``update_stress`` without viscosity, for the stress alone."""
-    inviscid = Viscosity(np.zeros(len(elements.weight)), False)
-    shed, work = movement.copy(), movement[:3].copy()
-    update_stress(elements, strength, law, inviscid, movement, movement[:0], before, after, shed, work)
+    """``update_stress`` everywhere and without viscosity, for the stress alone."""
+    count = len(elements.weight)
+    inviscid = Viscosity(np.zeros(count), False, movement[:0])
+    effects = Effects.unused(movement, count)
+    every = np.arange(count, dtype=np.uint32)
+    update_stress(elements, every, strength, law, inviscid, movement, before, after, effects)
 
 
 @inlined
-def _cracks(tensile: Floats | None, trial: Stress, point: int) -> bool:
-    if tensile is None:
-        return False
-    return anywhere(principal_range(trial)[2] > load(tensile, point))
+def _overstress(
+    law: Any, tensile: Floats | None, stress: Stress, soil: Soil, point: int
+) -> tuple[Value, Value]:
+    """How far a stress is past the strength, and how far it is from being near to that."""
+    if law is not None:
+        return 1.0, -1.0
+    _, _, major, minor = principal_range(stress)
+    over = excess(major, minor, soil)
+    if tensile is not None:
+        over = larger(over, major - load(tensile, point))
+    return over, -1.0 * over - NEAR_SHARE * (major - minor)
+
+
+@inlined
+def elastic_gain(strain: Strain, lame: float, shear: float, relaxation: Floats, point: int) -> Stress:
+    swelling = lame * (strain.xx + strain.yy)
+    gain = Stress(
+        swelling + 2.0 * shear * strain.xx, swelling + 2.0 * shear * strain.yy, swelling, shear * strain.xy
+    )
+    return _less(gain, stress_at(relaxation, point)) if len(relaxation) else gain
+
+
+@inlined
+def squared(stress: Stress) -> Value:
+    return _work(stress, stress)
 
 
 @inlined
@@ -265,13 +296,22 @@ def _respond(
     return return_to_cut_off(stress, soil, load(tensile, point))
 
 
-@hot
+@inlined
+def stresses_in(stress: Floats, element: int) -> tuple[Stress, Stress, Stress]:
+    return (
+        stress_at(stress, 3 * element),
+        stress_at(stress, 3 * element + 1),
+        stress_at(stress, 3 * element + 2),
+    )
+
+
+@shared
 def add_internal_force(elements: Elements, stress: Floats, scale: float, force: Floats) -> None:
     """Add ``scale`` times ∫ Bᵀ σ to a force."""
     for element in range(len(elements.weight)):
-        weight = scale * load(elements.weight, element)
-        for point in range(3 * element, 3 * element + 3):
-            add_force(elements, element, point, stress_at(stress, point), weight, force)
+        add_forces(
+            elements, element, stresses_in(stress, element), scale * load(elements.weight, element), force
+        )
 
 
 @hot
@@ -280,7 +320,6 @@ def raise_peak_strain(elements: Elements, displacement: Floats, squares: Floats)
     direction."""
     for element in range(len(elements.weight)):
         half = shear = 0.0
-        for point in range(3 * element, 3 * element + 3):
-            xx, yy, xy = strain_at(elements, element, point, displacement)
+        for xx, yy, xy in strains_in(elements, element, displacement):
             half, shear = half + xx - yy, shear + xy
         store(squares, element, max(load(squares, element), (half * half + shear * shear) * (1 / 9)))

@@ -1,10 +1,12 @@
-"""Factorise a symmetric matrix once, in 2 × 2 blocks of one node each, and solve with it many times."""
+"""Factorise a symmetric matrix once, in 2 × 2 blocks of one node each, and solve with it many times.
+
+SciPy's SuperLU would hold both triangles, and copy them to hand one over: six times the memory.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from fem_slope.fem.solver.lanes import (
     Value,
@@ -15,17 +17,34 @@ from fem_slope.fem.solver.lanes import (
     load,
     load_four,
     load_pair,
+    shared,
     shuffler,
     store,
+    twice,
     zero_like,
 )
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
 from fem_slope.support.errors import ConvergenceError
 
 ROUNDING = 1e-6  # the relative error allowed to a compact factor
-_SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 
 
+@bundle
+class Rows(NamedTuple):
+    """A sparse matrix, row by row."""
+
+    start: Ints
+    column: Ints
+    value: Floats
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array) -> "Rows":
+        columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+        return cls(matrix.indptr.astype(np.int64), columns, matrix.data.astype(float, copy=False))
+
+
+@bundle
 class Factor(NamedTuple):
     """L D Lᵀ. Node j's column of L is blocks ``start[j]`` to ``start[j + 1] - 1``, below the diagonal."""
 
@@ -33,57 +52,106 @@ class Factor(NamedTuple):
     row: Ints
     blocks: Floats  # four values a block, column by column
     pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
-
-
-def elimination_order(members: Ints, joined: Ints, links: sparse.csr_array | None = None) -> Ints:
-    """A new number for each node of six-node triangles, chosen to keep the factor small.
-
-    The corners go by minimum degree, and a midside node just before the first end of its edge. That
-    leaves a twelfth less fill than minimum degree on all the nodes. The corners in `joined` act on each other
-    from afar, as those under a pond do. Each row of `links` joins some nodes, which may lie past the mesh's.
-    """
-    count = members.max() + 1 if links is None else links.shape[1]
-    corners = np.union1d(members[:, :3], np.arange(members.max() + 1, count))
-    places = np.searchsorted(corners, members[:, :3].ravel())
-    incidence = sparse.csr_array(
-        (np.ones(len(places)), (places, np.arange(len(places)) // 3)), (len(corners), len(members))
-    )
-    if links is not None:
-        incidence = sparse.hstack([incidence, links[:, corners].T])
-    afar = sparse.csr_array(np.isin(corners, joined)[:, None] * 1.0)
-    graph = incidence @ incidence.T + afar @ afar.T
-    dominant = sparse.csc_array(sparse.diags_array(graph.sum(axis=1) + 1.0) - graph)
-    rank = splu(dominant, permc_spec="MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
-    ends = rank[places].reshape(-1, 3)
-    turn = np.empty(count)
-    turn[members[:, 3:]] = np.minimum(ends[:, [0, 1, 0]], ends[:, [1, 2, 2]]) - 0.5
-    turn[corners] = rank
-    return np.argsort(np.argsort(turn, kind="stable"))
+    parent: Ints  # the first row of a node's column, or else itself. The other rows are its ancestors
+    nodes: Ints  # all of them, in order
 
 
 def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
     """Solutions are zero at the ``fixed`` degrees of freedom, whatever the load there."""
     free = np.ones(matrix.shape[0])
     free[fixed] = 0
-    mask = sparse.diags_array(free)
-    constrained = sparse.csc_array(mask @ matrix @ mask + sparse.diags_array(1 - free))
-    try:
-        factors = splu(constrained, permc_spec="NATURAL", **_SYMMETRIC)
-    except RuntimeError:
-        raise ConvergenceError("the stiffness matrix is singular; check the moduli and the mesh") from None
-    diagonal, upper = factors.U.diagonal(), sparse.csr_array(factors.L.T)
-    if not (np.array_equal(factors.perm_r, np.arange(len(free))) and diagonal.min() > 0):
-        raise ConvergenceError("the stiffness matrix is ill-conditioned; check the moduli and the mesh")
-    del factors
-    columns = upper.tobsr((2, 2))
-    columns.sort_indices()
-    below = np.ones(len(columns.indices), dtype=bool)
-    below[columns.indptr[:-1]] = False
-    pivots = np.column_stack([columns.data[~below, 0, 1], (free / diagonal).reshape(-1, 2)])
-    start = columns.indptr - np.arange(len(columns.indptr), dtype=np.int64)
-    return Factor(
-        start, columns.indices[below].astype(np.uint32), columns.data[below].ravel(), pivots.ravel()
+    rows, nodes = Rows.of(sparse.csr_array(matrix)), np.arange(len(free) // 2, dtype=np.uint32)
+    parent, counts, seen, path = nodes.copy(), *np.zeros((3, len(nodes)), np.int64)
+    _count_blocks(rows, free, parent, seen, path, counts)
+    start = np.r_[0, counts.cumsum()]
+    factor = Factor(
+        start,
+        np.empty(start[-1], np.uint32),
+        np.empty(4 * start[-1]),
+        np.empty(3 * len(nodes)),
+        parent,
+        nodes,
     )
+    if not _fill(rows, free, factor, seen, path, start[:-1].copy(), np.zeros(4 * len(nodes))):
+        raise ConvergenceError(
+            "the stiffness matrix is singular or ill-conditioned; check the moduli and the mesh"
+        )
+    return factor
+
+
+@inlined
+def _reach(matrix: Rows, free: Floats, node: int, parent: Ints, seen: Ints, path: Ints) -> int:
+    """Put at the end of `path` the columns in which a node's row of L has blocks, each before its ancestors.
+    Returns where they start. A column with no parent yet gets this node."""
+    top, seen[node] = len(path), node
+    for dof in range(2 * node, 2 * node + 2):
+        for entry in range(load(matrix.start, dof), load(matrix.start, dof + 1)):
+            other = load(matrix.column, entry)
+            column, length = other // 2 if load(free, dof) * load(free, other) else node, 0
+            while column < node and load(seen, column) != node:
+                path[length], seen[column] = column, node
+                if load(parent, column) == column:
+                    parent[column] = node
+                column, length = load(parent, column), length + 1
+            top -= length
+            for place in range(length - 1, -1, -1):
+                path[top + place] = load(path, place)
+    return top
+
+
+@hot
+def _count_blocks(matrix: Rows, free: Floats, parent: Ints, seen: Ints, path: Ints, counts: Ints) -> None:
+    for node in range(len(parent)):
+        for place in range(_reach(matrix, free, node, parent, seen, path), len(path)):
+            counts[load(path, place)] += 1
+
+
+_first_twice, _second_twice, _middle = shuffler(0, 0, 2, 2), shuffler(1, 1, 3, 3), shuffler(1, 2)
+
+
+@hot
+def _fill(
+    matrix: Rows, free: Floats, factor: Factor, seen: Ints, path: Ints, ends: Ints, rest: Floats
+) -> bool:
+    """Row by row: each is a solve with the rows above it. False if a pivot is not positive.
+
+    `rest` has what is left of the node's two columns of the matrix, as a block for each node above.
+    """
+    blocks, pivots = factor.blocks, factor.pivots
+    for node in range(len(ends)):
+        for axis in range(2):
+            dof = 2 * node + axis
+            for entry in range(load(matrix.start, dof), load(matrix.start, dof + 1)):
+                other = load(matrix.column, entry)
+                if other // 2 <= node and load(free, dof) * load(free, other):
+                    rest[4 * (other // 2) + 2 * axis + other % 2] += load(matrix.value, entry)
+        xx, xy, yy = load(rest, 4 * node), load(rest, 4 * node + 2), load(rest, 4 * node + 3)
+        store(rest, node, 0.0 * load_four(rest, node))
+        for place in range(_reach(matrix, free, node, factor.parent, seen, path), len(path)):
+            column = load(path, place)
+            given, coupling, end = load_four(rest, column), load(pivots, 3 * column), load(ends, column)
+            by_x = _first_twice(given)
+            by_y = _second_twice(given) - coupling * by_x
+            store(rest, column, 0.0 * given)
+            for block in range(load(factor.start, column), end):
+                row = load(factor.row, block)
+                left = load_four(rest, row) - twice(load_pair(blocks, 2 * block)) * by_x
+                store(rest, row, left - twice(load_pair(blocks, 2 * block + 1)) * by_y)
+            own_x, own_y = by_x * load(pivots, 3 * column + 1), by_y * load(pivots, 3 * column + 2)
+            store(blocks, 2 * end, _middle(own_x))
+            store(blocks, 2 * end + 1, _middle(own_y))
+            factor.row[end], ends[column] = node, end + 1
+            squares = own_x * by_x + own_y * by_y
+            xx, yy = xx - lane(squares, 0), yy - lane(squares, 2)
+            xy -= lane(own_x, 0) * lane(by_x, 2) + lane(own_y, 0) * lane(by_y, 2)
+        xx += 1.0 - load(free, 2 * node)
+        yy += 1.0 - load(free, 2 * node + 1) - xy * xy / xx
+        if not (xx > 0.0 and yy > 0.0):
+            return False
+        store(pivots, 3 * node, xy / xx)
+        store(pivots, 3 * node + 1, load(free, 2 * node) / xx)
+        store(pivots, 3 * node + 2, load(free, 2 * node + 1) / yy)
+    return True
 
 
 def compacted(factor: Factor, loads: Floats) -> Factor:
@@ -98,18 +166,30 @@ def compacted(factor: Factor, loads: Floats) -> Factor:
     return compact
 
 
-@hot
 def solve(factor: Factor, vector: Floats) -> None:
     """Overwrite a load, or a batch of them, with the solution."""
-    nodes = len(factor.start) - 1
-    for node in range(nodes):
+    sweep_forward(factor, factor.nodes, vector)
+    sweep_back(factor, factor.nodes, vector)
+
+
+@shared
+def sweep_forward(factor: Factor, nodes: Ints, vector: Floats) -> None:
+    """A load reaches only the ancestors of its node. So `nodes`, in rising order, need only hold those."""
+    for place in range(len(nodes)):
+        node = load(nodes, place)
         x = load(vector, 2 * node)
         y = load(vector, 2 * node + 1) - load(factor.pivots, 3 * node) * x
         if anywhere(x * x + y * y > 0.0):  # a correction loads only the yielding part of the mesh
             _subtract_column(factor, node, x, y, vector)
         store(vector, 2 * node, x * load(factor.pivots, 3 * node + 1))
         store(vector, 2 * node + 1, y * load(factor.pivots, 3 * node + 2))
-    for node in range(nodes - 1, -1, -1):
+
+
+@shared
+def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
+    """The solution at `nodes`, whose ancestors must be among them or be solved already."""
+    for place in range(len(nodes) - 1, -1, -1):
+        node = load(nodes, place)
         known_x, known_y = _column_product(factor, node, vector)
         y = load(vector, 2 * node + 1) - known_y
         store(vector, 2 * node, load(vector, 2 * node) - known_x - load(factor.pivots, 3 * node) * y)
@@ -117,9 +197,6 @@ def solve(factor: Factor, vector: Floats) -> None:
 
 
 # A batch is vectorised across its samples, and a single load across the values of a block.
-_twice = shuffler(0, 1, 0, 1)
-
-
 @inlined
 def _subtract_column(factor: Factor, node: int, x: Value, y: Value, vector: Floats) -> None:
     blocks = factor.blocks
@@ -140,12 +217,12 @@ def _column_product(factor: Factor, node: int, vector: Floats) -> tuple[Value, V
     first, last, blocks = load(factor.start, node), load(factor.start, node + 1) - 1, factor.blocks
     if vector.ndim == 1:
         # Two sums, so that neither waits for the other's last addition.
-        even = odd = _twice(0.0 * load_pair(factor.pivots, 0))
+        even = odd = twice(0.0 * load_pair(factor.pivots, 0))
         for block in range(last, first, -2):
-            even += load_four(blocks, block) * _twice(load_pair(vector, load(factor.row, block)))
-            odd += load_four(blocks, block - 1) * _twice(load_pair(vector, load(factor.row, block - 1)))
+            even += load_four(blocks, block) * twice(load_pair(vector, load(factor.row, block)))
+            odd += load_four(blocks, block - 1) * twice(load_pair(vector, load(factor.row, block - 1)))
         if (last - first) % 2 == 0:
-            even += load_four(blocks, first) * _twice(load_pair(vector, load(factor.row, first)))
+            even += load_four(blocks, first) * twice(load_pair(vector, load(factor.row, first)))
         total = even + odd
         return lane(total, 0) + lane(total, 1), lane(total, 2) + lane(total, 3)
     xx = xy = yx = yy = zero_like(vector)

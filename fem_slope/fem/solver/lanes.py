@@ -23,6 +23,7 @@ Value = Any  # a float, or a vector of them
 
 # For loops that allocate nothing: no reference counts, and multiply-adds may fuse.
 hot = kernel(_nrt=False, fastmath={"contract"})
+shared = kernel(_nrt=False, fastmath={"contract"}, shared=True)
 inlined = kernel(_nrt=False, fastmath={"contract"}, forceinline=True)
 
 
@@ -148,6 +149,9 @@ def shuffler(*lanes: int) -> Any:
     return shuffle
 
 
+twice = shuffler(0, 1, 0, 1)
+
+
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """The reverse of ``load``, ``load_pair`` or ``load_four``. A float fills every lane."""
@@ -202,6 +206,11 @@ def sqrt(_: Any, value: Any) -> Any:
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
     return types.float64(vector, index), lambda _, builder, __, values: builder.extract_element(*values)
+
+
+@inlined
+def add(array: Floats, index: int, value: Value) -> None:
+    store(array, index, load(array, index) + value)
 
 
 @inlined

@@ -14,8 +14,9 @@ import numpy as np
 
 from fem_slope.fem.damping import Damping
 from fem_slope.fem.laws.mohr_coulomb import Stress
-from fem_slope.fem.solver.elements import Elements, Viscosity, add_force, stress_at
+from fem_slope.fem.solver.elements import Viscosity, stress_at, stresses_in
 from fem_slope.fem.solver.lanes import Value, hot, inlined, load, store, zero_like
+from fem_slope.fem.solver.triangle import Elements, add_forces
 from fem_slope.support.arrays import Floats
 
 
@@ -43,11 +44,9 @@ def compliances(damping: Damping) -> Floats:
 
 
 @hot
-def relax(
-    elements: Elements, arms: Arms, viscosity: Viscosity, held: Floats, relaxation: Floats, force: Floats
-) -> None:
+def relax(elements: Elements, arms: Arms, viscosity: Viscosity, held: Floats, force: Floats) -> None:
     """From the stresses ``held`` by the arms, find r, and add to ``force`` what it sheds."""
-    count = len(arms.fading)
+    count, relaxation = len(arms.fading), viscosity.relaxation
     for element in range(len(elements.weight)):
         weight = load(elements.weight, element) * (1.0 + 2.0 * load(viscosity.rate, element))
         for point in range(3 * element, 3 * element + 3):
@@ -56,7 +55,7 @@ def relax(
                 for arm in range(count):
                     total += load(arms.fading, arm) * load(held, 4 * (count * point + arm) + component)
                 store(relaxation, 4 * point + component, total)
-            add_force(elements, element, point, stress_at(relaxation, point), weight, force)
+        add_forces(elements, element, stresses_in(relaxation, element), weight, force)
 
 
 @hot

@@ -5,22 +5,25 @@ Summing the equations of motion at both ends of a step gives, for the movement �
     (K + 2C/Δt + 4M/Δt²) Δu = Fₙ + Fₙ₊₁ − 2fₙ + 4Mvₙ/Δt − eₙ + s(Δu)
 
 where f is the internal force, s is the force that yielding sheds during the step, and eₙ is what the last
-step left out of balance. The matrix never changes, so the iteration is on s alone.
+step left out of balance. The matrix never changes, so the iteration is on s alone, and needs only the part of
+the model that is watched. The rest is solved once, afterwards. If any of that yields, the step starts again.
 """
 
 from typing import Any, NamedTuple
 
+from fem_slope.fem.solver.coasting import coast
 from fem_slope.fem.solver.elements import (
-    Elements,
+    Effects,
     PointState,
     Strength,
     Viscosity,
     add_internal_force,
     update_stress,
 )
-from fem_slope.fem.solver.factor import Factor, solve
+from fem_slope.fem.solver.factor import Factor, Rows, sweep_back, sweep_forward
 from fem_slope.fem.solver.lanes import (
     Value,
+    add,
     anywhere,
     choose,
     hot,
@@ -32,30 +35,26 @@ from fem_slope.fem.solver.lanes import (
     zero_like,
 )
 from fem_slope.fem.solver.springs import Limits, Springs, stretch
+from fem_slope.fem.solver.triangle import Elements, gather, scatter, times_mass
+from fem_slope.fem.solver.watch import Watch, draw_up, follow, unwatched, watched
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
 
 # The secant is quickest at first. Where a thin seam flows, Nesterov's momentum then does far better.
 SECANT_ITERATIONS = 8
 # The rows of Kinematics.work. VISCOUS_FLOW is the part of DAMPED that the stiffness term spends on plastic
 # flow, and SURGE is the integral of the square of the plastic power.
 SHAKING, PLASTIC, DAMPED, RADIATED, VISCOUS_FLOW, SURGE = range(6)
-ERROR = 3  # the row of Scratch.outcome
+ERROR = 3  # the row of Effects.work that has the squared error
 
 
-class Rows(NamedTuple):
-    """A sparse matrix, row by row."""
-
-    start: Ints
-    column: Ints
-    value: Floats
-
-
+@bundle
 class Structure(NamedTuple):
     """What does not depend on the time step."""
 
     elements: Elements
-    mass: Rows  # between nodes
-    mass_damping: Floats  # a M, on the pattern of the mass
+    mass: Floats  # of each element
+    mass_damping: Floats  # a, of each element
     nodal_mass: Floats
     free: Floats  # how much the error at each degree of freedom counts: 0 where it is fixed
     edge_dofs: Ints  # those on absorbing boundaries
@@ -64,6 +63,7 @@ class Structure(NamedTuple):
     members: Springs
 
 
+@bundle
 class Scheme(NamedTuple):
     """What does."""
 
@@ -75,6 +75,7 @@ class Scheme(NamedTuple):
     iterations: int  # at most
 
 
+@bundle
 class Forcing(NamedTuple):
     """The means over a step of the ground's acceleration (m/s²), and of the forces on ``edge_dofs``."""
 
@@ -82,6 +83,7 @@ class Forcing(NamedTuple):
     edge_force: Floats
 
 
+@bundle
 class Kinematics(NamedTuple):
     """The state of the nodes, relative to the input motion."""
 
@@ -96,15 +98,18 @@ class Kinematics(NamedTuple):
     work: Floats
 
 
+@bundle
 class Scratch(NamedTuple):
+    """But for the movement, its vectors have a meaning only at the nodes that are watched."""
+
     movement: Floats
     correction: Floats
     assumed: Floats  # the s that gave the movement
-    shed: Floats  # the s that the movement gives
     last_shed: Floats
     last_error: Floats
-    relaxation: Floats  # of the stress in Maxwell arms
-    outcome: Floats  # the three works of update_stress, and the squared error
+    of_soil: Effects  # with the s that the movement gives
+    of_members: Effects  # which adds to the same force and work
+    watch: Watch
 
 
 @hot
@@ -112,7 +117,7 @@ def iterate(
     structure: Structure,
     scheme: Scheme,
     strength: Strength,
-    limits: Limits,
+    limits: Limits | None,
     law: Any,
     forcing: Forcing,
     motion: Kinematics,
@@ -123,93 +128,134 @@ def iterate(
     """Find the movement of a step and return the number of solves. Only ``after`` and ``scratch`` change.
 
     A sample of a batch stops changing once it has converged, so it gets the answer that it would alone.
+    `limits` is None if there are no members.
     """
-    _predict(structure, scheme.dt, forcing, motion, scratch)
-    solve(scheme.factor, scratch.movement)
-    solves, run = 1, zero_like(scratch.shed)
+    watch, factor, movement, soil, total = scratch.watch, scheme.factor, scratch.movement, scratch.of_soil, 0
     while True:
-        update_stress(
-            scheme.elements,
-            strength,
-            law,
-            scheme.viscosity,
-            scratch.movement,
-            scratch.relaxation,
-            before,
-            after,
-            scratch.shed,
-            scratch.outcome,
-        )
-        stretch(
-            structure.members,
-            limits,
-            scratch.movement,
-            before.springs,
-            after.springs,
-            scratch.shed,
-            scratch.outcome,
-        )
-        error, overshoot, onward = _measure(structure.free, scratch)
-        unsettled = error > scheme.tolerance * scheme.tolerance
-        if solves == scheme.iterations or not anywhere(unsettled):
-            break
-        run = choose(onward > 0.0, run + 1.0, 0.0) * (1.0 if solves > 1 else 0.0)
-        if solves > SECANT_ITERATIONS:
-            overshoot = run / (run + 3.0)
-        _correct(
-            scheme.factor, choose(unsettled, 1.0, 0.0), overshoot * (1.0 if solves > 1 else 0.0), scratch
-        )
-        solves += 1
-    store(scratch.outcome, ERROR, error)
-    return solves
+        draw_up(watch, structure.elements, structure.members, factor)
+        nodes, chosen, springs = watched(watch.nodes), watched(watch.elements), watched(watch.springs)
+        _predict(structure, scheme.dt, forcing, motion, nodes, scratch)
+        sweep_forward(factor, factor.nodes, movement)
+        sweep_back(factor, nodes, movement)
+        solves, run = 1, zero_like(movement)
+        while True:
+            _clear(nodes, soil)
+            _strain(structure, scheme, chosen, springs, strength, limits, law, before, after, scratch)
+            error, overshoot, onward = _measure(structure.free, nodes, scratch)
+            unsettled = error > scheme.tolerance * scheme.tolerance
+            if solves == scheme.iterations or not anywhere(unsettled):
+                break
+            run = choose(onward > 0.0, run + 1.0, 0.0) * (1.0 if solves > 1 else 0.0)
+            if solves > SECANT_ITERATIONS:
+                overshoot = run / (run + 3.0)
+            overshoot = overshoot * (1.0 if solves > 1 else 0.0)
+            _correct(factor, nodes, choose(unsettled, 1.0, 0.0), overshoot, scratch)
+            solves += 1
+        store(soil.work, ERROR, error)
+        total += solves
+        sweep_back(factor, unwatched(watch.nodes), movement)
+        chosen, springs = unwatched(watch.elements), unwatched(watch.springs)
+        due = coast(scheme.elements, chosen, scheme.viscosity, movement, before.stress, after.stress, soil)
+        if not _strain(
+            structure, scheme, chosen[:due], springs, strength, limits, law, before, after, scratch
+        ):
+            return total
+        for element in range(len(soil.near)):  # their slack is that of a state which is now dropped
+            store(soil.slack, element, 0.0)
+        follow(watch.elements, False)
+        follow(watch.springs, False)
 
 
 @inlined
-def _predict(structure: Structure, dt: float, forcing: Forcing, motion: Kinematics, scratch: Scratch) -> None:
+def _strain(
+    structure: Structure,
+    scheme: Scheme,
+    elements: Ints,
+    springs: Ints,
+    strength: Strength,
+    limits: Limits | None,
+    law: Any,
+    before: PointState,
+    after: PointState,
+    scratch: Scratch,
+) -> bool:
+    """Whether any of them yields."""
+    movement = scratch.movement
+    yields = update_stress(
+        scheme.elements, elements, strength, law, scheme.viscosity, movement, before, after, scratch.of_soil
+    )
+    if limits is None:
+        return yields
+    members, effects = structure.members, scratch.of_members
+    return yields | stretch(members, springs, limits, movement, before.springs, after.springs, effects)
+
+
+@inlined
+def _clear(nodes: Ints, effects: Effects) -> None:
+    for node in nodes:
+        store(effects.shed, 2 * node, 0.0)
+        store(effects.shed, 2 * node + 1, 0.0)
+    for row in range(ERROR):
+        store(effects.work, row, 0.0)
+
+
+@hot
+def _predict(
+    structure: Structure, dt: float, forcing: Forcing, motion: Kinematics, nodes: Ints, scratch: Scratch
+) -> None:
     """Put the right-hand side in ``movement``, with s extrapolated from the last two steps."""
     for node in range(len(structure.nodal_mass)):
         for axis in range(2):
             dof = 2 * node + axis
-            rate = load(motion.shed_rate, dof)
-            assumed = dt * choose(rate * rate > 0.0, rate + load(motion.shed_trend, dof), 0.0)
             inertia = load(structure.nodal_mass, node) * load(forcing.ground, axis)
             carried = load(motion.unbalanced, dof) + (4.0 / dt) * load(motion.momentum, dof)
+            store(scratch.movement, dof, carried - 2.0 * inertia)
+    for node in nodes:
+        for axis in range(2):
+            dof = 2 * node + axis
+            rate = load(motion.shed_rate, dof)
+            assumed = dt * choose(rate * rate > 0.0, rate + load(motion.shed_trend, dof), 0.0)
             store(scratch.assumed, dof, assumed)
-            store(scratch.movement, dof, carried - 2.0 * inertia + assumed)
+            add(scratch.movement, dof, assumed)
     for row in range(len(structure.edge_dofs)):
         pull = _product(structure.springs, row, motion.displacement)
-        _add(scratch.movement, load(structure.edge_dofs, row), 2.0 * (load(forcing.edge_force, row) - pull))
+        add(scratch.movement, load(structure.edge_dofs, row), 2.0 * (load(forcing.edge_force, row) - pull))
 
 
 @inlined
-def _measure(free: Floats, scratch: Scratch) -> tuple[Value, Value, Value]:
+def _measure(free: Floats, nodes: Ints, scratch: Scratch) -> tuple[Value, Value, Value]:
     """The squared error; how far past the new s to aim, by the secant of the last two errors; and the work
     of the error on the last correction, which is positive while it still pushes the same way."""
-    square = along = change = onward = zero_like(scratch.shed)
-    for dof in range(len(free)):
-        error = load(free, dof) * (load(scratch.shed, dof) - load(scratch.assumed, dof))
-        gain = load(scratch.last_error, dof) - error
-        store(scratch.last_error, dof, error)
-        square += error * error
-        along += error * gain
-        change += gain * gain
-        onward += error * load(scratch.correction, dof)
+    square = along = change = onward = zero_like(scratch.movement)
+    for node in nodes:
+        for axis in range(2):
+            dof = 2 * node + axis
+            error = load(free, dof) * (load(scratch.of_soil.shed, dof) - load(scratch.assumed, dof))
+            gain = load(scratch.last_error, dof) - error
+            store(scratch.last_error, dof, error)
+            square += error * error
+            along += error * gain
+            change += gain * gain
+            onward += error * load(scratch.correction, dof)
     return square, smaller(larger(along / (change + 1e-300), -0.5), 5.0), onward
 
 
 @inlined
-def _correct(factor: Factor, active: Value, overshoot: Value, scratch: Scratch) -> None:
-    for dof in range(len(scratch.shed)):
-        shed = load(scratch.shed, dof)
-        change = active * (
-            shed + overshoot * (shed - load(scratch.last_shed, dof)) - load(scratch.assumed, dof)
-        )
-        store(scratch.last_shed, dof, shed)
-        store(scratch.correction, dof, change)
-        _add(scratch.assumed, dof, change)
-    solve(factor, scratch.correction)
-    for dof in range(len(scratch.shed)):
-        _add(scratch.movement, dof, load(scratch.correction, dof))
+def _correct(factor: Factor, nodes: Ints, active: Value, overshoot: Value, scratch: Scratch) -> None:
+    for node in nodes:
+        for axis in range(2):
+            dof = 2 * node + axis
+            shed = load(scratch.of_soil.shed, dof)
+            aim = shed + overshoot * (shed - load(scratch.last_shed, dof))
+            change = active * (aim - load(scratch.assumed, dof))
+            store(scratch.last_shed, dof, shed)
+            store(scratch.correction, dof, change)
+            add(scratch.assumed, dof, change)
+    sweep_forward(factor, nodes, scratch.correction)
+    sweep_back(factor, nodes, scratch.correction)
+    for node in nodes:
+        add(scratch.movement, 2 * node, load(scratch.correction, 2 * node))
+        add(scratch.movement, 2 * node + 1, load(scratch.correction, 2 * node + 1))
 
 
 @hot
@@ -217,57 +263,63 @@ def commit(
     structure: Structure, dt: float, forcing: Forcing, motion: Kinematics, stress: Floats, scratch: Scratch
 ) -> None:
     """Accept the movement that ``iterate`` found, and the stress that goes with it."""
-    movement, rate = scratch.movement, 1.0 / dt
-    for dof in range(len(movement)):
-        velocity, shed = load(motion.velocity, dof), load(scratch.shed, dof)
-        gain = 2.0 * (rate * load(movement, dof) - velocity)
-        _add(motion.displacement, dof, load(movement, dof))
-        store(motion.velocity, dof, velocity + gain)
-        store(motion.acceleration, dof, 2.0 * rate * gain - load(motion.acceleration, dof))
-        store(
-            motion.unbalanced,
-            dof,
-            2.0 * load(motion.resting_force, dof) - (shed - load(scratch.assumed, dof)),
-        )
-        store(motion.shed_trend, dof, rate * shed - load(motion.shed_rate, dof))
-        store(motion.shed_rate, dof, rate * shed)
+    movement, rate, work = scratch.movement, 1.0 / dt, scratch.of_soil.work
+    _move_nodes(structure, rate, forcing, motion, movement)
+    _add_momentum(structure, rate, motion, movement)
     add_internal_force(structure.elements, stress, -2.0, motion.unbalanced)
-    _update_momentum(structure, rate, forcing, motion, movement)
-    _add(motion.work, PLASTIC, load(scratch.outcome, 0))
-    _add(motion.work, DAMPED, load(scratch.outcome, 1))
-    _add(motion.work, VISCOUS_FLOW, load(scratch.outcome, 2))
-    _add(motion.work, SURGE, rate * load(scratch.outcome, 0) * load(scratch.outcome, 0))
+    for node in watched(scratch.watch.nodes):
+        for axis in range(2):
+            dof = 2 * node + axis
+            shed = load(scratch.of_soil.shed, dof)
+            add(motion.unbalanced, dof, load(scratch.assumed, dof) - shed)
+            store(motion.shed_trend, dof, rate * shed - load(motion.shed_rate, dof))
+            store(motion.shed_rate, dof, rate * shed)
+    follow(scratch.watch.elements, True)
+    follow(scratch.watch.springs, True)
+    add(motion.work, PLASTIC, load(work, 0))
+    add(motion.work, DAMPED, load(work, 1))
+    add(motion.work, VISCOUS_FLOW, load(work, 2))
+    add(motion.work, SURGE, rate * load(work, 0) * load(work, 0))
     for row in range(len(structure.edge_dofs)):
         pull = _product(structure.springs, row, motion.displacement) - 0.5 * _product(
             structure.springs, row, movement
         )
         resistance = rate * _product(structure.dashpots, row, movement) + pull - load(forcing.edge_force, row)
-        _add(motion.work, RADIATED, resistance * load(movement, load(structure.edge_dofs, row)))
+        add(motion.work, RADIATED, resistance * load(movement, load(structure.edge_dofs, row)))
 
 
 @inlined
-def _update_momentum(
+def _move_nodes(
     structure: Structure, rate: float, forcing: Forcing, motion: Kinematics, movement: Floats
 ) -> None:
-    """Also adds the work of the shaking and of mass-proportional damping, which take the same pass."""
-    mass, horizontal, vertical = structure.mass, load(forcing.ground, 0), load(forcing.ground, 1)
-    shaking = damped = zero_like(movement)
+    """It leaves the momentum and the out-of-balance force without what the elements add."""
+    shaking = zero_like(movement)
     for node in range(len(structure.nodal_mass)):
-        moment_x = moment_y = drag_x = drag_y = zero_like(movement)
-        for entry in range(load(mass.start, node), load(mass.start, node + 1)):
-            other = load(mass.column, entry)
-            x, y = load(movement, 2 * other), load(movement, 2 * other + 1)
-            moment_x += load(mass.value, entry) * x
-            moment_y += load(mass.value, entry) * y
-            drag_x += load(structure.mass_damping, entry) * x
-            drag_y += load(structure.mass_damping, entry) * y
-        store(motion.momentum, 2 * node, 2.0 * rate * moment_x - load(motion.momentum, 2 * node))
-        store(motion.momentum, 2 * node + 1, 2.0 * rate * moment_y - load(motion.momentum, 2 * node + 1))
-        x, y = load(movement, 2 * node), load(movement, 2 * node + 1)
-        shaking -= load(structure.nodal_mass, node) * (horizontal * x + vertical * y)
-        damped += drag_x * x + drag_y * y
-    _add(motion.work, SHAKING, shaking)
-    _add(motion.work, DAMPED, rate * damped)
+        for axis in range(2):
+            dof = 2 * node + axis
+            moved, velocity = load(movement, dof), load(motion.velocity, dof)
+            gain = 2.0 * (rate * moved - velocity)
+            add(motion.displacement, dof, moved)
+            store(motion.velocity, dof, velocity + gain)
+            store(motion.acceleration, dof, 2.0 * rate * gain - load(motion.acceleration, dof))
+            store(motion.momentum, dof, -1.0 * load(motion.momentum, dof))
+            store(motion.unbalanced, dof, 2.0 * load(motion.resting_force, dof))
+            shaking -= load(structure.nodal_mass, node) * load(forcing.ground, axis) * moved
+    add(motion.work, SHAKING, shaking)
+
+
+@inlined
+def _add_momentum(structure: Structure, rate: float, motion: Kinematics, movement: Floats) -> None:
+    """2 M Δu / Δt, and with it the work of mass-proportional damping."""
+    damped = zero_like(movement)
+    for element in range(len(structure.mass)):
+        for axis in range(2):
+            u = gather(structure.elements, element, axis, movement)
+            p = times_mass(u, 2.0 * rate * load(structure.mass, element))
+            scatter(structure.elements, element, axis, p, motion.momentum)
+            product = u[0] * p[0] + u[1] * p[1] + u[2] * p[2] + u[3] * p[3] + u[4] * p[4] + u[5] * p[5]
+            damped += load(structure.mass_damping, element) * product
+    add(motion.work, DAMPED, 0.5 * damped)
 
 
 @inlined
@@ -276,8 +328,3 @@ def _product(matrix: Rows, row: int, vector: Floats) -> Value:
     for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
         total += load(matrix.value, entry) * load(vector, load(matrix.column, entry))
     return total
-
-
-@inlined
-def _add(array: Floats, index: int, value: Value) -> None:
-    store(array, index, load(array, index) + value)

@@ -8,10 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.fem.solver.lanes import anywhere, hot, inlined, larger, load, smaller, store, zero_like
+from fem_slope.fem.solver.elements import NEAR_GAINS, NEAR_SHARE, Effects
+from fem_slope.fem.solver.lanes import (
+    add,
+    anywhere,
+    hot,
+    inlined,
+    larger,
+    load,
+    shared,
+    smaller,
+    store,
+    zero_like,
+)
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
 
 
+@bundle
 class Springs(NamedTuple):
     """The weights are a sparse matrix, row by row."""
 
@@ -39,23 +53,22 @@ NO_LIMITS = Limits(np.zeros(0), np.zeros(0))
 @inlined
 def _spread(springs: Springs, spring: int, force: Floats, onto: Floats) -> None:
     for entry in range(load(springs.start, spring), load(springs.start, spring + 1)):
-        dof = load(springs.column, entry)
-        store(onto, dof, load(onto, dof) + load(springs.value, entry) * force)
+        add(onto, load(springs.column, entry), load(springs.value, entry) * force)
 
 
-@hot
+@shared
 def stretch(
     springs: Springs,
+    chosen: Ints,
     limits: Limits,
     movement: Floats,
     before: Floats,
     after: Floats,
-    shed: Floats,
-    work: Floats,
-) -> None:
-    """From the state `before` to that `after`. What yielding sheds is added to `shed`, and its work to
-    ``work[0]``."""
-    for spring in range(len(springs.stiffness)):
+    effects: Effects,
+) -> bool:
+    """Take the `chosen` springs from the state `before` to that `after`, and say whether any has yielded."""
+    any_yields = False
+    for spring in chosen:
         extension = zero_like(movement)
         for entry in range(load(springs.start, spring), load(springs.start, spring + 1)):
             extension += load(springs.value, entry) * load(movement, load(springs.column, entry))
@@ -72,9 +85,21 @@ def stretch(
         store(after, spring, new)
         was, now = larger(old, least), larger(new, least)
         relief = (trial - now) + (was - old)
-        if anywhere(relief * relief > 0.0):
-            _spread(springs, spring, relief, shed)
-            store(work, 0, load(work, 0) + (0.5 / stiffness) * (was + now) * relief)
+        sheds = anywhere(relief * relief > 0.0)
+        if sheds:
+            _spread(springs, spring, relief, effects.shed)
+            add(effects.work, 0, (0.5 / stiffness) * (was + now) * relief)
+        size, gain = larger(new, 0.0 - new), larger(trial - old, old - trial)
+        reach = NEAR_GAINS * gain + NEAR_SHARE * size
+        effects.near[spring] = sheds | anywhere(reach > smaller(most - size, new - least))
+        any_yields |= sheds
+    return any_yields
+
+
+def stretch_slowly(springs: Springs, limits: Limits, movement: Floats, before: Floats, after: Floats) -> None:
+    """``stretch`` everywhere, for the state alone."""
+    every = np.arange(len(before), dtype=np.uint32)
+    stretch(springs, every, limits, movement, before, after, Effects.unused(movement, len(every)))
 
 
 @hot

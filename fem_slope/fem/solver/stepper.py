@@ -15,12 +15,13 @@ from fem_slope.fem.laws.iwan import locked_energy
 from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import PointState, Viscosity, add_internal_force
-from fem_slope.fem.solver.factor import compacted, factorise
+from fem_slope.fem.solver.elements import Effects, PointState, Viscosity, add_internal_force
+from fem_slope.fem.solver.factor import Factor, Rows, compacted, factorise
 from fem_slope.fem.solver.lanes import packed, zeros
 from fem_slope.fem.solver.maxwell import Arms, advance_arms, relax
 from fem_slope.fem.solver.smoothing import SMOOTHING, Smoothing
 from fem_slope.fem.solver.springs import add_spring_force, carry_springs
+from fem_slope.fem.solver.watch import Watch
 from fem_slope.fem.solver.water import MovingWater, ShakenWater
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import ConvergenceError
@@ -55,19 +56,15 @@ class System:
         free = np.ones(model.dofs)
         free[fixed], free[model.springs.own] = 0, WITHIN_MEMBERS
         edge_dofs = np.flatnonzero(np.diff(ties.dashpots.indptr))
-        # Many entries of the mass matrix vanish but for rounding, and would only cost time.
-        pair = self.mass + 1j * model.nodal_mass(damping.mass)
-        pair.data[np.abs(pair.data.real) < 1e-12 * np.repeat(pair.diagonal().real, np.diff(pair.indptr))] = 0
-        pair.eliminate_zeros()
         self.structure = newmark.Structure(
             model.elements,
-            _rows(pair),
-            pair.data.imag.copy(),
+            3 * model.elements.weight * model.elasticity.density,
+            np.ascontiguousarray(damping.mass, float),
             self.mass.sum(axis=1),
             free,
             edge_dofs,
-            _rows(ties.dashpots[edge_dofs]),
-            _rows(ties.springs[edge_dofs]),
+            Rows.of(ties.dashpots[edge_dofs]),
+            Rows.of(ties.springs[edge_dofs]),
             model.springs,
         )
         self._hysteretic: dict[float, System] = {}
@@ -79,7 +76,7 @@ class System:
         """How far hysteretic soil's ringing is to be taken out, from 0 to 1."""
         self.arms: dict[float, Arms] = {}
         self._schemes: dict[float, newmark.Scheme] = {}
-        self._batch_schemes: dict[float, newmark.Scheme] = {}
+        self._batch_factors: dict[float, Factor] = {}
 
     def for_hysteresis(self, peak: float) -> "System":
         """Under a record with this peak, in g. Such soil yields however weak the shaking, so the tolerance
@@ -106,17 +103,16 @@ class System:
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = self._tolerance * G * float(np.linalg.norm(self.structure.nodal_mass))
             elements = model.with_moduli(model.elasticity.scaled(stiffening)).elements
-            viscosity = Viscosity(rate, elastic_only)
+            viscosity = Viscosity(rate, elastic_only, np.zeros(0))
             self._schemes[dt] = newmark.Scheme(dt, factor, elements, viscosity, tolerance, MAX_ITERATIONS)
         return self._schemes[dt]
 
-    def batch_scheme(self, dt: float) -> newmark.Scheme:
+    def batch_factor(self, dt: float) -> Factor:
         """The same numbers in double precision: a batch waits on arithmetic, not on memory."""
-        if dt not in self._batch_schemes:
-            scheme = self.scheme(dt)
-            factor = scheme.factor._replace(blocks=scheme.factor.blocks.astype(float, copy=False))
-            self._batch_schemes[dt] = scheme._replace(factor=factor)
-        return self._batch_schemes[dt]
+        if dt not in self._batch_factors:
+            factor = self.scheme(dt).factor
+            self._batch_factors[dt] = factor._replace(blocks=factor.blocks.astype(float, copy=False))
+        return self._batch_factors[dt]
 
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
         """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
@@ -131,10 +127,12 @@ class System:
         return acceleration
 
 
-def _rows(matrix: sparse.csr_array) -> newmark.Rows:
-    return newmark.Rows(
-        matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data.real.astype(float)
-    )
+def _scratch(model: Model, width: int) -> newmark.Scratch:
+    watch = Watch.of(model.elements, model.springs, model.dofs // 2)
+    movement, correction, assumed, last_shed, last_error, shed = (zeros(model.dofs, width) for _ in range(6))
+    of_soil = Effects(shed, zeros(4, width), watch.elements.near, zeros(len(model.mesh.triangles), width))
+    of_members = of_soil._replace(near=watch.springs.near)
+    return newmark.Scratch(movement, correction, assumed, last_shed, last_error, of_soil, of_members, watch)
 
 
 class Stepper:
@@ -158,8 +156,9 @@ class Stepper:
         self.motion = newmark.Kinematics(*[zeros(dofs, width) for _ in range(8)], zeros(6, width))  # type: ignore[call-arg]
         self.held = zeros(len(start.stress) * len(system.damping.times), width)
         """The stress in each Maxwell arm."""
-        relaxation = zeros(len(start.stress) if len(self.held) else 0, width)
-        self._scratch = newmark.Scratch(*[zeros(dofs, width) for _ in range(6)], relaxation, zeros(4, width))  # type: ignore[call-arg]
+        self._relaxation = zeros(len(start.stress) if len(self.held) else 0, width)
+        self._schemes: dict[float, newmark.Scheme] = {}
+        self._scratch = _scratch(system.model, width)
         add_internal_force(system.model.elements, self.state.stress, 1.0, self.motion.resting_force)
         self.add_member_force(self.motion.resting_force)
         distinct, own = np.unique(ground.reshape(2, -1).T, axis=0, return_inverse=True)
@@ -169,6 +168,7 @@ class Stepper:
         self._smoothing = Smoothing(self.motion, system.smoothing) if system.smoothing else None
         self.water = system.water and MovingWater(system.water, system.model.elements, self.motion)
         self.build_up = strength.liquefiable and BuildUp(self.strength, self.state)
+        self._unsteady = strength.unsteady_elements()
         self.solves = self.cuts = 0
         self.strayed = np.zeros(width, dtype=bool)
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
@@ -200,10 +200,18 @@ class Stepper:
             return 0.0
         return locked_energy(backbone, elements.weight / (2 * elements.shear_modulus), self.state.parts)
 
+    def _scheme(self, dt: float) -> newmark.Scheme:
+        if dt not in self._schemes:
+            scheme = self.system.scheme(dt)
+            self._schemes[dt] = scheme._replace(
+                factor=self.system.batch_factor(dt) if len(self.strayed) > 1 else scheme.factor,
+                viscosity=scheme.viscosity._replace(relaxation=self._relaxation),
+            )
+        return self._schemes[dt]
+
     def advance(self, dt: float, loading: Loading, cuts: int = 0) -> None:
         structure, scratch, is_batch = self.system.structure, self._scratch, len(self.strayed) > 1
-        scheme = self.system.batch_scheme(dt) if is_batch else self.system.scheme(dt)
-        middle = self.loading.midway_to(loading)
+        scheme, middle = self._scheme(dt), self.loading.midway_to(loading)
         forcing = newmark.Forcing(*middle)
         arms, motion = self.system.arms[dt], self.motion
         if len(self.held) or self._smoothing or self.water:  # on a copy, since a cut step starts again
@@ -212,14 +220,12 @@ class Stepper:
         if self.water:
             self.water.push(dt, forcing, motion.unbalanced)
         if len(self.held):
-            relax(
-                structure.elements, arms, scheme.viscosity, self.held, scratch.relaxation, motion.unbalanced
-            )
+            relax(structure.elements, arms, scheme.viscosity, self.held, motion.unbalanced)
         self.solves += newmark.iterate(
             structure,
             scheme,
             self.strength.now,
-            self._limits,
+            self._limits if len(self.state.springs) else None,
             self._law,
             forcing,
             motion,
@@ -227,7 +233,7 @@ class Stepper:
             self._next,
             scratch,
         )
-        converged = scratch.outcome[newmark.ERROR] <= scheme.tolerance**2
+        converged = scratch.of_soil.work[newmark.ERROR] <= scheme.tolerance**2
         if is_batch:
             self.strayed |= ~converged
         elif not converged:
@@ -237,12 +243,13 @@ class Stepper:
                     "try a smaller dynamics.time_step or more damping, and check the moduli"
                 )
             self.cuts += 1
-            scratch.last_error[:] = scratch.last_shed[:] = 0  # they may hold NaN
+            scratch.last_error[:] = scratch.last_shed[:] = scratch.correction[:] = 0  # they may hold NaN
+            scratch.of_soil.slack[:] = 0
             self.advance(dt / 2, middle, cuts + 1)
             self.advance(dt / 2, loading, cuts + 1)
             return
         if len(self.held):
-            stresses = self.state.stress, self._next.stress, scratch.relaxation, self.held
+            stresses = self.state.stress, self._next.stress, self._relaxation, self.held
             advance_arms(structure.elements, arms, *stresses, self.motion.work[newmark.DAMPED :])
         self.state, self._next = self._next, self.state
         newmark.commit(structure, dt, forcing, self.motion, self.state.stress, scratch)
@@ -255,4 +262,6 @@ class Stepper:
         if self.build_up:
             self.build_up.count(self.state)
         self.strength.follow(self.state, self.build_up.excess if self.build_up else None)
+        if len(self._unsteady):
+            scratch.of_soil.slack[self._unsteady] = 0
         self.loading = loading

@@ -15,8 +15,8 @@ from fem_slope.fem.laws.mohr_coulomb import Stress
 from fem_slope.fem.model import Model
 from fem_slope.fem.pond import Pond
 from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import Elements, add_force, strain_at
-from fem_slope.fem.solver.lanes import hot, load, store, zero_like, zeros
+from fem_slope.fem.solver.lanes import add, hot, load, store, zero_like, zeros
+from fem_slope.fem.solver.triangle import Elements, add_forces, strains_in
 from fem_slope.support.arrays import Floats
 
 WITHIN = 50.0  # times the shear modulus
@@ -99,22 +99,20 @@ def _squeeze(
 ) -> None:
     """Raise the pressure by a step's movement, and take twice its force from `force`."""
     damped = zero = zero_like(movement)
+    nothing = Stress(zero, zero, zero, zero)
     for element in range(len(elements.weight)):
         local, weight = load(pores.local, element), load(elements.weight, element)
         if local == 0.0:
             continue
-        first = 3 * element
-        one, two, three = (
-            strain_at(elements, element, first, movement),
-            strain_at(elements, element, first + 1, movement),
-            strain_at(elements, element, first + 2, movement),
-        )
-        swellings = (one[0] + one[1], two[0] + two[1], three[0] + three[1])
-        shared = load(pores.mean, element) * (swellings[0] + swellings[1] + swellings[2]) * (1 / 3)
+        one, two, three = strains_in(elements, element, movement)
+        swellings = (one.xx + one.yy, two.xx + two.yy, three.xx + three.yy)
+        common = load(pores.mean, element) * (swellings[0] + swellings[1] + swellings[2]) * (1 / 3)
+        stresses = (nothing, nothing, nothing)
         for corner in range(3):
-            fall = shared + local * swellings[corner]
+            fall = common + local * swellings[corner]
             damped += weight * rate * load(pores.lag, element) * fall * swellings[corner]
-            now = load(pressure, first + corner) - fall
-            store(pressure, first + corner, now)
-            add_force(elements, element, first + corner, Stress(now, now, zero, zero), 2.0 * weight, force)
-    store(work, newmark.DAMPED, load(work, newmark.DAMPED) + damped)
+            now = load(pressure, 3 * element + corner) - fall
+            store(pressure, 3 * element + corner, now)
+            stresses = stresses[1], stresses[2], Stress(now, now, zero, zero)
+        add_forces(elements, element, stresses, 2.0 * weight, force)
+    add(work, newmark.DAMPED, damped)

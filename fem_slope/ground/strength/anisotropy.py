@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel, between
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -16,7 +16,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [*angles, value("anisotropy.cohesion"), np.tan(friction)]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     angle, within, beyond, bedding = numbers[0], numbers[1], numbers[2], Line(numbers[3], numbers[4])
     off = abs((place.inclination - angle + math.pi / 2) % math.pi - math.pi / 2)

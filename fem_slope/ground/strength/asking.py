@@ -10,7 +10,7 @@ from fem_slope.ground.strength.line import SHAKEN, Line, Place
 from fem_slope.ground.strength.models import apply_model
 from fem_slope.ground.strength.tension import cut_off_shear
 from fem_slope.support.arrays import Floats, Structs, struct
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 SITE = struct(" ".join(Place._fields), "material zone saturated")
 """A `Place` in an array."""
@@ -23,13 +23,13 @@ def under_shaking(sites: Structs, liquefied: bool = False) -> Structs:
     return shaken
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def own_line(soil: Properties, zone: int) -> Line:
     """The c and tan φ that the material states: its whole strength, if it has no models."""
     return Line(soil.strength[zone], soil.strength[zone + 1])
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def line_at(soil: Properties, material: int, zone: int, place: Place) -> Line:
     line, start = own_line(soil, zone), zone + 2
     for _ in range(soil.kinds[material].models):
@@ -39,7 +39,7 @@ def line_at(soil: Properties, material: int, zone: int, place: Place) -> Line:
     return line
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _place(site: Any, plastic_strain: float, normal: float, excess: float) -> Place:
     y, below_top, vertical_stress = site.y, site.below_top, site.vertical_stress
     return Place(
@@ -47,13 +47,13 @@ def _place(site: Any, plastic_strain: float, normal: float, excess: float) -> Pl
     )
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def line_of(soil: Properties, site: Any, plastic_strain: float, normal: float, excess: float) -> Line:
     """At a site, in another state than its own."""
     return line_at(soil, site.material, site.zone, _place(site, plastic_strain, normal, excess))
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def shear_strength(soil: Properties, material: int, zone: int, place: Place) -> float:
     """On a plane whose stresses are known. Tension takes none away, unless there is a tensile strength."""
     y, below_top, vertical_stress, plastic_strain, inclination, normal, loading, excess = place

@@ -5,7 +5,7 @@ from typing import Any
 
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -13,7 +13,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [value("cohesion_gradient.rate"), math.nan if datum is None else datum]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     rate, datum = numbers[0], numbers[1]
     depth = place.below_top if math.isnan(datum) else datum - place.y

@@ -5,14 +5,14 @@ from typing import Any
 from fem_slope.case.model import Case
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
     return [number for point in value("envelope") for number in point]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, _: Line) -> Line:
     at = 0
     while at + 4 < len(numbers) and numbers[at + 2] < place.normal:

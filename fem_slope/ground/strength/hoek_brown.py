@@ -11,7 +11,7 @@ import numpy as np
 
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -22,7 +22,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [ucs, mb, s, a]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, _: Line) -> Line:
     ucs, mb, s, a = numbers[0], numbers[1], numbers[2], numbers[3]
     # The equation for σ′ is x + x mb / (2 x^(1 - a) + a mb) = reach, and each pass cuts the error eightfold.

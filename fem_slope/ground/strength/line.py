@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 Lookup = Callable[[str], Any]
 """The value of a material's dotted key: its mean, or an array of draws."""
@@ -46,12 +46,12 @@ class StrengthModel(NamedTuple):
     """A kernel, which is given the line so far: the material's own c and φ, after any earlier models."""
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def shear_on(line: Line, normal: float) -> float:
     return line.cohesion + line.tan_friction * normal
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def between(first: Line, second: Line, share: float) -> Line:
     return Line(
         first.cohesion + share * (second.cohesion - first.cohesion),

@@ -11,7 +11,7 @@ from typing import Any
 from fem_slope.ground.cyclic import ATMOSPHERE, liquefied_strength, resistance
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel, shear_on
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 LIQUEFIED = 0.7  # the ru from which soil is taken to have only Sr after the shaking
 
@@ -21,7 +21,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [*liquefied_strength(value), *resistance(value)]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     if place.excess <= 0.0:
         return line

@@ -17,7 +17,7 @@ from fem_slope.ground.strength import (
 )
 from fem_slope.ground.strength.line import Line, Place
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 MODELS = tuple(
     module.MODEL
@@ -47,7 +47,7 @@ def _from_model(number: int) -> Callable[[int, Floats, Place, Line], Line]:
     def link(model: int, numbers: Floats, place: Place, line: Line) -> Line:
         return own(numbers, place, line) if model == number else later(model, numbers, place, line)
 
-    return kernel(inline="always", **INNER)(final if last else link)
+    return kernel(inline="always", **LEAN)(final if last else link)
 
 
 apply_model = _from_model(0)

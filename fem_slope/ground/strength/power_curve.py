@@ -4,14 +4,14 @@ from typing import Any
 
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
     return [value("power_curve.a"), value("power_curve.b"), value("power_curve.tension")]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, _: Line) -> Line:
     a, b, stress = numbers[0], numbers[1], place.normal + numbers[2]
     if stress <= 0.0:

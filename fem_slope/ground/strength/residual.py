@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.ground.strength.line import Line, Lookup, Place, StrengthModel, between, shear_on
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -14,7 +14,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [value("residual.cohesion"), friction, value("residual.strain")]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     residual, normal = Line(numbers[0], numbers[1]), max(place.normal, 0.0)
     if shear_on(residual, normal) > shear_on(line, normal):

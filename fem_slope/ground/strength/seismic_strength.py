@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.ground.strength.line import SHAKEN, Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -15,7 +15,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [cohesion, np.tan(np.radians(angle)), ratio]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     if place.loading != SHAKEN:
         return line

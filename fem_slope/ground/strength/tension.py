@@ -6,10 +6,10 @@ cut-off and the line of strength.
 
 import math
 
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def cut_off_shear(cohesion: float, tan_friction: float, tensile_strength: float, normal: float) -> float:
     shear, secant = cohesion + tan_friction * max(normal, 0.0), math.sqrt(1.0 + tan_friction * tan_friction)
     radius, room = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_slope.ground.strength.line import DRAWN_DOWN, Line, Lookup, Place, StrengthModel
 from fem_slope.support.arrays import Floats
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
 def parameters(value: Lookup) -> list[Any]:
@@ -14,7 +14,7 @@ def parameters(value: Lookup) -> list[Any]:
     return [value("undrained_envelope.cohesion"), friction]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength(numbers: Floats, place: Place, line: Line) -> Line:
     return Line(numbers[0], numbers[1]) if place.loading == DRAWN_DOWN else line
 

@@ -15,13 +15,13 @@ from fem_slope.ground.strength.line import AT_REST, SHAKEN, Line, Place, shear_o
 from fem_slope.ground.water import drained, pore_pressure
 from fem_slope.lem.layout import Settings
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 SETTLED = 1e-6  # the gap between the tangents and their curves, as a share of the strength
 MAX_PASSES = 40
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _place(piece: Any, soil: Properties, settings: Settings, normal: float, loading: float) -> Place:
     overburden = piece.weight / piece.width
     water = pore_pressure(soil, piece.material, piece.water_pressure, overburden)
@@ -35,18 +35,18 @@ def _place(piece: Any, soil: Properties, settings: Settings, normal: float, load
     )
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def line_under(piece: Any, soil: Properties, settings: Settings, normal: float, loading: float) -> Line:
     """`SHAKEN` holds only if the settings say so, below the water, and not in a drawdown."""
     return line_at(soil, piece.material, piece.zone, _place(piece, soil, settings, normal, loading))
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _line(piece: Any, soil: Properties, settings: Settings, normal: float) -> Line:
     return line_under(piece, soil, settings, normal, SHAKEN)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def strength_beside(piece: Any, soil: Properties, settings: Settings) -> tuple[Line, float]:
     """Of the soil at a base, under its vertical effective stress; and that stress."""
     vertical = max(_place(piece, soil, settings, 0.0, AT_REST).vertical_stress, 0.0)
@@ -55,7 +55,7 @@ def strength_beside(piece: Any, soil: Properties, settings: Settings) -> tuple[L
     return Line(piece.given_cohesion, piece.given_friction), vertical
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _give(piece: Any, line: Line) -> None:
     piece.cohesion, piece.friction = line.cohesion * piece.length, line.tan_friction
     # Pore pressure that lifts a slice takes its strength away, but cannot make it negative.
@@ -63,7 +63,7 @@ def _give(piece: Any, line: Line) -> None:
         piece.cohesion = piece.friction = 0.0
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def apply_soil(slices: Structs, soil: Properties, settings: Settings, kh: float, kv: float) -> bool:
     """Gather the known forces on each slice and the strength of its base. Say whether any is curved."""
     for piece in slices:
@@ -81,7 +81,7 @@ def apply_soil(slices: Structs, soil: Properties, settings: Settings, kh: float,
     return _apply_models(slices, soil, soil.kinds, settings)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _apply_models(slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings) -> bool:
     if kinds is None:
         return False
@@ -97,7 +97,7 @@ def _apply_models(slices: Structs, soil: Properties, kinds: Structs | None, sett
     return curved > 0
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def follow_curves(
     slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings, fs: float, ratio: float
 ) -> bool:
@@ -122,7 +122,7 @@ def follow_curves(
     return gap <= SETTLED * total
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _near_the_foot(
     piece: Any, soil: Properties, settings: Settings, used: float, fs: float, ratio: float
 ) -> Line:

@@ -14,10 +14,10 @@ from fem_slope.lem.layout import Settings
 from fem_slope.lem.methods.bases import line_under
 from fem_slope.lem.slicer import swap_levels
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def undrained_strength(drained: Line, isotropic: Line, normal: float, fs: float) -> float:
     """Between the two envelopes, by the ratio of the principal stresses that the base consolidated under."""
     at_failure, unsheared = shear_on(drained, normal), shear_on(isotropic, normal)
@@ -31,7 +31,7 @@ def undrained_strength(drained: Line, isotropic: Line, normal: float, fs: float)
     return ((limit - ratio) * unsheared + (ratio - 1.0) * at_failure) / (limit - 1.0)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def fill_pool(slices: Structs) -> None:
     for piece in slices:
         if piece.lowered:
@@ -39,7 +39,7 @@ def fill_pool(slices: Structs) -> None:
         piece.given_cohesion = math.nan
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _hold(piece: Any, soil: Properties, settings: Settings, normal: float, fs: float) -> None:
     if soil.kinds[piece.material].holds_water:
         drained = line_under(piece, soil, settings, normal, AT_REST)
@@ -48,14 +48,14 @@ def _hold(piece: Any, soil: Properties, settings: Settings, normal: float, fs: f
     swap_levels(piece)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def draw_down(slices: Structs, soil: Properties, settings: Settings, fs: float) -> None:
     """From the solution of the first stage."""
     for piece in slices:
         _hold(piece, soil, settings, max(piece.normal / piece.length, 0.0), fs)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def draw_down_roughly(slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings) -> None:
     """For slices that belong to no surface yet: each stands alone at full pool, with an Fs of 2."""
     if kinds is None:
@@ -66,7 +66,7 @@ def draw_down_roughly(slices: Structs, soil: Properties, kinds: Structs | None, 
         _hold(piece, soil, settings, max(vertical * piece.cos**2, 0.0), 2.0)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def restore_drained(slices: Structs, soil: Properties, settings: Settings) -> bool:
     """From the solution of the second stage. Says whether any base was changed."""
     changed = False

@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # Horizontal force, vertical force and moment.
 Resultant = tuple[float, float, float]
@@ -18,12 +18,12 @@ Cubic = tuple[float, float, float, float]
 LEAST_FS = 1e-4
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _plus(first: Resultant, factor: float, second: Resultant) -> Resultant:
     return first[0] + factor * second[0], first[1] + factor * second[1], first[2] + factor * second[2]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _cross(first: Resultant, second: Resultant) -> Resultant:
     return (
         first[1] * second[2] - first[2] * second[1],
@@ -32,12 +32,12 @@ def _cross(first: Resultant, second: Resultant) -> Resultant:
     )
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _dot(first: Resultant, second: Resultant) -> float:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _shapes(piece: Any, toe: float, span: float, guess: float) -> tuple[float, float, float]:
     """The first estimate of a slice's normal force, and the two shapes that correct it."""
     still = piece.still_right - piece.still_left
@@ -47,12 +47,12 @@ def _shapes(piece: Any, toe: float, span: float, guess: float) -> tuple[float, f
     return estimate, piece.length * (1.0 - position), piece.length * position
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _value(cubic: Cubic, x: float) -> float:
     return cubic[0] + x * (cubic[1] + x * (cubic[2] + x * cubic[3]))
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _root(cubic: Cubic, low: float, high: float) -> float:
     """The root in a range over which the cubic is monotonic, or NaN."""
     rising = _value(cubic, high) > 0.0
@@ -69,7 +69,7 @@ def _root(cubic: Cubic, low: float, high: float) -> float:
     return x
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
     first = second = 0.0
     discriminant = cubic[2] ** 2 - 3.0 * cubic[3] * cubic[1]
@@ -80,7 +80,7 @@ def _monotonic_ranges(cubic: Cubic) -> tuple[float, float, float, float]:
     return 0.0, min(first, second), max(first, second), 1.0 / LEAST_FS
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def zhu_lee(slices: Structs, guess: float) -> float:
     """Fs, or NaN if the cubic has no positive root. Of several, the one with the least tension.
 

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 TOLERANCE = 1e-9
 LEAST_RATIO, GREATEST_RATIO = -2.0, 12.0
@@ -30,7 +30,7 @@ class Imbalance(NamedTuple):
     moment_by_ratio: float
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _march(slices: Structs, mobilised: float, ratio: float) -> Imbalance:
     """Carry the thrust from the toe to the head; the force is NaN past a pole of any slice.
 
@@ -76,7 +76,7 @@ def _march(slices: Structs, mobilised: float, ratio: float) -> Imbalance:
     return Imbalance(thrust, by_mobilised, by_ratio, moment, moment_by_mobilised, moment_by_ratio)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _newton(slices: Structs, mobilised: float, ratio: float, planar: bool) -> tuple[float, float]:
     """Solve for 1 / Fs and lambda from one start. On a plane, force equilibrium alone decides Fs."""
     scale = span = 0.0
@@ -108,7 +108,7 @@ def _newton(slices: Structs, mobilised: float, ratio: float, planar: bool) -> tu
     return math.nan, math.nan
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def backward_shear(slices: Structs, fs: float, ratio: float) -> float:
     """The work of interslice shear that helps the slices slip past each other, over that on their bases.
 
@@ -132,7 +132,7 @@ def backward_shear(slices: Structs, fs: float, ratio: float) -> float:
     return released * fs / dissipated if released > 0.0 else 0.0
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def rigorous(slices: Structs, half_sine: bool, guess: float, starts: int) -> tuple[float, float]:
     """Fs and lambda, or NaNs. Up to `starts` inclinations are tried, the likeliest first."""
     first, last = slices[0], slices[-1]

@@ -5,18 +5,18 @@ from typing import Any
 
 from fem_slope.lem.layout import Arc
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # A driving force below this share of its gross terms is rounding, and Fs is unbounded.
 NO_DRIVE = 1e-7
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def _passive_normal(piece: Any) -> float:
     return piece.passive_vertical * piece.cos - piece.passive_horizontal * piece.sin
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def ordinary(slices: Structs, arc: Arc) -> float:
     """Moments about the centre with N' = W cos(alpha) - u l, and each slice's true arms.
 
@@ -49,7 +49,7 @@ def ordinary(slices: Structs, arc: Arc) -> float:
     return 0.0 if fs < 0.0 else fs
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def without_shear(slices: Structs, arc: Arc) -> float:
     """Bishop's Fs about the centre of `arc`, or Janbu's uncorrected one if it has no radius.
 
@@ -99,7 +99,7 @@ def without_shear(slices: Structs, arc: Arc) -> float:
     return math.nan
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def store_normals(slices: Structs, fs: float) -> None:
     """Normal forces from the vertical equilibrium of each slice."""
     mobilised = 1.0 / fs if fs > 0.0 else 0.0
@@ -110,7 +110,7 @@ def store_normals(slices: Structs, fs: float) -> None:
         ) / m_alpha
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def janbu_correction(slices: Structs, curved: bool) -> float:
     """The factor f0 = 1 + b (d/L - 1.4 (d/L)^2), held at its peak for deeper surfaces."""
     first, last = slices[0], slices[-1]

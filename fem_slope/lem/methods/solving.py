@@ -14,7 +14,7 @@ from fem_slope.lem.methods.simplified import janbu_correction, ordinary, store_n
 from fem_slope.lem.methods.transfer import transfer
 from fem_slope.lem.slicer import greatest_depth, slice_mass
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # Whitman and Bailey's (1967) limit, below which the normal force on a rising toe grows without bound.
 LEAST_M_ALPHA = 0.2
@@ -26,7 +26,7 @@ LEAST_ARM = 0.5
 CRUMB = 0.25  # a mass is one to members whose force passes this share of its weight
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
     mobilised = 1.0 / fs
     strength = lost = 0.0
@@ -48,7 +48,7 @@ def _judge(slices: Structs, method: int, fs: float, ratio: float) -> int:
     return layout.BASE_TENSION if lost > GREATEST_TENSION * strength else layout.ADMISSIBLE
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _moments_decide(slices: Structs, arc: Arc, little_friction: float) -> bool:
     """Where every normal force passes through the centre, interslice forces act on Fs only by friction."""
     true_circle, friction, cohesion = arc.radius > 0.0, 0.0, 0.0
@@ -68,7 +68,7 @@ def shortest_arm(slices: Structs, arc: Arc) -> float:
     return least / arc.radius
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _without_interslice_shear(slices: Structs, method: int, arc: Arc) -> float:
     if method == layout.ORDINARY:
         return ordinary(slices, arc)
@@ -79,7 +79,7 @@ def _without_interslice_shear(slices: Structs, method: int, arc: Arc) -> float:
     return without_shear(slices, Arc(0.0, 0.0, 0.0) if by_forces else arc)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> Solution:
     """Solve slices that are already cut."""
     if settings.stages:
@@ -87,7 +87,7 @@ def solve(slices: Structs, soil: Properties, settings: Settings, arc: Arc) -> So
     return _as_loaded(slices, soil, settings, arc, 1.0)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _in_stages(
     slices: Structs, soil: Properties, kinds: Structs | None, settings: Settings, arc: Arc
 ) -> Solution:
@@ -109,7 +109,7 @@ def _in_stages(
         stage += 1
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, seismic: float) -> Solution:
     """Under this share of the seismic coefficients."""
     curved = apply_soil(slices, soil, settings, seismic * settings.kh, seismic * settings.kv)
@@ -156,17 +156,16 @@ def _as_loaded(slices: Structs, soil: Properties, settings: Settings, arc: Arc, 
     return Solution(fs, verdict, ratio, len(slices), estimate)
 
 
-@kernel(**INNER)
+@kernel(shared=True, **LEAN)
 def solve_held(problem: Problem, slices: Structs, soil: Properties, arc: Arc) -> Solution:
     """With the members and line loads.
 
     A search would find crumbs about a head, which the whole capacity of a member drags down. But the slide
     shortens such a member, and it need not pull. So there it is left off, if that raises Fs.
     """
-    whole, leaning = math.nan, 0.0
+    whole = math.nan
     for attempt in range(3):
-        if len(problem.outline):
-            leaning = hold(problem, soil, slices, arc.radius > 0.0, any_bool(True), attempt != 1)
+        leaning = hold(problem, problem.outline, soil, slices, arc.radius > 0.0, True, attempt != 1)
         solution = solve(slices, soil, problem.settings, arc)
         fs = solution.estimate if math.isnan(solution.fs) else solution.fs
         if attempt == 0 and leaning > 0.0 and problem.settings.searched and _outweighs(leaning, slices):
@@ -176,14 +175,14 @@ def solve_held(problem: Problem, slices: Structs, soil: Properties, arc: Arc) ->
     return solution
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _outweighs(force: float, slices: Structs) -> bool:
     for piece in slices:
         force -= CRUMB * piece.weight
     return force > 0.0
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution:
     """Slice and solve the surface whose nodes are in `problem.nodes`."""
     count = slice_mass(problem, soil, nodes, arc)
@@ -196,7 +195,7 @@ def assess(problem: Problem, soil: Properties, nodes: int, arc: Arc) -> Solution
     return solve_held(problem, problem.slices[:count], soil, arc)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def rank(solution: Solution) -> float:
     """What a search minimises: a surface that is not admissible can never be the critical one."""
     return solution.fs if solution.verdict == layout.ADMISSIBLE else math.inf

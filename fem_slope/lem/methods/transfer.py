@@ -8,7 +8,7 @@ The explicit form leaves Fs out of ψ, and its thrusts are Fs times these. A blo
 import math
 
 from fem_slope.support.arrays import Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 SLIVER = 1e-7  # of the weight
 STRAIGHT = 1e-4  # a lesser turn, in radians, is rounding within one block
@@ -52,7 +52,7 @@ def hand_down(slices: Structs, mobilised: float, explicit: bool, tied: bool) -> 
     return thrust if thrust > SLIVER * gross else thrust + dropped
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def transfer(slices: Structs, explicit: bool, tied: bool, guess: float) -> float:
     """The Fs that leaves no thrust at the toe, by the Illinois form of false position on 1 / Fs."""
     low, high = 0.0, 1.0 / guess

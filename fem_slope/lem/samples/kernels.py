@@ -11,14 +11,14 @@ import numpy as np
 from fem_slope.ground.properties import Properties, sample_of
 from fem_slope.ground.weight import weighs_the_same
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, any_int
+from fem_slope.lem.layout import Arc, Problem
 from fem_slope.lem.methods.solving import rank, solve_held
 from fem_slope.lem.search.circles import assess_circle, polish_circle
 from fem_slope.lem.search.polylines import assess_polyline, copy_rows, merit, refine_polyline, thin_out
 from fem_slope.lem.search.slip_field import SlipField, settle, trace
 from fem_slope.lem.slicer import slice_mass
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # A sample descends from this many unlike circles of the pool, if they are within this ratio of the best.
 DESCENTS, WORTH_DESCENT = 3, 1.07
@@ -65,7 +65,7 @@ def on_fixed_surface(
         fs[sample], verdicts[sample] = solution.fs, solution.verdict
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _take_lowest(pool: Floats, values: Floats, trial: Floats) -> float:
     """Copy the lowest circle of the pool into `trial`, strike out those like it, and return its value."""
     lowest = 0
@@ -135,7 +135,7 @@ def on_own_polylines(rough: Problem, fine: Problem, batch: Properties, seeds: Se
                 guess = min(max(found.fs[sample], 0.01), 100.0)
                 point, _ = settle(rough, soil, seeds.field, guess, seeds.ratio)
                 if point >= 0:
-                    count = thin_out(trial[: trace(seeds.field, point, trial)], any_int(FIELD_VERTICES))
+                    count = thin_out(trial[: trace(seeds.field, point, trial)], FIELD_VERTICES)
             else:
                 least, chosen = math.inf, 0
                 for index in range(len(seeds.vertices)):
@@ -147,9 +147,9 @@ def on_own_polylines(rough: Problem, fine: Problem, batch: Properties, seeds: Se
                     copy_rows(seeds.polylines[chosen], trial)
             if count == 0:
                 continue
-            value = refine_polyline(rough, soil, trial[:count], 0.015, 1e-3, any_int(4))
+            value = refine_polyline(rough, soil, trial[:count], 0.015, 1e-3, 4)
             if CLOSE_CALL[0] < value < CLOSE_CALL[1]:
-                refine_polyline(rough, soil, trial[:count], 0.01, 3e-4, any_int(12))
+                refine_polyline(rough, soil, trial[:count], 0.01, 3e-4, 12)
             fs = rank(assess_polyline(fine, soil, trial[:count]))
             if fs < found.fs[sample]:
                 found.fs[sample], found.vertices[sample] = fs, count

@@ -11,15 +11,15 @@ import numpy as np
 
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
-from fem_slope.lem.layout import Arc, Problem, Settings, Solution, any_int
+from fem_slope.lem.layout import Arc, Problem, Settings, Solution
 from fem_slope.lem.methods.solving import assess, rank
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 LEAST_BULGE = 1e-3
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def ground_point(ground: Structs, distance: float) -> tuple[float, float]:
     low, high = 0, len(ground) - 1
     while high - low > 1:
@@ -33,12 +33,12 @@ def ground_point(ground: Structs, distance: float) -> tuple[float, float]:
     return start.x + share * (end.x - start.x), start.y + share * (end.y - start.y)
 
 
-@kernel(forceinline=True, **INNER)
+@kernel(forceinline=True, **LEAN)
 def held_to(stretch: tuple[float, float], distance: float) -> float:
     return min(max(distance, stretch[0]), stretch[1])
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def arc_of(ground: Structs, settings: Settings, trial: Floats) -> tuple[Arc, float, float]:
     """The circle of a trial and the x of its ends; the radius is NaN if there is no such circle."""
     toe_x, toe_y = ground_point(ground, held_to(settings.exit, trial[0]))
@@ -52,7 +52,7 @@ def arc_of(ground: Structs, settings: Settings, trial: Floats) -> tuple[Arc, flo
     return Arc(toe_x + 0.5 * run - offset * rise, toe_y + 0.5 * rise + offset * run, radius), toe_x, head_x
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def lay_arc(nodes: Floats, chords: int, arc: Arc, toe_x: float, head_x: float) -> int:
     """Put nodes at equal angles along an arc, and return their number."""
     first = math.asin(max((toe_x - arc.x) / arc.radius, -1.0))
@@ -66,7 +66,7 @@ def lay_arc(nodes: Floats, chords: int, arc: Arc, toe_x: float, head_x: float) -
     return chords + 1
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def assess_circle(problem: Problem, soil: Properties, trial: Floats) -> Solution:
     arc, toe_x, head_x = arc_of(problem.ground, problem.settings, trial)
     if math.isnan(arc.radius):
@@ -82,7 +82,7 @@ def assess_circles(problem: Problem, soil: Properties, trials: Floats, fs: Float
         verdicts[index] = found.verdict
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _reflect(simplex: Floats, worst: int, factor: float, row: int) -> None:
     for axis in range(3):
         total = simplex[0, axis] + simplex[1, axis] + simplex[2, axis] + simplex[3, axis]
@@ -90,7 +90,7 @@ def _reflect(simplex: Floats, worst: int, factor: float, row: int) -> None:
         simplex[row, axis] = centre + factor * (centre - simplex[worst, axis])
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _order(simplex: Floats) -> None:
     for row in range(1, 4):
         for upper in range(row, 0, -1):
@@ -117,10 +117,10 @@ def polish_circle(
         simplex[row, 3] = rank(assess_circle(problem, soil, simplex[row]))
     for _ in range(200):
         _order(simplex)
-        best, worst = simplex[0, 3], any_int(3)
+        best, worst = simplex[0, 3], 3
         if best == math.inf or simplex[worst, 3] - best <= tolerance * best:
             break
-        chosen, spare = any_int(4), any_int(5)
+        chosen, spare = 4, 5
         _reflect(simplex, worst, 1.0, chosen)
         simplex[chosen, 3] = reflected = rank(assess_circle(problem, soil, simplex[chosen]))
         if not best <= reflected < simplex[2, 3]:

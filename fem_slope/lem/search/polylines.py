@@ -16,7 +16,7 @@ from fem_slope.lem.methods.rigorous import backward_shear
 from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.search.circles import ground_point, held_to
 from fem_slope.support.arrays import Floats, Structs
-from fem_slope.support.compiled import INNER, LEAN, kernel
+from fem_slope.support.compiled import LEAN, kernel
 
 # A searched surface rises toward the toe at 60 degrees at most, and toward the head at 85.
 LEAST_SLOPE, GREATEST_SLOPE = -math.tan(math.radians(60)), math.tan(math.radians(85))
@@ -35,7 +35,7 @@ SLIVER = 0.15
 FLAT_HEAD = 0.5
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def lay_polyline(nodes: Floats, slices: int, vertices: Floats) -> int:
     """Divide the legs of a polyline into about `slices` pieces, and return the number of nodes."""
     total = 0.0
@@ -54,7 +54,7 @@ def lay_polyline(nodes: Floats, slices: int, vertices: Floats) -> int:
     return count
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def assess_polyline(problem: Problem, soil: Properties, trial: Floats) -> Solution:
     """Put the ends of a trial on the ground and its vertices on or above the base, and solve it."""
     trial[0, 2] = held_to(problem.settings.exit, trial[0, 2])
@@ -77,7 +77,7 @@ def assess_polyline(problem: Problem, soil: Properties, trial: Floats) -> Soluti
     return solution
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _has_a_tail(slices: Structs, settings: Settings) -> bool:
     """Whether it reaches a range of its ends only by a sliver, or by a flat head that must be dragged."""
     greatest = deepest = weight = pull = 0.0
@@ -100,13 +100,13 @@ def _has_a_tail(slices: Structs, settings: Settings) -> bool:
     return False
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _slope(trial: Floats, leg: int) -> float:
     """The slope of the leg that ends at a vertex."""
     return (trial[leg, 1] - trial[leg - 1, 1]) / (trial[leg, 0] - trial[leg - 1, 0])
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def merit(problem: Problem, soil: Properties, trial: Floats) -> float:
     """Fs, raised for reverse bends and for falling below the Fs with no interslice shear."""
     solution = assess_polyline(problem, soil, trial)
@@ -125,14 +125,14 @@ def merit(problem: Problem, soil: Properties, trial: Floats) -> float:
     return (solution.fs + SHORTFALL_COST * shortfall) * (1.0 + REVERSE_BEND_COST * bends)
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def copy_rows(source: Floats, target: Floats) -> None:
     for row in range(len(source)):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _move(trial: Floats, vertex: int, kind: int, step: float) -> bool:
     """Make one move, or return False if this vertex has none of that kind.
 

@@ -15,20 +15,22 @@ import numpy as np
 from fem_slope.ground.properties import Properties
 from fem_slope.lem import layout
 from fem_slope.lem.holding import hold
-from fem_slope.lem.layout import Arc, Problem, any_int
+from fem_slope.lem.layout import Arc, Problem
 from fem_slope.lem.methods.bases import apply_soil
 from fem_slope.lem.methods.drawdown import draw_down_roughly
 from fem_slope.lem.methods.solving import LEAST_M_ALPHA
 from fem_slope.lem.search.circle_search import within
 from fem_slope.lem.slicer import cut, greatest_depth
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.compiled import INNER, LEAN, any_bool, kernel
+from fem_slope.support.bundles import bundle
+from fem_slope.support.compiled import LEAN, kernel
 
 LEAST_SLOPE, GREATEST_SLOPE = -1.2, 3.2
 POINTS_PER_WIDTH = 4
 MAX_POINTS_PER_LINE = 70
 
 
+@bundle
 class SlipField(NamedTuple):
     """Points are x, y, and the distance along the ground, which is NaN for those beneath it.
 
@@ -109,18 +111,11 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
     for leg in legs:
         for end in range(2):
             problem.nodes[end, 0], problem.nodes[end, 1] = points[leg[end], 0], points[leg[end], 1]
-        count = max(cut(problem, soil, any_int(2), Arc(0.0, 0.0, 0.0), math.inf), 0)
+        count = max(cut(problem, soil, 2, Arc(0.0, 0.0, 0.0), math.inf), 0)
         if greatest_depth(problem.slices[:count]) <= problem.settings.snap:
             count = 0
-        if count and len(problem.outline):
-            hold(
-                problem,
-                soil,
-                problem.slices[:count],
-                any_bool(False),
-                any_bool(False),
-                any_bool(False),
-            )
+        if count:
+            hold(problem, problem.outline, soil, problem.slices[:count], False, False, False)
         leg[2], leg[3] = total, total + count
         total += count
         if total <= len(slices):
@@ -129,7 +124,7 @@ def _cut_legs(problem: Problem, soil: Properties, points: Floats, legs: Ints, sl
     return total
 
 
-@kernel(**INNER)
+@kernel(**LEAN)
 def _sweep(field: SlipField, mobilised: float, ratio: float) -> None:
     state = field.state
     for point in range(len(state)):
@@ -160,7 +155,7 @@ def _sweep(field: SlipField, mobilised: float, ratio: float) -> None:
             state[leg[0], 0], state[leg[0], 1], field.behind[leg[0]] = thrust, derivative, leg[1]
 
 
-@kernel(**LEAN)
+@kernel(shared=True, **LEAN)
 def exit_strength(field: SlipField, point: int, mobilised: float) -> float:
     """One Newton step toward the 1 / Fs at which the thrust at an exit is zero; 0 if it is no exit."""
     if math.isnan(field.points[point, 2]) or field.behind[point] < 0 or field.state[point, 1] >= 0.0:

@@ -1,0 +1,134 @@
+"""Strain, force and momentum in one six-node triangle with straight sides.
+
+Nodes 0 to 2 are its corners, and 3 to 5 the middles of sides 01, 12 and 02. With ξ and η the barycentric
+coordinates of corners 1 and 2, a field has constant second derivatives. So its slopes at the three points
+come from a few sums of its nodal values, and its shape enters only by the gradients of ξ and η.
+"""
+
+from typing import NamedTuple
+
+from fem_slope.fem.laws.mohr_coulomb import Stress
+from fem_slope.fem.solver.lanes import Value, add, inlined, load
+from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.bundles import bundle
+
+Nodal = tuple[Value, Value, Value, Value, Value, Value]
+AtPoints = tuple[Value, Value, Value]
+
+
+@bundle
+class Elements(NamedTuple):
+    nodes: Ints  # six an element
+    gradients: Floats  # four an element: dξ/dx, dξ/dy, dη/dx and dη/dy
+    weight: Floats  # the area that each of an element's points stands for
+    lame_modulus: Floats
+    shear_modulus: Floats
+    material: Ints
+
+
+class Strain(NamedTuple):
+    xx: Value
+    yy: Value
+    xy: Value  # the engineering shear strain
+
+
+@inlined
+def gather(elements: Elements, element: int, axis: int, vector: Floats) -> Nodal:
+    nodes, first = elements.nodes, 6 * element
+    return (
+        load(vector, 2 * load(nodes, first) + axis),
+        load(vector, 2 * load(nodes, first + 1) + axis),
+        load(vector, 2 * load(nodes, first + 2) + axis),
+        load(vector, 2 * load(nodes, first + 3) + axis),
+        load(vector, 2 * load(nodes, first + 4) + axis),
+        load(vector, 2 * load(nodes, first + 5) + axis),
+    )
+
+
+@inlined
+def scatter(elements: Elements, element: int, axis: int, values: Nodal, vector: Floats) -> None:
+    for shape in range(6):
+        add(vector, 2 * load(elements.nodes, 6 * element + shape) + axis, values[shape])
+
+
+@inlined
+def _slopes(u: Nodal) -> tuple[AtPoints, AtPoints]:
+    """By ξ and by η, at (1/6, 1/6), (2/3, 1/6) and (1/6, 2/3)."""
+    along, across, twist = u[0] + u[1] - 2.0 * u[3], u[0] + u[2] - 2.0 * u[5], u[0] + u[4] - u[3] - u[5]
+    by_xi = u[1] - u[0] - (4 / 3) * along + (2 / 3) * twist
+    by_eta = u[2] - u[0] - (4 / 3) * across + (2 / 3) * twist
+    return (by_xi, by_xi + 2.0 * along, by_xi + 2.0 * twist), (
+        by_eta,
+        by_eta + 2.0 * twist,
+        by_eta + 2.0 * across,
+    )
+
+
+@inlined
+def _against_slopes(on_xi: AtPoints, on_eta: AtPoints) -> Nodal:
+    """The transpose of `_slopes`: the nodal forces that do the same work as these do on the slopes."""
+    xi, eta = on_xi[0] + on_xi[1] + on_xi[2], on_eta[0] + on_eta[1] + on_eta[2]
+    along, across = 2.0 * on_xi[1] - (4 / 3) * xi, 2.0 * on_eta[2] - (4 / 3) * eta
+    twist = 2.0 * (on_xi[2] + on_eta[1]) + (2 / 3) * (xi + eta)
+    first = along + across + twist - (xi + eta)
+    return first, xi + along, eta + across, -2.0 * along - twist, twist, -2.0 * across - twist
+
+
+@inlined
+def _gradients(elements: Elements, element: int, scale: float) -> tuple[float, float, float, float]:
+    gradients, first = elements.gradients, 4 * element
+    return (
+        scale * load(gradients, first),
+        scale * load(gradients, first + 1),
+        scale * load(gradients, first + 2),
+        scale * load(gradients, first + 3),
+    )
+
+
+@inlined
+def _mixed(first: AtPoints, a: float, second: AtPoints, b: float) -> AtPoints:
+    return a * first[0] + b * second[0], a * first[1] + b * second[1], a * first[2] + b * second[2]
+
+
+@inlined
+def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[Strain, Strain, Strain]:
+    xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, 1.0)
+    by_xi, by_eta = _slopes(gather(elements, element, 0, displacement))
+    xx, xy = _mixed(by_xi, xi_x, by_eta, eta_x), _mixed(by_xi, xi_y, by_eta, eta_y)
+    by_xi, by_eta = _slopes(gather(elements, element, 1, displacement))
+    yx, yy = _mixed(by_xi, xi_x, by_eta, eta_x), _mixed(by_xi, xi_y, by_eta, eta_y)
+    return (
+        Strain(xx[0], yy[0], xy[0] + yx[0]),
+        Strain(xx[1], yy[1], xy[1] + yx[1]),
+        Strain(xx[2], yy[2], xy[2] + yx[2]),
+    )
+
+
+@inlined
+def add_forces(
+    elements: Elements, element: int, stresses: tuple[Stress, Stress, Stress], weight: float, force: Floats
+) -> None:
+    """Add `weight` times Bᵀ σ at each of the points."""
+    xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, weight)
+    one, two, three = stresses
+    xx, yy, xy = (one.xx, two.xx, three.xx), (one.yy, two.yy, three.yy), (one.xy, two.xy, three.xy)
+    pushes = _against_slopes(_mixed(xx, xi_x, xy, xi_y), _mixed(xx, eta_x, xy, eta_y))
+    scatter(elements, element, 0, pushes, force)
+    pushes = _against_slopes(_mixed(xy, xi_x, yy, xi_y), _mixed(xy, eta_x, yy, eta_y))
+    scatter(elements, element, 1, pushes, force)
+
+
+@inlined
+def times_mass(u: Nodal, mass: float) -> Nodal:
+    """M u, with the consistent matrix of a triangle that has this mass."""
+    unit = mass * (1 / 180)
+    corners, middles = unit * (u[0] + u[1] + u[2]), (16.0 * unit) * (u[3] + u[4] + u[5])
+    corner, middle, opposite = 7.0 * unit, 16.0 * unit, 4.0 * unit
+    return (
+        corner * u[0] - corners - opposite * u[4],
+        corner * u[1] - corners - opposite * u[5],
+        corner * u[2] - corners - opposite * u[3],
+        middle * u[3] + middles - opposite * u[2],
+        middle * u[4] + middles - opposite * u[0],
+        middle * u[5] + middles - opposite * u[1],
+    )
