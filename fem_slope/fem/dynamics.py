@@ -20,10 +20,11 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.loads import static_force
 from fem_slope.fem.model import for_both_axes
 from fem_slope.fem.pond import pond_on
-from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState, add_internal_force
 from fem_slope.fem.solver.lanes import packed
-from fem_slope.fem.solver.stepper import Loading, Stepper, System
+from fem_slope.fem.solver.state import PLASTIC, SURGE, VISCOUS_FLOW
+from fem_slope.fem.solver.stepper import Loading, Stepper
+from fem_slope.fem.solver.system import System
 from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.fem.statics import STEADY, Equilibrium, Statics
 from fem_slope.ground.curves.places import PlacedCurves
@@ -238,12 +239,12 @@ class Dynamics:
         """
         model, motion, damping = self.model, stepper.motion, self.system.damping
         work = motion.work.reshape(len(motion.work), -1)
-        if len(damping.times) or not work[newmark.PLASTIC].any():
+        if len(damping.times) or not work[PLASTIC].any():
             return np.zeros(work.shape[1])
         slid = self._slid(stepper)
-        plastic = np.maximum(work[newmark.PLASTIC], 1e-100)
+        plastic = np.maximum(work[PLASTIC], 1e-100)
         drag = (slid * (for_both_axes(model.nodal_mass(damping.mass)) @ slid)).sum(axis=0)
-        against = work[newmark.VISCOUS_FLOW] + drag * work[newmark.SURGE] / plastic**2
+        against = work[VISCOUS_FLOW] + drag * work[SURGE] / plastic**2
         by_gravity = (motion.resting_force.reshape(slid.shape) * slid).sum(axis=0)
         share = against / np.maximum(plastic - by_gravity, 0.1 * plastic)
         least = min(LEAST_SLIDE, LEAST_SHARE * float(np.ptp(model.coordinates[:, 1])))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.elements import PointState
 from fem_slope.fem.solver.maxwell import compliances
+from fem_slope.fem.solver.state import DAMPED, PLASTIC, RADIATED, SHAKING
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.fem.solver.triangle import Elements
 from fem_slope.support.arrays import Floats
@@ -59,15 +59,16 @@ def energy_terms(stepper: Stepper, at_rest: PointState) -> tuple[float, ...]:
     gravity -= float(at_rest.springs @ (gain / model.springs.stiffness))
     # Parts that have slipped strain against each other, and give that energy back as the loop closes.
     locked = stepper.locked_energy() - stepper.locked_at_rest
-    work, kinetic = motion.work.tolist(), float(motion.velocity @ motion.momentum) / 2
+    work, velocity = motion.work.tolist(), motion.velocity.reshape(-1, 2)
+    kinetic = float(np.vdot(velocity, stepper.system.mass @ velocity)) / 2
     flowing, squeezed = stepper.water.energies() if stepper.water else (0.0, 0.0)
     return (
-        work[newmark.SHAKING] + gravity,
+        work[SHAKING] + gravity,
         kinetic + flowing,
         stored + locked + squeezed,
-        work[newmark.DAMPED],
-        work[newmark.PLASTIC] - locked,
-        work[newmark.RADIATED],
+        work[DAMPED],
+        work[PLASTIC] - locked,
+        work[RADIATED],
         gravity,
     )
 

@@ -20,7 +20,8 @@ from fem_slope.fem.pond import Pond
 from fem_slope.fem.safety.pieces import point_weights
 from fem_slope.fem.solver.elements import PointState, strain_slowly
 from fem_slope.fem.solver.lanes import zeros
-from fem_slope.fem.solver.stepper import Loading, Stepper, System
+from fem_slope.fem.solver.stepper import Loading, Stepper
+from fem_slope.fem.solver.system import System
 from fem_slope.ground.points import conditions_at
 from fem_slope.ground.stiffness import Elasticity
 from fem_slope.support.arrays import Floats, Ints

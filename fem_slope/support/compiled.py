@@ -43,6 +43,19 @@ def kernel(function: Any = None, /, shared: bool = False, **options: Any) -> Any
     return compiled
 
 
+class Repeated:
+    """A kernel whose caller promises to give it arguments of the same types every time. numba's own look at
+    them takes a tenth of a small time step."""
+
+    def __init__(self, compiled: Any) -> None:
+        self._kernel, self._entry = compiled, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        entry = self._entry or self._kernel.compile(tuple(map(self._kernel.typeof_pyval, arguments)))
+        self._entry = entry
+        return entry(*arguments)
+
+
 class _Kernel(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """A constant argument would otherwise have it compiled once more, for that value."""

@@ -106,12 +106,13 @@ class Effects(NamedTuple):
     work: Floats  # the plastic work, the viscous work, and the part of that spent on flow
     near: Ints  # for each element or spring: whether it has yielded, or may in the next step
     slack: Floats  # for each element: how far the yield function can rise before it is near to yielding
+    reliefs: Floats  # room for the stresses of one element
 
     @classmethod
-    def unused(cls, movement: Floats, count: int) -> "Effects":
-        return cls(
-            movement.copy(), movement[:3].copy(), np.empty(count, np.uint8), zeros(count, movement[0].size)
-        )
+    def blank(cls, dofs: int, count: int, width: int = 1) -> "Effects":
+        """For `count` elements or springs."""
+        near = np.ones(count, np.uint8)
+        return cls(zeros(dofs, width), zeros(4, width), near, zeros(count, width), zeros(12, width))
 
 
 @inlined
@@ -188,13 +189,13 @@ def update_stress(
         lame, shear = load(elements.lame_modulus, element), load(elements.shear_modulus, element)
         weight, rate = load(elements.weight, element), load(viscosity.rate, element)
         relaxed = rate * viscosity.elastic_only  # the viscous stress is shed along with the elastic
-        strains, reliefs = strains_in(elements, element, movement), (nothing, nothing, nothing)
+        strains = strains_in(elements, element, movement)
         sheds, slack, swing = False, zero + np.inf, zero
         for corner in range(3):
             point, strain = 3 * element + corner, strains[corner]
             old, gain = stress_at(before.stress, point), elastic_gain(strain, lame, shear, relaxation, point)
             trial, viscous_work = plus(old, gain), viscous_work + weight * rate * work_on(gain, strain)
-            accumulated, relief = load(before.plastic_strain, point), nothing
+            accumulated = load(before.plastic_strain, point)
             soil = Soil(
                 load(strength.cohesion, point),
                 load(strength.sin_friction, point),
@@ -215,15 +216,18 @@ def update_stress(
             if loops:
                 accumulated += fails / shear
             if slides or loops:
+                for other in range(0 if sheds else 3):
+                    put_stress(effects.reliefs, other, nothing)
                 relief, sheds = _less(trial, new), True
+                put_stress(effects.reliefs, corner, relief)
                 flow = _plastic_strain(relief, soil)[0]
                 plastic_work += 0.5 * weight * (_work(old, flow) + _work(new, flow))
                 viscous_work -= weight * relaxed * work_on(relief, strain)
                 viscous_flow += weight * (rate - relaxed) * _work(relief, flow)
-            reliefs = reliefs[1], reliefs[2], relief
             put_stress(after.stress, point, new)
             store(after.plastic_strain, point, accumulated)
         if sheds:
+            reliefs = stresses_in(effects.reliefs, 0)
             add_forces(elements, element, reliefs, weight * (1.0 + 2.0 * relaxed), effects.shed)
         near = anywhere(NEAR_GAINS * sqrt(swing) > slack)
         effects.near[element], any_yields = near | sheds | has_parts(backbone, element), any_yields | sheds
@@ -240,7 +244,7 @@ def strain_slowly(
     """``update_stress`` everywhere and without viscosity, for the stress alone."""
     count = len(elements.weight)
     inviscid = Viscosity(np.zeros(count), False, movement[:0])
-    effects = Effects.unused(movement, count)
+    effects = Effects.blank(len(movement), count, movement[0].size)
     every = np.arange(count, dtype=np.uint32)
     update_stress(elements, every, strength, law, inviscid, movement, before, after, effects)
 

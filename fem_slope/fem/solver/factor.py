@@ -10,19 +10,18 @@ from scipy import sparse
 
 from fem_slope.fem.solver.lanes import (
     Value,
-    anywhere,
     hot,
     inlined,
     lane,
     load,
     load_four,
     load_pair,
-    shared,
     shuffler,
     store,
     twice,
     zero_like,
 )
+from fem_slope.fem.solver.sweeps import Factor, sweep_back, sweep_forward
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
 from fem_slope.support.errors import ConvergenceError
@@ -44,16 +43,12 @@ class Rows(NamedTuple):
         return cls(matrix.indptr.astype(np.int64), columns, matrix.data.astype(float, copy=False))
 
 
-@bundle
-class Factor(NamedTuple):
-    """L D Lᵀ. Node j's column of L is blocks ``start[j]`` to ``start[j + 1] - 1``, below the diagonal."""
-
-    start: Ints
-    row: Ints
-    blocks: Floats  # four values a block, column by column
-    pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
-    parent: Ints  # the first row of a node's column, or else itself. The other rows are its ancestors
-    nodes: Ints  # all of them, in order
+@inlined
+def row_product(matrix: Rows, row: int, vector: Floats) -> Value:
+    total = zero_like(vector)
+    for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
+        total += load(matrix.value, entry) * load(vector, load(matrix.column, entry))
+    return total
 
 
 def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
@@ -64,19 +59,21 @@ def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
     parent, counts, seen, path = nodes.copy(), *np.zeros((3, len(nodes)), np.int64)
     _count_blocks(rows, free, parent, seen, path, counts)
     start = np.r_[0, counts.cumsum()]
-    factor = Factor(
-        start,
-        np.empty(start[-1], np.uint32),
-        np.empty(4 * start[-1]),
-        np.empty(3 * len(nodes)),
-        parent,
-        nodes,
-    )
+    values = np.empty(start[-1], np.uint32), np.empty(4 * start[-1]), np.empty(3 * len(nodes))
+    factor = Factor(start, *values, parent, _pairs(parent, counts), nodes)
     if not _fill(rows, free, factor, seen, path, start[:-1].copy(), np.zeros(4 * len(nodes))):
         raise ConvergenceError(
             "the stiffness matrix is singular or ill-conditioned; check the moduli and the mesh"
         )
     return factor
+
+
+def _pairs(parent: Ints, counts: Ints) -> Ints:
+    """Every second node of each run whose columns have the same rows."""
+    nodes = np.arange(len(parent))
+    like_next = (parent == nodes + 1) & (counts == np.roll(counts, -1) + 1)
+    first = np.maximum.accumulate(np.where(np.roll(like_next, 1), 0, nodes))
+    return (like_next & ((nodes - first) % 2 == 0)).astype(np.uint8)
 
 
 @inlined
@@ -170,67 +167,3 @@ def solve(factor: Factor, vector: Floats) -> None:
     """Overwrite a load, or a batch of them, with the solution."""
     sweep_forward(factor, factor.nodes, vector)
     sweep_back(factor, factor.nodes, vector)
-
-
-@shared
-def sweep_forward(factor: Factor, nodes: Ints, vector: Floats) -> None:
-    """A load reaches only the ancestors of its node. So `nodes`, in rising order, need only hold those."""
-    for place in range(len(nodes)):
-        node = load(nodes, place)
-        x = load(vector, 2 * node)
-        y = load(vector, 2 * node + 1) - load(factor.pivots, 3 * node) * x
-        if anywhere(x * x + y * y > 0.0):  # a correction loads only the yielding part of the mesh
-            _subtract_column(factor, node, x, y, vector)
-        store(vector, 2 * node, x * load(factor.pivots, 3 * node + 1))
-        store(vector, 2 * node + 1, y * load(factor.pivots, 3 * node + 2))
-
-
-@shared
-def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
-    """The solution at `nodes`, whose ancestors must be among them or be solved already."""
-    for place in range(len(nodes) - 1, -1, -1):
-        node = load(nodes, place)
-        known_x, known_y = _column_product(factor, node, vector)
-        y = load(vector, 2 * node + 1) - known_y
-        store(vector, 2 * node, load(vector, 2 * node) - known_x - load(factor.pivots, 3 * node) * y)
-        store(vector, 2 * node + 1, y)
-
-
-# A batch is vectorised across its samples, and a single load across the values of a block.
-@inlined
-def _subtract_column(factor: Factor, node: int, x: Value, y: Value, vector: Floats) -> None:
-    blocks = factor.blocks
-    for block in range(load(factor.start, node), load(factor.start, node + 1)):
-        row = load(factor.row, block)
-        if vector.ndim == 1:
-            rest = load_pair(vector, row) - load_pair(blocks, 2 * block) * x
-            store(vector, row, rest - load_pair(blocks, 2 * block + 1) * y)
-        else:
-            for axis in range(2):
-                part = load(vector, 2 * row + axis) - load(blocks, 4 * block + axis) * x
-                store(vector, 2 * row + axis, part - load(blocks, 4 * block + 2 + axis) * y)
-
-
-@inlined
-def _column_product(factor: Factor, node: int, vector: Floats) -> tuple[Value, Value]:
-    # Backwards, so that the newest unknowns are needed last and the sweep reads memory in one direction.
-    first, last, blocks = load(factor.start, node), load(factor.start, node + 1) - 1, factor.blocks
-    if vector.ndim == 1:
-        # Two sums, so that neither waits for the other's last addition.
-        even = odd = twice(0.0 * load_pair(factor.pivots, 0))
-        for block in range(last, first, -2):
-            even += load_four(blocks, block) * twice(load_pair(vector, load(factor.row, block)))
-            odd += load_four(blocks, block - 1) * twice(load_pair(vector, load(factor.row, block - 1)))
-        if (last - first) % 2 == 0:
-            even += load_four(blocks, first) * twice(load_pair(vector, load(factor.row, first)))
-        total = even + odd
-        return lane(total, 0) + lane(total, 1), lane(total, 2) + lane(total, 3)
-    xx = xy = yx = yy = zero_like(vector)
-    for block in range(last, first - 1, -1):
-        row = load(factor.row, block)
-        x, y = load(vector, 2 * row), load(vector, 2 * row + 1)
-        xx += load(blocks, 4 * block) * x
-        xy += load(blocks, 4 * block + 1) * y
-        yx += load(blocks, 4 * block + 2) * x
-        yy += load(blocks, 4 * block + 3) * y
-    return xx + xy, yx + yy

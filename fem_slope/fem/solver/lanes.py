@@ -208,6 +208,17 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
     return types.float64(vector, index), lambda _, builder, __, values: builder.extract_element(*values)
 
 
+@intrinsic
+def pair(_: Any, first: Any, second: Any) -> Any:
+    kind = Vector(types.float64, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        both = _widen(context, builder, values[0], first, kind)
+        return builder.insert_element(both, values[1], ir.IntType(32)(1))
+
+    return kind(first, types.float64), emit
+
+
 @inlined
 def add(array: Floats, index: int, value: Value) -> None:
     store(array, index, load(array, index) + value)

@@ -16,11 +16,10 @@ from fem_slope.fem.solver.elements import (
     Effects,
     PointState,
     Strength,
-    Viscosity,
-    add_internal_force,
+    stresses_in,
     update_stress,
 )
-from fem_slope.fem.solver.factor import Factor, Rows, sweep_back, sweep_forward
+from fem_slope.fem.solver.factor import row_product
 from fem_slope.fem.solver.lanes import (
     Value,
     add,
@@ -34,68 +33,32 @@ from fem_slope.fem.solver.lanes import (
     store,
     zero_like,
 )
-from fem_slope.fem.solver.springs import Limits, Springs, stretch
-from fem_slope.fem.solver.triangle import Elements, gather, scatter, times_mass
+from fem_slope.fem.solver.springs import Limits, stretch
+from fem_slope.fem.solver.state import (
+    DAMPED,
+    PLASTIC,
+    SURGE,
+    VISCOUS_FLOW,
+    Forcing,
+    Kinematics,
+    Scheme,
+    Structure,
+)
+from fem_slope.fem.solver.sweeps import Factor, sweep_back, sweep_forward
+from fem_slope.fem.solver.triangle import (
+    forces_along,
+    gather,
+    scatter,
+    summed,
+    times_mass,
+)
 from fem_slope.fem.solver.watch import Watch, draw_up, follow, unwatched, watched
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
 
 # The secant is quickest at first. Where a thin seam flows, Nesterov's momentum then does far better.
 SECANT_ITERATIONS = 8
-# The rows of Kinematics.work. VISCOUS_FLOW is the part of DAMPED that the stiffness term spends on plastic
-# flow, and SURGE is the integral of the square of the plastic power.
-SHAKING, PLASTIC, DAMPED, RADIATED, VISCOUS_FLOW, SURGE = range(6)
 ERROR = 3  # the row of Effects.work that has the squared error
-
-
-@bundle
-class Structure(NamedTuple):
-    """What does not depend on the time step."""
-
-    elements: Elements
-    mass: Floats  # of each element
-    mass_damping: Floats  # a, of each element
-    nodal_mass: Floats
-    free: Floats  # how much the error at each degree of freedom counts: 0 where it is fixed
-    edge_dofs: Ints  # those on absorbing boundaries
-    dashpots: Rows  # a row for each of them
-    springs: Rows
-    members: Springs
-
-
-@bundle
-class Scheme(NamedTuple):
-    """What does."""
-
-    dt: float
-    factor: Factor
-    elements: Elements  # with the moduli that they have within a step
-    viscosity: Viscosity
-    tolerance: float  # on the norm of the out-of-balance force
-    iterations: int  # at most
-
-
-@bundle
-class Forcing(NamedTuple):
-    """The means over a step of the ground's acceleration (m/s²), and of the forces on ``edge_dofs``."""
-
-    ground: Floats  # horizontal and vertical, for each sample
-    edge_force: Floats
-
-
-@bundle
-class Kinematics(NamedTuple):
-    """The state of the nodes, relative to the input motion."""
-
-    displacement: Floats
-    velocity: Floats
-    acceleration: Floats
-    momentum: Floats
-    resting_force: Floats  # f under gravity: the static loads and the reactions of any released supports
-    unbalanced: Floats  # 2 (resting force − f) − e
-    shed_rate: Floats  # s / Δt in the last step
-    shed_trend: Floats  # and its change from the step before
-    work: Floats
 
 
 @bundle
@@ -134,7 +97,7 @@ def iterate(
     while True:
         draw_up(watch, structure.elements, structure.members, factor)
         nodes, chosen, springs = watched(watch.nodes), watched(watch.elements), watched(watch.springs)
-        _predict(structure, scheme.dt, forcing, motion, nodes, scratch)
+        _predict(structure, scheme.dt, forcing, motion, before.stress, nodes, scratch)
         sweep_forward(factor, factor.nodes, movement)
         sweep_back(factor, nodes, movement)
         solves, run = 1, zero_like(movement)
@@ -201,15 +164,23 @@ def _clear(nodes: Ints, effects: Effects) -> None:
 
 @hot
 def _predict(
-    structure: Structure, dt: float, forcing: Forcing, motion: Kinematics, nodes: Ints, scratch: Scratch
+    structure: Structure,
+    dt: float,
+    forcing: Forcing,
+    motion: Kinematics,
+    stress: Floats,
+    nodes: Ints,
+    scratch: Scratch,
 ) -> None:
     """Put the right-hand side in ``movement``, with s extrapolated from the last two steps."""
     for node in range(len(structure.nodal_mass)):
         for axis in range(2):
             dof = 2 * node + axis
             inertia = load(structure.nodal_mass, node) * load(forcing.ground, axis)
-            carried = load(motion.unbalanced, dof) + (4.0 / dt) * load(motion.momentum, dof)
-            store(scratch.movement, dof, carried - 2.0 * inertia)
+            store(scratch.movement, dof, load(motion.carried, dof) - 2.0 * inertia)
+    for element in range(len(structure.mass)):
+        _push(structure, element, 0, dt, motion.velocity, stress, scratch.movement)
+        _push(structure, element, 1, dt, motion.velocity, stress, scratch.movement)
     for node in nodes:
         for axis in range(2):
             dof = 2 * node + axis
@@ -218,8 +189,22 @@ def _predict(
             store(scratch.assumed, dof, assumed)
             add(scratch.movement, dof, assumed)
     for row in range(len(structure.edge_dofs)):
-        pull = _product(structure.springs, row, motion.displacement)
+        pull = row_product(structure.springs, row, motion.displacement)
         add(scratch.movement, load(structure.edge_dofs, row), 2.0 * (load(forcing.edge_force, row) - pull))
+
+
+@inlined
+def _push(
+    structure: Structure, element: int, axis: int, dt: float, velocity: Floats, stress: Floats, force: Floats
+) -> None:
+    """Add an element's part of 4 M v / Δt − 2f."""
+    elements = structure.elements
+    momentum = times_mass(
+        gather(elements, element, axis, velocity), (4.0 / dt) * load(structure.mass, element)
+    )
+    weight = -2.0 * load(elements.weight, element)
+    internal = forces_along(elements, element, axis, stresses_in(stress, element), weight)
+    scatter(elements, element, axis, summed(momentum, internal), force)
 
 
 @inlined
@@ -259,19 +244,18 @@ def _correct(factor: Factor, nodes: Ints, active: Value, overshoot: Value, scrat
 
 
 @hot
-def commit(
-    structure: Structure, dt: float, forcing: Forcing, motion: Kinematics, stress: Floats, scratch: Scratch
-) -> None:
-    """Accept the movement that ``iterate`` found, and the stress that goes with it."""
+def commit(dt: float, motion: Kinematics, scratch: Scratch) -> None:
+    """Accept the movement that ``iterate`` found."""
     movement, rate, work = scratch.movement, 1.0 / dt, scratch.of_soil.work
-    _move_nodes(structure, rate, forcing, motion, movement)
-    _add_momentum(structure, rate, motion, movement)
-    add_internal_force(structure.elements, stress, -2.0, motion.unbalanced)
+    for dof in range(len(movement)):
+        add(motion.displacement, dof, load(movement, dof))
+        store(motion.velocity, dof, 2.0 * rate * load(movement, dof) - load(motion.velocity, dof))
+        store(motion.carried, dof, 2.0 * load(motion.resting_force, dof))
     for node in watched(scratch.watch.nodes):
         for axis in range(2):
             dof = 2 * node + axis
             shed = load(scratch.of_soil.shed, dof)
-            add(motion.unbalanced, dof, load(scratch.assumed, dof) - shed)
+            add(motion.carried, dof, load(scratch.assumed, dof) - shed)
             store(motion.shed_trend, dof, rate * shed - load(motion.shed_rate, dof))
             store(motion.shed_rate, dof, rate * shed)
     follow(scratch.watch.elements, True)
@@ -280,51 +264,3 @@ def commit(
     add(motion.work, DAMPED, load(work, 1))
     add(motion.work, VISCOUS_FLOW, load(work, 2))
     add(motion.work, SURGE, rate * load(work, 0) * load(work, 0))
-    for row in range(len(structure.edge_dofs)):
-        pull = _product(structure.springs, row, motion.displacement) - 0.5 * _product(
-            structure.springs, row, movement
-        )
-        resistance = rate * _product(structure.dashpots, row, movement) + pull - load(forcing.edge_force, row)
-        add(motion.work, RADIATED, resistance * load(movement, load(structure.edge_dofs, row)))
-
-
-@inlined
-def _move_nodes(
-    structure: Structure, rate: float, forcing: Forcing, motion: Kinematics, movement: Floats
-) -> None:
-    """It leaves the momentum and the out-of-balance force without what the elements add."""
-    shaking = zero_like(movement)
-    for node in range(len(structure.nodal_mass)):
-        for axis in range(2):
-            dof = 2 * node + axis
-            moved, velocity = load(movement, dof), load(motion.velocity, dof)
-            gain = 2.0 * (rate * moved - velocity)
-            add(motion.displacement, dof, moved)
-            store(motion.velocity, dof, velocity + gain)
-            store(motion.acceleration, dof, 2.0 * rate * gain - load(motion.acceleration, dof))
-            store(motion.momentum, dof, -1.0 * load(motion.momentum, dof))
-            store(motion.unbalanced, dof, 2.0 * load(motion.resting_force, dof))
-            shaking -= load(structure.nodal_mass, node) * load(forcing.ground, axis) * moved
-    add(motion.work, SHAKING, shaking)
-
-
-@inlined
-def _add_momentum(structure: Structure, rate: float, motion: Kinematics, movement: Floats) -> None:
-    """2 M Δu / Δt, and with it the work of mass-proportional damping."""
-    damped = zero_like(movement)
-    for element in range(len(structure.mass)):
-        for axis in range(2):
-            u = gather(structure.elements, element, axis, movement)
-            p = times_mass(u, 2.0 * rate * load(structure.mass, element))
-            scatter(structure.elements, element, axis, p, motion.momentum)
-            product = u[0] * p[0] + u[1] * p[1] + u[2] * p[2] + u[3] * p[3] + u[4] * p[4] + u[5] * p[5]
-            damped += load(structure.mass_damping, element) * product
-    add(motion.work, DAMPED, 0.5 * damped)
-
-
-@inlined
-def _product(matrix: Rows, row: int, vector: Floats) -> Value:
-    total = zero_like(vector)
-    for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
-        total += load(matrix.value, entry) * load(vector, load(matrix.column, entry))
-    return total

@@ -7,7 +7,10 @@ ratio of β (ωΔt)³ / 4, and is zero in steady sliding. The first term enters 
 
 import numpy as np
 
-from fem_slope.fem.solver.newmark import DAMPED, Kinematics
+from fem_slope.fem.solver.elements import add_internal_force
+from fem_slope.fem.solver.lanes import hot, load, store
+from fem_slope.fem.solver.state import DAMPED, Kinematics
+from fem_slope.fem.solver.triangle import Elements
 from fem_slope.support.arrays import Floats
 
 SMOOTHING = 0.1  # β, under strong shaking
@@ -24,22 +27,31 @@ def steadied(history: Floats, share: float) -> Floats:
 
 
 class Smoothing:
-    def __init__(self, motion: Kinematics, share: float) -> None:
-        self._motion, self._share = motion, share
-        self._unbalanced, self._rate = motion.unbalanced.copy(), np.zeros_like(motion.unbalanced)
+    def __init__(self, elements: Elements, motion: Kinematics, share: float) -> None:
+        self._elements, self._motion, self._share = elements, motion, share
+        self._unbalanced, self._rate = np.zeros_like(motion.carried), np.zeros_like(motion.carried)
         self._acceleration, self._mean = motion.acceleration.copy(), motion.acceleration.copy()
 
     def recoil(self, dt: float) -> Floats:
         """What the step before adds to the out-of-balance force."""
         return self._share * dt * self._rate
 
-    def follow(self, dt: float, movement: Floats) -> None:
+    def follow(self, dt: float, movement: Floats, stress: Floats) -> None:
         """Call once a step has been committed."""
-        motion = self._motion
-        motion.work[DAMPED] -= 0.5 * np.einsum("d...,d...->...", self.recoil(dt), movement)
-        self._rate, self._unbalanced = (self._unbalanced - motion.unbalanced) / dt, motion.unbalanced.copy()
-        mean = 0.5 * (motion.acceleration + self._acceleration)
-        motion.acceleration[...] -= (
-            FORGOTTEN * self._share * (motion.acceleration - 1.5 * mean + 0.5 * self._mean)
-        )
-        self._acceleration, self._mean = motion.acceleration.copy(), mean
+        motion, unbalanced = self._motion, self._motion.carried.copy()
+        if movement.ndim == 1:
+            motion.work[DAMPED] -= 0.5 * self._share * dt * (self._rate @ movement)
+            _forget(FORGOTTEN * self._share, motion.acceleration, self._acceleration, self._mean)
+        add_internal_force(self._elements, stress, -2.0, unbalanced)
+        self._rate, self._unbalanced = (self._unbalanced - unbalanced) * (1 / dt), unbalanced
+
+
+@hot
+def _forget(share: float, acceleration: Floats, earlier: Floats, earlier_mean: Floats) -> None:
+    for dof in range(len(acceleration)):
+        now = load(acceleration, dof)
+        mean = 0.5 * (now + load(earlier, dof))
+        now -= share * (now - 1.5 * mean + 0.5 * load(earlier_mean, dof))
+        store(acceleration, dof, now)
+        store(earlier, dof, now)
+        store(earlier_mean, dof, mean)

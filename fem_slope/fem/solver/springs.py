@@ -99,7 +99,7 @@ def stretch(
 def stretch_slowly(springs: Springs, limits: Limits, movement: Floats, before: Floats, after: Floats) -> None:
     """``stretch`` everywhere, for the state alone."""
     every = np.arange(len(before), dtype=np.uint32)
-    stretch(springs, every, limits, movement, before, after, Effects.unused(movement, len(every)))
+    stretch(springs, every, limits, movement, before, after, Effects.blank(len(movement), len(every)))
 
 
 @hot

@@ -14,6 +14,7 @@ from fem_slope.support.bundles import bundle
 
 Nodal = tuple[Value, Value, Value, Value, Value, Value]
 AtPoints = tuple[Value, Value, Value]
+Stresses = tuple[Stress, Stress, Stress]
 
 
 @bundle
@@ -105,17 +106,24 @@ def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[
 
 
 @inlined
-def add_forces(
-    elements: Elements, element: int, stresses: tuple[Stress, Stress, Stress], weight: float, force: Floats
-) -> None:
-    """Add `weight` times Bᵀ σ at each of the points."""
+def forces_along(elements: Elements, element: int, axis: int, stresses: Stresses, weight: float) -> Nodal:
+    """`weight` times Bᵀ σ, summed over the points."""
     xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, weight)
     one, two, three = stresses
-    xx, yy, xy = (one.xx, two.xx, three.xx), (one.yy, two.yy, three.yy), (one.xy, two.xy, three.xy)
-    pushes = _against_slopes(_mixed(xx, xi_x, xy, xi_y), _mixed(xx, eta_x, xy, eta_y))
-    scatter(elements, element, 0, pushes, force)
-    pushes = _against_slopes(_mixed(xy, xi_x, yy, xi_y), _mixed(xy, eta_x, yy, eta_y))
-    scatter(elements, element, 1, pushes, force)
+    shear = one.xy, two.xy, three.xy
+    on_x, on_y = (shear, (one.yy, two.yy, three.yy)) if axis else ((one.xx, two.xx, three.xx), shear)
+    return _against_slopes(_mixed(on_x, xi_x, on_y, xi_y), _mixed(on_x, eta_x, on_y, eta_y))
+
+
+@inlined
+def add_forces(elements: Elements, element: int, stresses: Stresses, weight: float, force: Floats) -> None:
+    scatter(elements, element, 0, forces_along(elements, element, 0, stresses, weight), force)
+    scatter(elements, element, 1, forces_along(elements, element, 1, stresses, weight), force)
+
+
+@inlined
+def summed(a: Nodal, b: Nodal) -> Nodal:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
 
 
 @inlined
@@ -132,3 +140,12 @@ def times_mass(u: Nodal, mass: float) -> Nodal:
         middle * u[4] + middles - opposite * u[0],
         middle * u[5] + middles - opposite * u[1],
     )
+
+
+@inlined
+def mean_square(u: Nodal) -> Value:
+    """Over the triangle: uᵀ M u for a unit mass."""
+    corners, middles = u[0] + u[1] + u[2], u[3] + u[4] + u[5]
+    own = 7.0 * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) - corners * corners
+    own += 16.0 * (u[3] * u[3] + u[4] * u[4] + u[5] * u[5] + middles * middles)
+    return (own - 8.0 * (u[0] * u[4] + u[1] * u[5] + u[2] * u[3])) * (1 / 180)

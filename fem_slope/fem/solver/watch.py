@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.fem.solver.factor import Factor
 from fem_slope.fem.solver.lanes import hot, inlined, load
 from fem_slope.fem.solver.springs import Springs
+from fem_slope.fem.solver.sweeps import Factor
 from fem_slope.fem.solver.triangle import Elements
 from fem_slope.support.arrays import Ints
 from fem_slope.support.bundles import bundle

@@ -14,8 +14,8 @@ from scipy import sparse
 from fem_slope.fem.laws.mohr_coulomb import Stress
 from fem_slope.fem.model import Model
 from fem_slope.fem.pond import Pond
-from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.lanes import add, hot, load, store, zero_like, zeros
+from fem_slope.fem.solver.state import DAMPED, SHAKING, Forcing, Kinematics
 from fem_slope.fem.solver.triangle import Elements, add_forces, strains_in
 from fem_slope.support.arrays import Floats
 
@@ -55,23 +55,23 @@ class ShakenWater(NamedTuple):
 class MovingWater:
     """The state of the water in one response, or in a batch."""
 
-    def __init__(self, water: ShakenWater, elements: Elements, motion: newmark.Kinematics) -> None:
+    def __init__(self, water: ShakenWater, elements: Elements, motion: Kinematics) -> None:
         (self._pores, self._pond), self._elements, self._motion = water, elements, motion
         self.pressure = zeros(3 * len(elements.weight), motion.velocity[0].size)
         """At each point: what the shaking's changes of volume have added, in kPa."""
 
-    def push(self, dt: float, forcing: newmark.Forcing, force: Floats) -> None:
+    def push(self, dt: float, forcing: Forcing, force: Floats) -> None:
         """Add the pond's part of the right-hand side of a step."""
         pond = self._pond
         momentum = pond.mass @ self._motion.velocity[pond.dofs]
         force[pond.dofs] += 4 / dt * momentum - 2 * pond.carried(forcing.ground)
 
-    def follow(self, dt: float, forcing: newmark.Forcing, movement: Floats) -> None:
+    def follow(self, dt: float, forcing: Forcing, movement: Floats) -> None:
         """After a step is committed."""
         pond, motion = self._pond, self._motion
-        _squeeze(self._elements, self._pores, 1 / dt, movement, self.pressure, motion.unbalanced, motion.work)
+        _squeeze(self._elements, self._pores, 1 / dt, movement, self.pressure, motion.carried, motion.work)
         if len(pond.dofs):
-            motion.work[newmark.SHAKING] -= (pond.carried(forcing.ground) * movement[pond.dofs]).sum(axis=0)
+            motion.work[SHAKING] -= (pond.carried(forcing.ground) * movement[pond.dofs]).sum(axis=0)
 
     def energies(self) -> tuple[float, float]:
         """Kinetic and stored, of one response."""
@@ -115,4 +115,4 @@ def _squeeze(
             store(pressure, 3 * element + corner, now)
             stresses = stresses[1], stresses[2], Stress(now, now, zero, zero)
         add_forces(elements, element, stresses, 2.0 * weight, force)
-    add(work, newmark.DAMPED, damped)
+    add(work, DAMPED, damped)
