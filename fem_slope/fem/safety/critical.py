@@ -54,9 +54,9 @@ class History(NamedTuple):
     members: Floats | None = None
 
     def at(self, instant: int) -> "History":
-        return History._make(
-            None if each is None else each[:, :, instant : instant + 1].copy() for each in self
-        )
+        group, place = divmod(instant, self.soil.shape[3])
+        members = None if self.members is None else self.members[..., instant : instant + 1].copy()
+        return History(self.soil[group : group + 1, ..., place : place + 1].copy(), members)
 
 
 class Pool:
@@ -70,7 +70,8 @@ class Pool:
         soil = mean_properties(case)
         self.softens = bool(soil.all_kinds["softens"].any())
         self._own = soil.strength[self.basis.zones], soil.strength[self.basis.zones + 1]
-        self._by_element = self._own[0][self._material], self._own[1][self._material]
+        cohesion, tan_friction = (values[self._material].astype(np.float32) for values in self._own)
+        self._by_element = cohesion, tan_friction
         self._modelled = None if self.basis.plain.all() else ModelledStrength(case, model, self.basis)
         self._reserves = Reserves(case, model) if model.members else None
         self.starts = round(STARTS * max(case.surface.search_density, 1) ** 0.5)

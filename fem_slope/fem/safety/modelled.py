@@ -67,13 +67,14 @@ class ModelledStrength:
         }
 
     def history(self, instants: Instants) -> Floats:
-        """That of `by_element`, and then rows of each point's c and tan φ."""
-        history = by_element(instants.stress, extra_rows=6)
+        """That of `by_element` in one group, and then rows of each point's c and tan φ."""
+        (history,) = groups = by_element(instants.stress, extra_rows=6, together=len(instants.stress))
         history[:, COHESION:] = self._lines[instants.shaken][..., None]
         _renew(self._soil, self._sites[instants.shaken], self._changing, self._least, instants, history)
-        return history
+        return groups
 
-    def scan(self, pieces: Pieces, history: Floats) -> tuple[Floats, Floats]:
+    def scan(self, pieces: Pieces, groups: Floats) -> tuple[Floats, Floats]:
+        (history,) = groups
         resisting, driving, opening = np.zeros((3, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
         _scan(pieces, self._tensile, history, resisting, driving, opening)
         return np.maximum(resisting, OPENING_COST * opening), driving

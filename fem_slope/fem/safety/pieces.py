@@ -8,12 +8,14 @@ from fem_slope.fem.solver.lanes import hot, inlined
 from fem_slope.mesh.locator import Locator, barycentric
 from fem_slope.slip.families import Traces
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
+from fem_slope.support.bundles import bundle
 
 # Where a surface cuts a member: the parts of its pull along the surface and into it, and the sign that turns
 # the force in the span into that pull. All are zero if it does not act.
 CUT = struct("along across sign", "span passive")
 
 
+@bundle
 class Pieces(NamedTuple):
     """Surface s is pieces ``start[s]`` to ``start[s + 1] - 1``."""
 
@@ -34,11 +36,12 @@ class Pieces(NamedTuple):
     @classmethod
     def joined(cls, parts: list["Pieces"]) -> "Pieces":
         counts = np.concatenate([[0], *(part.start[1:] - part.start[:-1] for part in parts)])
+        cuts = [part.cuts for part in parts]
         return cls(
             counts.cumsum(),
             np.concatenate([part.element for part in parts]),
             np.vstack([part.geometry for part in parts]),
-            np.concatenate([part.cuts for part in parts]),
+            np.concatenate(cuts, dtype=CUT) if cuts[0].shape[1] else cuts[0],
         )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.fem.safety.pieces import COS_2THETA, SIGNED_LENGTH, SIN_2THETA, Pieces
-from fem_slope.fem.solver.lanes import hot
+from fem_slope.fem.solver.lanes import WIDTH, Value, hot, inlined, larger, load, smaller, store, zero_like
 from fem_slope.support.arrays import Floats, Ints
 
 # A driving force below this share of the normal force is rounding, as under level ground.
@@ -86,37 +86,41 @@ def _sum_resultants(
         totals.driving[row] = driving if abs(driving) > NEGLIGIBLE * scale else 0.0
 
 
-def by_element(stress: Floats, extra_rows: int = 0) -> Floats:
-    """(elements, 9, instants): each point's mean stress, half difference and shear, with time innermost."""
-    history = np.empty((stress.shape[1] // 12, 9 + extra_rows, len(stress)), dtype=np.float32)
-    _transpose(stress, history)
+def by_element(stress: Floats, extra_rows: int = 0, together: int = WIDTH) -> Floats:
+    """(groups, elements, 9, instants of a group): each point's mean stress, half difference and shear.
+
+    A group of eight is one vector, and is small enough to stay in the processor's cache while it is searched.
+    Instants that do not make whole groups go one by one.
+    """
+    together = 1 if len(stress) % together else together
+    history = np.empty((len(stress) // together, stress.shape[1] // 12, 9 + extra_rows, together), np.float32)
+    _transpose(stress.ravel(), *history.shape[1:], history.ravel())
     return history
 
 
 @hot
-def _transpose(stress: Floats, history: Floats) -> None:
-    half = np.float32(0.5)
-    for element in range(len(history)):
-        for instant in range(len(stress)):
-            for corner in range(3):
-                first = 12 * element + 4 * corner
-                history[element, corner, instant] = half * (
-                    stress[instant, first] + stress[instant, first + 1]
-                )
-                history[element, 3 + corner, instant] = half * (
-                    stress[instant, first] - stress[instant, first + 1]
-                )
-                history[element, 6 + corner, instant] = stress[instant, first + 3]
+def _transpose(stress: Floats, elements: int, rows: int, together: int, history: Floats) -> None:
+    for group in range(len(history) // (elements * rows * together)):
+        for element in range(elements):
+            for now in range(together):
+                source = 12 * ((group * together + now) * elements + element)
+                target = (group * elements + element) * rows * together + now
+                for corner in range(3):
+                    xx, yy = load(stress, source + 4 * corner), load(stress, source + 4 * corner + 1)
+                    store(history, target + corner * together, np.float32(0.5) * (xx + yy))
+                    store(history, target + (3 + corner) * together, np.float32(0.5) * (xx - yy))
+                    store(history, target + (6 + corner) * together, load(stress, source + 4 * corner + 3))
 
 
 def scan(pieces: Pieces, cohesion: Floats, tan_friction: Floats, history: Floats) -> tuple[Floats, Floats]:
     """The forces whose ratio a search minimises, for every surface and instant of ``by_element``'s history.
 
-    The resistance is raised where the surface is pulled open. Strengths are by element.
+    The resistance is raised where the surface is pulled open. Strengths are by element, in single precision.
     """
-    resisting, driving, opening = np.zeros((3, len(pieces.start) - 1, history.shape[2]), dtype=np.float32)
-    _scan(pieces, cohesion, tan_friction, history, resisting, driving, opening)
-    return np.maximum(resisting, OPENING_COST * opening), driving
+    groups, together, surfaces = len(history), history.shape[3], len(pieces.start) - 1
+    forces, lanes = np.empty((2, surfaces, groups * together), np.float32), (WIDTH,) * (together > 1)
+    _scan(pieces, cohesion, tan_friction, groups, *(each.reshape(-1, *lanes) for each in (history, *forces)))
+    return forces[0], forces[1]
 
 
 @hot
@@ -124,33 +128,30 @@ def _scan(
     pieces: Pieces,
     cohesion: Floats,
     tan_friction: Floats,
+    groups: int,
     history: Floats,
     resisting: Floats,
     driving: Floats,
-    opening: Floats,
 ) -> None:
-    geometry = pieces.geometry
-    for surface in range(len(resisting)):
-        for piece in range(pieces.start[surface], pieces.start[surface + 1]):
-            element = pieces.element[piece]
-            stress = history[element]
-            a, b, c = geometry[piece, 0], geometry[piece, 1], geometry[piece, 2]
-            cosine, sine, length = (
-                geometry[piece, COS_2THETA],
-                geometry[piece, SIN_2THETA],
-                geometry[piece, SIGNED_LENGTH],
-            )
-            adhesion, friction = (
-                np.float32(abs(length) * cohesion[element]),
-                np.float32(abs(length) * tan_friction[element]),
-            )
-            for now in range(history.shape[2]):
-                mean = a * stress[0, now] + b * stress[1, now] + c * stress[2, now]
-                half = a * stress[3, now] + b * stress[4, now] + c * stress[5, now]
-                shear = a * stress[6, now] + b * stress[7, now] + c * stress[8, now]
-                normal = half * cosine + shear * sine - mean
-                rubbing = friction * normal
-                resisting[surface, now] += adhesion + (rubbing if rubbing > 0 else np.float32(0))
-                excess = -(adhesion + rubbing)
-                opening[surface, now] += excess if excess > 0 else np.float32(0)
-                driving[surface, now] += length * (shear * cosine - half * sine)
+    for group in range(groups):
+        for surface in range(len(pieces.start) - 1):
+            holding = opening = sliding = zero_like(history)
+            for piece in range(load(pieces.start, surface), load(pieces.start, surface + 1)):
+                element, geometry = load(pieces.element, piece), pieces.geometry[np.uint64(piece)]
+                row = 9 * (group * len(cohesion) + element)
+                mean = _interpolated(geometry, history, row)
+                half = _interpolated(geometry, history, row + 3)
+                shear = _interpolated(geometry, history, row + 6)
+                cosine, sine, length = geometry[COS_2THETA], geometry[SIN_2THETA], geometry[SIGNED_LENGTH]
+                rubbing = load(tan_friction, element) * (half * cosine + shear * sine - mean)
+                holding += abs(length) * (load(cohesion, element) + larger(rubbing, 0.0))
+                opening -= abs(length) * smaller(load(cohesion, element) + rubbing, 0.0)
+                sliding += length * (shear * cosine - half * sine)
+            store(resisting, groups * surface + group, larger(holding, OPENING_COST * opening))
+            store(driving, groups * surface + group, sliding)
+
+
+@inlined
+def _interpolated(weights: Floats, history: Floats, row: int) -> Value:
+    first, second, third = load(history, row), load(history, row + 1), load(history, row + 2)
+    return weights[0] * first + weights[1] * second + weights[2] * third

@@ -1,7 +1,7 @@
 """What a response reports of each step, though the next step does not depend on it."""
 
 from fem_slope.fem.solver.factor import row_product
-from fem_slope.fem.solver.lanes import add, hot, load, store
+from fem_slope.fem.solver.lanes import add, hot, lane, load, store
 from fem_slope.fem.solver.state import DAMPED, RADIATED, SHAKING, Forcing, Kinematics, Structure
 from fem_slope.fem.solver.triangle import gather, mean_square
 from fem_slope.support.arrays import Floats
@@ -23,7 +23,7 @@ def account(structure: Structure, dt: float, forcing: Forcing, motion: Kinematic
         scale = load(structure.mass, element) * load(structure.mass_damping, element)
         if scale > 0.0:
             squares = mean_square(gather(structure.elements, element, 0, movement))
-            drag += scale * (squares + mean_square(gather(structure.elements, element, 1, movement)))
+            drag += scale * (lane(squares, 0) + lane(squares, 1))
     for row in range(len(structure.edge_dofs)):
         pull = row_product(structure.springs, row, motion.displacement) - load(forcing.edge_force, row)
         pull += 0.5 * row_product(structure.springs, row, movement)

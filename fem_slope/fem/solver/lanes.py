@@ -52,19 +52,20 @@ class Vector(types.Type):
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Vector) -> None:
-        item = ir.IntType(1) if kind.item == types.boolean else ir.DoubleType()
+        item = manager.lookup(kind.item).get_value_type()
         super().__init__(manager, kind, ir.VectorType(item, kind.width))
 
 
 def _widest(*kinds: Any) -> Any:
-    widths = [kind.width for kind in kinds if isinstance(kind, Vector)]
-    return Vector(types.float64, widths[0]) if widths else types.float64
+    vectors = [kind for kind in kinds if isinstance(kind, Vector)]
+    numbers = [kind for kind in vectors if kind.item != types.boolean]
+    return numbers[0] if numbers else Vector(types.float64, vectors[0].width) if vectors else types.float64
 
 
 def _widen(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
     if isinstance(kind, Vector):
         return value
-    value = context.cast(builder, value, kind, types.float64)
+    value = context.cast(builder, value, kind, getattr(wanted, "item", wanted))
     if not isinstance(wanted, Vector):
         return value
     blank = ir.Constant(context.get_value_type(wanted), None)
@@ -74,10 +75,10 @@ def _widen(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> An
     )
 
 
-def _define(operations: list[Any], emit: Callable[..., Any], item: Any = types.float64) -> None:
+def _define(operations: list[Any], emit: Callable[..., Any], item: Any = None) -> None:
     def typer(left, right):  # type: ignore[no-untyped-def]
         kind = _widest(left, right)
-        return Vector(item, kind.width) if isinstance(kind, Vector) else None
+        return Vector(item or kind.item, kind.width) if isinstance(kind, Vector) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wanted = _widest(*signature.args)
@@ -99,7 +100,7 @@ _define([operator.gt], lambda builder, a, b: builder.fcmp_ordered(">", a, b), ty
 
 
 def _item(array: Any) -> Any:
-    return array.dtype if array.ndim == 1 else Vector(types.float64, WIDTH)
+    return array.dtype if array.ndim == 1 else Vector(array.dtype, WIDTH)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, item: Any) -> Any:
@@ -155,11 +156,13 @@ twice = shuffler(0, 1, 0, 1)
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """The reverse of ``load``, ``load_pair`` or ``load_four``. A float fills every lane."""
-    item = value if isinstance(value, Vector) else _item(array)
+    item, size = value if isinstance(value, Vector) else _item(array), array.dtype.bitwidth // 8
+    if getattr(item, "item", item) != array.dtype:
+        return None
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         widened = _widen(context, builder, values[2], value, item)
-        builder.store(widened, _address(context, builder, signature, values, widened.type), align=8)
+        builder.store(widened, _address(context, builder, signature, values, widened.type), align=size)
 
     return (types.void(array, index, value), emit) if array.layout == "C" and array.mutable else None
 

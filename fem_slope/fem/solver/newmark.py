@@ -46,6 +46,7 @@ from fem_slope.fem.solver.state import (
 )
 from fem_slope.fem.solver.sweeps import Factor, sweep_back, sweep_forward
 from fem_slope.fem.solver.triangle import (
+    axes,
     forces_along,
     gather,
     scatter,
@@ -179,8 +180,8 @@ def _predict(
             inertia = load(structure.nodal_mass, node) * load(forcing.ground, axis)
             store(scratch.movement, dof, load(motion.carried, dof) - 2.0 * inertia)
     for element in range(len(structure.mass)):
-        _push(structure, element, 0, dt, motion.velocity, stress, scratch.movement)
-        _push(structure, element, 1, dt, motion.velocity, stress, scratch.movement)
+        for axis in range(axes(stress)):
+            _push(structure, element, axis, dt, motion.velocity, stress, scratch.movement)
     for node in nodes:
         for axis in range(2):
             dof = 2 * node + axis
@@ -203,7 +204,7 @@ def _push(
         gather(elements, element, axis, velocity), (4.0 / dt) * load(structure.mass, element)
     )
     weight = -2.0 * load(elements.weight, element)
-    internal = forces_along(elements, element, axis, stresses_in(stress, element), weight)
+    internal = forces_along(elements, element, axis, stresses_in(stress, element), weight, force)
     scatter(elements, element, axis, summed(momentum, internal), force)
 
 

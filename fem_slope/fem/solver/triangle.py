@@ -8,7 +8,7 @@ come from a few sums of its nodal values, and its shape enters only by the gradi
 from typing import NamedTuple
 
 from fem_slope.fem.laws.mohr_coulomb import Stress
-from fem_slope.fem.solver.lanes import Value, add, inlined, load
+from fem_slope.fem.solver.lanes import Value, inlined, lane, load, load_pair, pair, store
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
 
@@ -34,22 +34,37 @@ class Strain(NamedTuple):
 
 
 @inlined
+def axes(vector: Floats) -> int:
+    """A batch takes x and y in turn. For one sample they are the two lanes of a single "axis"."""
+    return vector.ndim
+
+
+@inlined
+def _at(elements: Elements, place: int, axis: int, vector: Floats) -> Value:
+    if vector.ndim == 1:
+        return load_pair(vector, load(elements.nodes, place))
+    return load(vector, 2 * load(elements.nodes, place) + axis)
+
+
+@inlined
 def gather(elements: Elements, element: int, axis: int, vector: Floats) -> Nodal:
-    nodes, first = elements.nodes, 6 * element
+    first = 6 * element
     return (
-        load(vector, 2 * load(nodes, first) + axis),
-        load(vector, 2 * load(nodes, first + 1) + axis),
-        load(vector, 2 * load(nodes, first + 2) + axis),
-        load(vector, 2 * load(nodes, first + 3) + axis),
-        load(vector, 2 * load(nodes, first + 4) + axis),
-        load(vector, 2 * load(nodes, first + 5) + axis),
+        _at(elements, first, axis, vector),
+        _at(elements, first + 1, axis, vector),
+        _at(elements, first + 2, axis, vector),
+        _at(elements, first + 3, axis, vector),
+        _at(elements, first + 4, axis, vector),
+        _at(elements, first + 5, axis, vector),
     )
 
 
 @inlined
 def scatter(elements: Elements, element: int, axis: int, values: Nodal, vector: Floats) -> None:
     for shape in range(6):
-        add(vector, 2 * load(elements.nodes, 6 * element + shape) + axis, values[shape])
+        place = 6 * element + shape
+        index = axes(vector) * load(elements.nodes, place) + axis
+        store(vector, index, _at(elements, place, axis, vector) + values[shape])
 
 
 @inlined
@@ -92,12 +107,25 @@ def _mixed(first: AtPoints, a: float, second: AtPoints, b: float) -> AtPoints:
 
 
 @inlined
-def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[Strain, Strain, Strain]:
+def _derivatives(elements: Elements, element: int, axis: int, vector: Floats) -> tuple[AtPoints, AtPoints]:
+    """By x and by y."""
     xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, 1.0)
-    by_xi, by_eta = _slopes(gather(elements, element, 0, displacement))
-    xx, xy = _mixed(by_xi, xi_x, by_eta, eta_x), _mixed(by_xi, xi_y, by_eta, eta_y)
-    by_xi, by_eta = _slopes(gather(elements, element, 1, displacement))
-    yx, yy = _mixed(by_xi, xi_x, by_eta, eta_x), _mixed(by_xi, xi_y, by_eta, eta_y)
+    by_xi, by_eta = _slopes(gather(elements, element, axis, vector))
+    return _mixed(by_xi, xi_x, by_eta, eta_x), _mixed(by_xi, xi_y, by_eta, eta_y)
+
+
+@inlined
+def _lanes(pairs: AtPoints, axis: int) -> AtPoints:
+    return lane(pairs[0], axis), lane(pairs[1], axis), lane(pairs[2], axis)
+
+
+@inlined
+def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[Strain, Strain, Strain]:
+    by_x, by_y = _derivatives(elements, element, 0, displacement)
+    if displacement.ndim == 1:
+        xx, xy, yx, yy = _lanes(by_x, 0), _lanes(by_y, 0), _lanes(by_x, 1), _lanes(by_y, 1)
+    else:
+        (xx, xy), (yx, yy) = (by_x, by_y), _derivatives(elements, element, 1, displacement)
     return (
         Strain(xx[0], yy[0], xy[0] + yx[0]),
         Strain(xx[1], yy[1], xy[1] + yx[1]),
@@ -106,19 +134,31 @@ def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[
 
 
 @inlined
-def forces_along(elements: Elements, element: int, axis: int, stresses: Stresses, weight: float) -> Nodal:
-    """`weight` times Bᵀ σ, summed over the points."""
+def _tractions(stress: Stress, axis: int, like: Floats) -> tuple[Value, Value]:
+    """Along an axis, on the planes across x and across y."""
+    if like.ndim == 1:
+        return pair(stress.xx, stress.xy), pair(stress.xy, stress.yy)
+    return (stress.xy, stress.yy) if axis else (stress.xx, stress.xy)
+
+
+@inlined
+def forces_along(
+    elements: Elements, element: int, axis: int, stresses: Stresses, weight: float, like: Floats
+) -> Nodal:
+    """`weight` times Bᵀ σ, summed over the points, for a vector `like` this."""
     xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, weight)
-    one, two, three = stresses
-    shear = one.xy, two.xy, three.xy
-    on_x, on_y = (shear, (one.yy, two.yy, three.yy)) if axis else ((one.xx, two.xx, three.xx), shear)
+    one, two = _tractions(stresses[0], axis, like), _tractions(stresses[1], axis, like)
+    three = _tractions(stresses[2], axis, like)
+    on_x, on_y = (one[0], two[0], three[0]), (one[1], two[1], three[1])
     return _against_slopes(_mixed(on_x, xi_x, on_y, xi_y), _mixed(on_x, eta_x, on_y, eta_y))
 
 
 @inlined
 def add_forces(elements: Elements, element: int, stresses: Stresses, weight: float, force: Floats) -> None:
-    scatter(elements, element, 0, forces_along(elements, element, 0, stresses, weight), force)
-    scatter(elements, element, 1, forces_along(elements, element, 1, stresses, weight), force)
+    for axis in range(axes(force)):
+        scatter(
+            elements, element, axis, forces_along(elements, element, axis, stresses, weight, force), force
+        )
 
 
 @inlined
