@@ -1,8 +1,12 @@
 """The base of every group of keys in a case file, and the types of their values."""
 
+import ast
+import inspect
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,9 +20,30 @@ _folder: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
 class Keys(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> Any:
+        """Each key is described by the text under it. pydantic can read those too, but does so on import,
+        which would slow every command."""
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for kind in reversed(cls.__mro__[: cls.__mro__.index(Keys)]):
+            for name, text in _texts_under_keys(kind):
+                if name in properties:
+                    properties[name]["description"] = text
+        return schema
+
+
+def _texts_under_keys(kind: type) -> Iterator[tuple[str, str]]:
+    try:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(kind))).body
+    except (OSError, TypeError):  # a user's subclass may have no source
+        return
+    for pair in pairwise(getattr(definition, "body", ())):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                yield name, inspect.cleandoc(text)
 
 
 @contextmanager

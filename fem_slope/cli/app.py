@@ -13,6 +13,7 @@ import typer
 from fem_slope.cli import commands
 from fem_slope.cli.common import opened_cases
 from fem_slope.support.errors import ConvergenceError, InputError
+from fem_slope.support.forking import allow_forks
 from fem_slope.support.version import VERSION
 
 
@@ -36,7 +37,9 @@ def _about(
 def program() -> None:
     """`main` in a process of its own. Imports and compiling make a great many objects that last, and the
     collector would spend a fifth of a short command on searching them, half of that on the way out."""
-    gc.set_threshold(100_000, 50)
+    gc.disable()  # until `finish` has the analysis in hand
+    gc.set_threshold(20_000)
+    allow_forks()
     atexit.register(gc.freeze)
     main()
 

@@ -1,5 +1,6 @@
 """The options and steps that commands share. Nothing heavy is imported until a command runs."""
 
+import gc
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -39,6 +40,9 @@ def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool) -> O
     from fem_slope.cli.terminal import print_summary, progress_display
     from fem_slope.report.files.folder import check_destination, save_result, summary_text
 
+    if not gc.isenabled():  # what the imports have made is there to stay
+        gc.freeze()
+        gc.enable()
     if out is not None:
         check_destination(out)
     with progress_display():

@@ -118,13 +118,8 @@ class Face:
 
     def using(self, **settings: Any) -> "Face":
         """A copy with other settings and its own scratch space, fit for another thread."""
-        problem = self.problem
-        problem = problem._replace(
-            slices=np.zeros_like(problem.slices),
-            nodes=np.zeros_like(problem.nodes),
-            outline=None if problem.outline is None else np.zeros_like(problem.outline),
-            restraints=np.zeros_like(problem.restraints),
-            settings=problem.settings._replace(**settings),
+        problem = self.problem.with_own_scratch()._replace(
+            settings=self.problem.settings._replace(**settings)
         )
         return replace(self, problem=problem)
 

@@ -6,6 +6,8 @@ least x, and a base that rises to the right has a positive inclination. Moments 
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fem_slope.mesh.field import MeshField
 from fem_slope.support.arrays import Floats, Structs, struct
 from fem_slope.support.bundles import bundle
@@ -118,6 +120,12 @@ class Problem(NamedTuple):
     them."""
     restraints: Structs
     settings: Settings
+
+    def with_own_scratch(self) -> "Problem":
+        names = ["slices", "nodes", "restraints", *["outline"] * (self.outline is not None)]
+        arrays = {name: getattr(self, name) for name in names}
+        blank: Any = {name: np.zeros(array.shape, array.dtype) for name, array in arrays.items()}
+        return self._replace(**blank)
 
 
 class Arc(NamedTuple):

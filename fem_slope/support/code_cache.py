@@ -17,7 +17,6 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import compile_result
-from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from fem_slope.support.files import write_atomically
@@ -44,8 +43,6 @@ class CodeCache(NullCache):
         stored, objects, descriptor, environment, signature = pickle.loads(content[_DIGEST:])
         if stored != key:
             return None
-        # Of all that numba sets up in order to compile, running needs only this.
-        rtsys.initialize(context)
         library = MachineCode.loaded(context.codegen(), objects)
         return compile_result(
             typing_context=context.typing_context,
@@ -68,6 +65,16 @@ class CodeCache(NullCache):
         with suppress(OSError):
             self._path(key).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(self._path(key), hashlib.sha256(content).digest() + content)
+
+    def lacks(self, types: Any, context: Any) -> bool:
+        """Whether code for these types, or with None for any, is missing and could be stored."""
+        path = self._path(self._key(types, context))
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return False
+        stored = path.exists() if types else any(path.parent.glob(f"{path.name.split('.')[0]}.*.nbc"))
+        return not stored and os.access(path.parent, os.W_OK)
 
     def _key(self, types: Any, context: Any) -> tuple[Any, ...]:
         code = self._function.__code__
@@ -101,10 +108,16 @@ def _fingerprint(path: str) -> str:
 
 @cache
 def _source(file: Path) -> tuple[bytes, list[Path]]:
-    text, root = file.read_bytes(), Path(__file__).parents[2]
+    text = file.read_bytes()
     imported: list[Path] = []
     for module, names in re.findall(r"^from (fem_slope\S*) import (\([^)]*|.*)", text.decode(), re.MULTILINE):
-        stem = root / module.replace(".", "/")
-        inner = (stem / f"{name}.py" for name in re.findall(r"\w+", names))
-        imported += inner if stem.is_dir() else [stem.with_suffix(".py")]
-    return text, [other for other in imported if other.is_file()]
+        own = _file_of(module)
+        inner = [own] if own else (_file_of(f"{module}.{name}") for name in re.findall(r"\w+", names))
+        imported += filter(None, inner)
+    return text, imported
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    path = Path(__file__).parents[2] / f"{module.replace('.', '/')}.py"
+    return path if path.is_file() else None

@@ -1,8 +1,8 @@
 """Compile hot loops with numba, cached on disk."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from functools import cached_property, partial
 from typing import Any, TypeVar, overload
 
 import numba
@@ -11,11 +11,14 @@ from numba.core import event
 from numba.core.registry import CPUDispatcher
 
 from fem_slope.support.code_cache import CodeCache
+from fem_slope.support.errors import ConvergenceError, InputError
+from fem_slope.support.forking import can_fork, together
 from fem_slope.support.linking import Pipeline
 from fem_slope.support.progress import setting_up, task
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = "Compiling (first run only)"
 # For kernels that allocate nothing: without reference counts on the arrays they run much faster.
 # Such a kernel must not return an array.
 LEAN = {"_nrt": False}
@@ -43,17 +46,40 @@ def kernel(function: Any = None, /, shared: bool = False, **options: Any) -> Any
     return compiled
 
 
+def compile_for(compiled: Any, *arguments: Any) -> Callable[..., Any]:
+    """Its entry for arguments like these."""
+    return compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
+
+
+def is_new(compiled: Any, *arguments: Any) -> bool:
+    """Whether it has yet to be compiled, for arguments like these or for any, and a rehearsal would help."""
+    if compiled.overloads or not can_fork():
+        return False
+    return compiled._cache.lacks(tuple(map(compiled.typeof_pyval, arguments)), compiled.targetctx)
+
+
+def rehearse(jobs: Sequence[Callable[[], Any]]) -> None:
+    """Run some jobs side by side, for the code that they leave in the cache."""
+
+    def attempt(job: Callable[[], Any]) -> None:
+        with suppress(InputError, ConvergenceError):  # the real work will say so, if it fails too
+            job()
+
+    with task(COMPILING), setting_up():
+        together([partial(attempt, job) for job in jobs])
+
+
 class Repeated:
     """A kernel whose caller promises to give it arguments of the same types every time. numba's own look at
     them takes a tenth of a small time step."""
 
     def __init__(self, compiled: Any) -> None:
-        self._kernel, self._entry = compiled, None
+        self._kernel = compiled
+        self._entry: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
-        entry = self._entry or self._kernel.compile(tuple(map(self._kernel.typeof_pyval, arguments)))
-        self._entry = entry
-        return entry(*arguments)
+        self._entry = self._entry or compile_for(self._kernel, *arguments)
+        return self._entry(*arguments)
 
 
 class _Kernel(CPUDispatcher):
@@ -83,7 +109,7 @@ class _Compiling(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if self.depth == 0:
-            self.open.enter_context(task("Compiling (first run only)"))
+            self.open.enter_context(task(COMPILING))
             self.open.enter_context(setting_up())
         self.depth += 1
 

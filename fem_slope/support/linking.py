@@ -7,17 +7,36 @@ an entry takes it in. One with an entry is machine code, and its callers refer t
 This extends numba's private classes, which is why ``pyproject.toml`` bounds its version.
 """
 
+from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import _nrt_python
 
+# For `with`, closures, `literally`, `literal_unroll` and array expressions, which no kernel has.
+_UNUSED_PASSES = {
+    "WithLifting",
+    "InlineClosureLikes",
+    "MakeFunctionToJitFunction",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "InlineOverloads",
+    "NopythonRewrites",
+}
 _in_memory: set[bytes] = set()
 
 
 class Pipeline(Compiler):
-    """numba's own, into the libraries below."""
+    """numba's own, less what kernels do not need, into the libraries below."""
+
+    def define_pipelines(self) -> list[Any]:
+        (passes,) = super().define_pipelines()
+        passes.passes = [each for each in passes.passes if each[0].__name__ not in _UNUSED_PASSES]
+        passes.finalize()
+        return [passes]
 
     def compile_extra(self, function: Any) -> Any:
         kind = _Deferred if self.state.flags.no_cpython_wrapper else MachineCode
@@ -101,6 +120,7 @@ class MachineCode(_Library):
 
     @classmethod
     def loaded(cls, codegen: Any, objects: list[bytes]) -> "MachineCode":
+        _name_the_runtime()
         for code in objects:
             if code not in _in_memory:
                 codegen._engine._ee.add_object_file(llvm.ObjectFileRef.from_data(code))
@@ -109,6 +129,13 @@ class MachineCode(_Library):
         library = cls(codegen, "loaded")
         library.objects, library._finalized = objects, True
         return library
+
+
+@cache
+def _name_the_runtime() -> None:
+    """Of all that numba sets up in order to compile, stored code needs only these addresses."""
+    for name, address in _nrt_python.c_helpers.items():
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def _defined(module: Any) -> list[Any]:

@@ -30,6 +30,11 @@ def shown_by(display: Display) -> Iterator[None]:
         _displays.remove(display)
 
 
+def silence() -> None:
+    """For a copy of the process, which must leave the terminal alone."""
+    _displays.clear()
+
+
 @contextmanager
 def setting_up() -> Iterator[None]:
     """Work that is done once, such as compiling, and says nothing of the time that is left."""

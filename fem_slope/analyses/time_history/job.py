@@ -17,6 +17,7 @@ from fem_slope.analyses.time_history.doubts import (
     static_doubts,
 )
 from fem_slope.analyses.time_history.recording import Observer
+from fem_slope.analyses.time_history.rehearsal import get_ready
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.rest import AtRest, bring_to_rest
 from fem_slope.analyses.time_history.result import Static, TimeHistory
@@ -62,6 +63,7 @@ def time_history(
         raise InputError('a law takes the place of "mohr-coulomb"; add that to dynamics.models')
     if law is not None and law.name in case.dynamics.models:
         raise InputError(f"the law has the name of the {law.name} response; give it another")
+    get_ready(case, shaking)
     # The idle threads of BLAS would spin on the cores that the responses need.
     with threadpool_limits(1, "blas"), SlicesBeside(case) as slices:
         rest = bring_to_rest(case, shaking, law, slices)

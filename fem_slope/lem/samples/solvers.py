@@ -1,8 +1,6 @@
 """Solvers that give the factor of safety of each soil in a batch, on all cores."""
 
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -24,22 +22,11 @@ from fem_slope.lem.search.general_search import (
 from fem_slope.lem.search.seams import turned_bedding_seeds
 from fem_slope.lem.search.slip_field import build_field
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.machine import cores
+from fem_slope.support.machine import in_parts
 
 FIELD_LINES = 22
 POOL_VERTICES = 12
 GENERAL_PILOTS = 12
-
-
-def _in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None:
-    """Share rows among threads, at least so many each. The kernels release the interpreter's lock."""
-    parts = max(1, min(cores(), count // least))
-    edges = np.linspace(0, count, parts + 1).astype(int).tolist()
-    if parts == 1:
-        work(slice(0, count))
-        return
-    with ThreadPoolExecutor(parts) as pool:
-        list(pool.map(work, map(slice, edges[:-1], edges[1:])))
 
 
 def solve_fixed(shape: Shape, zones: Ints, batch: Properties) -> tuple[Floats, Ints]:
@@ -52,7 +39,7 @@ def solve_fixed(shape: Shape, zones: Ints, batch: Properties) -> tuple[Floats, I
             own.face.problem, batch.rows(rows), own.lay(), own.arc, zones, fs[rows], verdicts[rows]
         )
 
-    _in_parts(work, len(fs), least=200)
+    in_parts(work, len(fs), least=200)
     return fs, verdicts
 
 
@@ -72,7 +59,7 @@ class SampleSearch:
             for pilot in range(rows.start, rows.stop):
                 minima[pilot] = rough_minima(face, grid, pilots.rows(pilot))
 
-        _in_parts(work, len(minima))
+        in_parts(work, len(minima))
         others = distinct([minimum for found in minima for minimum in found], 0.035)
         self.pool = np.array([trial for _, trial in at_mean.circles + others]).reshape(-1, 3)
         self.seeds = self._general_seeds(at_mean, pilots, minima) if general and len(self.pool) else None
@@ -114,7 +101,7 @@ class SampleSearch:
                 on_own_polylines(shaping(self.face).for_trials().problem, fine, soils, seeds, part)
 
         if len(self.pool):
-            _in_parts(work, count)
+            in_parts(work, count)
         return found
 
     def points(self, found: Outcomes, sample: int) -> Floats:

@@ -15,6 +15,7 @@ from fem_slope.lem.search.circles import assess_circles, polish_circle
 from fem_slope.lem.search.past_members import from_heads, gaps, tips
 from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints
+from fem_slope.support.machine import in_parts
 
 STATIONS, STATIONS_IN_A_RANGE = 44, 9
 BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
@@ -192,7 +193,11 @@ def _as_bulge(toe: Floats, head: Floats, turn: Floats, factor: float) -> Floats:
 def scan(problem: Problem, soil: Properties, trials: Floats) -> tuple[Floats, Ints]:
     """The Fs of each trial (Bishop's, where the method did not converge), and the verdict on it."""
     fs, verdicts = np.empty(len(trials)), np.empty(len(trials), dtype=np.int64)
-    assess_circles(problem, soil, trials, fs, verdicts)
+
+    def work(rows: slice) -> None:
+        assess_circles(problem.with_own_scratch(), soil, trials[rows], fs[rows], verdicts[rows])
+
+    in_parts(work, len(trials), least=2000)
     return fs, verdicts
 
 

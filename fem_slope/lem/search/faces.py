@@ -24,6 +24,7 @@ from fem_slope.lem.search.circle_search import (
     scan,
 )
 from fem_slope.lem.search.general_search import as_polyline, general_minima
+from fem_slope.lem.search.rehearsal import get_ready
 from fem_slope.mesh.field import NO_FIELD, MeshField
 from fem_slope.slip.ends import faces
 from fem_slope.slip.surface import SlipSurface, without_limits
@@ -63,6 +64,7 @@ class FaceSearch:
     @classmethod
     def run(cls, face: Face, general: bool = False, thorough: bool = True) -> "FaceSearch":
         soil, grid = mean_properties(face.case), build_grid(face.problem)
+        get_ready(face, soil, general)
         fs, verdicts = scan(face.for_trials().problem, soil, grid.trials)
         seeds = [Minimum(fs[index], grid.trials[index]) for index in low_points(grid, fs, verdicts)]
         circles = local_minima(face, soil, seeds)

@@ -1,6 +1,7 @@
 """The search for critical surfaces of any shape: seeds from circles, seams and the slip field, refined."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from fem_slope.lem.search.polylines import UNSOLVED, assess_polyline, merit, ref
 from fem_slope.lem.search.seams import seam_seeds
 from fem_slope.lem.search.slip_field import SlipField, build_field, exit_strength, settle, trace
 from fem_slope.support.arrays import Floats
+from fem_slope.support.machine import on_all_cores
 
 LINES = 36
 SEED_VERTICES, MAX_VERTICES = 7, 26
@@ -113,14 +115,22 @@ def refined(
     return Minimum(refine_polyline(problem, soil, trial, reach, 0.01 * reach, sweeps), trial)
 
 
+def _all_refined(
+    problem: Problem, soil: Properties, trials: list[Floats], vertices: int, reach: float, sweeps: int
+) -> list[Minimum]:
+    return on_all_cores(
+        lambda trial: refined(problem.with_own_scratch(), soil, trial, vertices, reach, sweeps), trials
+    )
+
+
 def _finished(problem: Problem, soil: Properties, minimum: Minimum) -> Minimum:
     """Move vertices to where they are needed and refine again, until that gains no more."""
     best = Minimum(merit(problem, soil, minimum.trial), minimum.trial)
     for _ in range(6):
         before = best.fs
-        for trial in (thinned(best.trial, MAX_VERTICES // 2), best.trial):
-            found = refined(problem, soil, trial, MAX_VERTICES, 0.01, 25)
-            best = min(best, found, key=lambda minimum: minimum.fs)
+        trials = [thinned(best.trial, MAX_VERTICES // 2), best.trial]
+        found = _all_refined(problem, soil, trials, MAX_VERTICES, 0.01, 25)
+        best = min(best, *found, key=lambda minimum: minimum.fs)
         if not best.fs < before * (1 - (ROUGH_GAIN if len(problem.members) else GAIN)):
             break
     return best
@@ -163,18 +173,20 @@ def general_minima(
     # Each head has a minimum much like the next one's.
     nearest, near = (1, 1.001) if len(problem.members) else (2, 1.03)
     windows = [window(problem, [trial], 0.4) for _, trial in circles[:nearest]]
-    for left, right in [whole, *(ends for ends in windows if ends[1] - ends[0] < 0.8 * whole[1])]:
-        field = build_field(rough, soil, left, right, LINES)
-        for surface in field_surfaces(rough, soil, field, fs, ratio):
-            # Fewer vertices refine better, but may cut the corners of a thin seam.
-            seeds += [thinned(surface, SEED_VERTICES), thinned(surface, 2 * SEED_VERTICES)]
+    windows = [whole, *(ends for ends in windows if ends[1] - ends[0] < 0.8 * whole[1])]
+
+    def exits_in(ends: tuple[float, float]) -> list[Floats]:
+        own = rough.with_own_scratch()
+        return field_surfaces(own, soil, build_field(own, soil, *ends, LINES), fs, ratio)
+
+    for surface in chain.from_iterable(on_all_cores(exits_in, windows)):
+        # Fewer vertices refine better, but may cut the corners of a thin seam.
+        seeds += [thinned(surface, SEED_VERTICES), thinned(surface, 2 * SEED_VERTICES)]
     seeds += [trial for _, trial in seam_seeds(face, rough, soil)[:SEAMS]]
-    found = [refined(rough, soil, seed, 4, 0.02, 12) for seed in seeds]
+    found = _all_refined(rough, soil, seeds, 4, 0.02, 12)
     failed = [fs for fs, trial in found if assess_polyline(rough, soil, trial).verdict != layout.ADMISSIBLE]
-    found = [
-        refined(rough, soil, trial, 2 * SEED_VERTICES, 0.02, 30)
-        for _, trial in _leaders(distinct_polylines(found, SAME / 4), 6 if thorough else 3)
-    ]
+    leaders = _leaders(distinct_polylines(found, SAME / 4), 6 if thorough else 3)
+    found = _all_refined(rough, soil, [trial for _, trial in leaders], 2 * SEED_VERTICES, 0.02, 30)
     found = _leaders(distinct_polylines(found), 4)
     least = min((fs for fs, trial in found if not is_notch(trial)), default=math.inf)
     finished = [

@@ -47,6 +47,11 @@ def label_decades(axis: Any) -> None:
     axis.set_minor_formatter("")
 
 
+def load_matplotlib() -> None:
+    import matplotlib.backends.backend_svg
+    import matplotlib.figure  # noqa: F401
+
+
 def draw_files(picture: Picture) -> dict[str, bytes]:
     """A figure as files, by suffix."""
     import matplotlib

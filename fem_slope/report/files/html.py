@@ -2,22 +2,24 @@
 
 import base64
 from collections.abc import Sequence
+from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fem_slope.report.composing import compose
 from fem_slope.report.content import Picture, Report
-from fem_slope.report.figures.style import draw_files
+from fem_slope.report.figures.style import draw_files, load_matplotlib
 from fem_slope.report.files.formats import json_text
+from fem_slope.support.forking import together
 from fem_slope.support.result import Result
 from fem_slope.support.version import VERSION
 
 
 def render(report: Report, warnings: Sequence[str]) -> tuple[str, dict[str, bytes]]:
     """The page, and its figures as files by path."""
-    files, images = {}, {}
-    for picture in _pictures(report):
-        for suffix, content in draw_files(picture).items():
+    files, images, pictures = {}, {}, _pictures(report)
+    for picture, drawn in zip(pictures, _draw_all(pictures), strict=True):
+        for suffix, content in drawn.items():
             files[f"figures/{picture.name}.{suffix}"] = content
         images[picture.name] = _address(files[f"figures/{picture.name}.svg"])
     return _fill("report.html", report=report, warnings=warnings, images=images), files
@@ -26,6 +28,17 @@ def render(report: Report, warnings: Sequence[str]) -> tuple[str, dict[str, byte
 def notebook_view(result: Result) -> str:
     """The findings, the headline table and the warnings."""
     return _fill("findings.html", report=compose(result), warnings=result.warnings)
+
+
+def _draw_all(pictures: Sequence[Picture]) -> list[dict[str, bytes]]:
+    """On two cores, where that is possible."""
+    if len(pictures) < 2:
+        return list(map(draw_files, pictures))
+    load_matplotlib()
+    drawn: list[dict[str, bytes]] = [{}] * len(pictures)
+    halves = [partial(list, map(draw_files, pictures[first::2])) for first in (0, 1)]
+    drawn[0::2], drawn[1::2] = together(halves)
+    return drawn
 
 
 def _pictures(report: Report) -> list[Picture]:
