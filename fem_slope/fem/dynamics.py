@@ -180,6 +180,11 @@ class Dynamics:
             )
         return equilibrium.state
 
+    def economise(self) -> None:
+        """Once the slope is at rest, its static factors are only kept for some checks after the shaking."""
+        for statics in {self._statics, self._shaken}:
+            statics.economise(self._force)
+
     def tension_doubts(self, gravity: PointState, fs: float) -> list[str]:
         return tension_doubts(self._case, self._statics, self._force, gravity, fs, AT_REST)
 
@@ -285,7 +290,8 @@ class Dynamics:
 
     def _at_monitors(self, values: Floats) -> Floats:
         nodes, weights = self._monitors
-        return np.einsum("mk,mk...->m...", weights, _by_node(values)[nodes])
+        around = values.reshape(len(values) // 2, -1).take(nodes, axis=0)
+        return (weights[:, None] @ around).reshape(len(nodes), 2, *values.shape[1:])
 
     def _base_displacement(self, stepper: Stepper) -> Floats | float:
         return (

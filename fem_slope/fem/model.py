@@ -119,8 +119,8 @@ class Model:
         )
         return twin
 
-    @cached_property
-    def mass_basis(self) -> Any:
+    def finer_basis(self) -> Any:
+        """With six points in each triangle."""
         return skfem.Basis(self.grid, skfem.ElementTriP2(), intorder=4)
 
     def stiffness(self, scale: Floats | float = 1.0, bare: bool = False) -> sparse.csr_array:

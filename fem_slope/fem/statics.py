@@ -12,7 +12,7 @@ from fem_slope.fem.laws.strength import PointStrength
 from fem_slope.fem.members.limits import Holding
 from fem_slope.fem.model import Model, for_both_axes
 from fem_slope.fem.solver.elements import PointState, add_internal_force, strain_slowly
-from fem_slope.fem.solver.factor import factorise, solve
+from fem_slope.fem.solver.factor import compacted, factorise, solve
 from fem_slope.fem.solver.springs import add_spring_force, stretch_slowly
 from fem_slope.fem.solver.water import ShakenWater
 from fem_slope.support.arrays import Floats
@@ -23,6 +23,7 @@ RUNAWAY = 20.0  # displacement, over the elastic one, past which a slope that is
 STEADY = 4  # iterations in balance, after which a strength that follows the stress has caught up
 STRESSINGS, LOSS = 8, 0.005  # an anchor that has lost this share of its prestress is stressed again
 MOBILISED = 5.0  # times the stretch at which a member yields: a slope has not run away short of that
+LARGE_FACTOR = 100e6  # bytes
 MAX_ITERATIONS = 50_000  # reaching this is an error, never a verdict
 
 
@@ -56,6 +57,12 @@ class Statics:
         self.free[fixed] = 0
         stiffness = model.stiffness(bare=bare)
         self.factor = factorise(stiffness + water.stiffness(model) if water else stiffness, fixed)
+
+    def economise(self, force: Floats) -> None:
+        """Halve a large factor, if it still gives the displacement under this force to four digits. `settle`
+        loses nothing, since it iterates on the true out-of-balance force."""
+        if self.factor.blocks.nbytes > LARGE_FACTOR:
+            self.factor = compacted(self.factor, force[None], 1e-4)
 
     def elastic_displacement(self, force: Floats) -> Floats:
         displacement = np.array(force, dtype=float).ravel()

@@ -50,7 +50,7 @@ def yielding(case: Case, check: CrossCheck) -> Yielding | None:
 
 def sliding_mass_weights(model: Model, surface: SlipSurface) -> Floats:
     """Weights on the degrees of freedom that give the mean horizontal motion of the soil above a surface."""
-    basis = model.mass_basis
+    basis = model.finer_basis()
     x, y = np.asarray(basis.global_coordinates()) + model.origin[:, None, None]
     height = y - np.interp(x, surface.points[:, 0], surface.points[:, 1], left=np.inf, right=np.inf)
     if not (height > 0).any():  # a sliver of a mass: take the soil nearest to it

@@ -108,6 +108,7 @@ def bring_to_rest(case: Case, shaking: Shaking, law: MaterialLaw | None, slices:
                 starts[model] = Start(undrained.unbreakable(), ready, None, tracker)
             else:
                 starts[model] = Start(undrained, ready, law, tracker)
+        dynamics.economise()
         gauges = Gauges(case, dynamics.model) if is_site_study(case) else None
         aftermath = Aftermath(case, dynamics.model, sites) if may_flow(case) else None
     return AtRest(

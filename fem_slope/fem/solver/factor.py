@@ -151,14 +151,14 @@ def _fill(
     return True
 
 
-def compacted(factor: Factor, loads: Floats) -> Factor:
+def compacted(factor: Factor, loads: Floats, allowed: float = ROUNDING) -> Factor:
     """With L in single precision, since a solve waits on memory, unless that would spoil these solutions."""
     compact = factor._replace(blocks=factor.blocks.astype(np.float32))
     for each in loads:
         exact, rough = each.copy(), each.copy()
         solve(factor, exact)
         solve(compact, rough)
-        if not np.abs(rough - exact).max() <= ROUNDING * np.abs(exact).max():
+        if not np.abs(rough - exact).max() <= allowed * np.abs(exact).max():
             return factor
     return compact
 

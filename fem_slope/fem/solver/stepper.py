@@ -34,7 +34,8 @@ class Loading(NamedTuple):
     edge_force: Floats
 
     def midway_to(self, other: "Loading") -> "Loading":
-        return Loading(*(np.multiply(0.5, a + b, order="C") for a, b in zip(self, other, strict=True)))
+        ground, force = 0.5 * (self.ground + other.ground), 0.5 * (self.edge_force + other.edge_force)
+        return Loading(np.ascontiguousarray(ground), np.ascontiguousarray(force))
 
 
 def _scratch(model: Model, width: int) -> newmark.Scratch:

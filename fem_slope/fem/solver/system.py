@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
+from scipy.sparse.linalg import LinearOperator, cg
 
 from fem_slope.fem.boundary import Ties
 from fem_slope.fem.damping import Damping
@@ -72,21 +72,25 @@ class System:
     def scheme(self, dt: float) -> Scheme:
         """Factorised on first use."""
         if dt not in self._schemes:
-            model, (a, b, elastic_only, *_) = self.model, self.damping
+            model, (_, b, elastic_only, *_) = self.model, self.damping
             self.arms[dt], stiffening = Arms.of(self.damping, dt)
             rate = b / dt + self.smoothing
-            inertia = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * a / dt))
-            edges = 2 / dt * self.ties.dashpots + self.ties.springs
-            matrix = model.stiffness(stiffening * (1 + 2 * rate)) + inertia + edges
-            if self.water:
-                matrix += self.water.stiffness(model, dt) + 4 / dt**2 * self.water.pond.matrix(model.dofs)
-            factor = factorise(matrix, self.fixed)
+            factor = factorise(self._matrix(dt, stiffening * (1 + 2 * rate)), self.fixed)
             factor = compacted(factor, np.kron(self.structure.nodal_mass, np.eye(2)))
             tolerance = self._tolerance * G * float(np.linalg.norm(self.structure.nodal_mass))
             elements = model.with_moduli(model.elasticity.scaled(stiffening)).elements
             viscosity = Viscosity(rate, elastic_only, np.zeros(0))
             self._schemes[dt] = Scheme(dt, factor, elements, viscosity, tolerance)
         return self._schemes[dt]
+
+    def _matrix(self, dt: float, scale: Floats) -> sparse.csr_array:
+        """K + 2C/Δt + 4M/Δt², where `scale` times K is all that comes of the soil's stiffness."""
+        model, ties = self.model, self.ties
+        rest = for_both_axes(model.nodal_mass(4 / dt**2 + 2 * self.damping.mass / dt))
+        rest += 2 / dt * ties.dashpots + ties.springs
+        if self.water:
+            rest += self.water.stiffness(model, dt) + 4 / dt**2 * self.water.pond.matrix(model.dofs)
+        return model.stiffness(scale) + rest
 
     def batch_factor(self, dt: float) -> Factor:
         """The same numbers in double precision: a batch waits on arithmetic, not on memory."""
@@ -97,12 +101,13 @@ class System:
 
     def acceleration_from_rest(self, horizontal: float, vertical: float) -> Floats:
         """Newmark's method never forgets a wrong first acceleration: it would ring through the record."""
-        mass = for_both_axes(self.mass)
-        free = np.flatnonzero(self.structure.free * mass.diagonal())
-        if self.water:
-            mass += self.water.pond.matrix(self.model.dofs)
-        inertia = mass @ np.tile([-horizontal, -vertical], self.model.dofs // 2)
-        mass = mass[free][:, free]
-        acceleration = np.zeros(self.model.dofs)
-        acceleration[free] = cg(mass, inertia[free], rtol=1e-12, M=sparse.diags_array(1 / mass.diagonal()))[0]
-        return acceleration
+        dofs, diagonal = self.model.dofs, np.repeat(self.mass.diagonal(), 2)
+        pond = self.water.pond.matrix(dofs) if self.water else sparse.csr_array((dofs, dofs))
+        free = 1.0 * (self.structure.free * diagonal > 0)
+
+        def inertia(acceleration: Floats) -> Floats:
+            return free * ((self.mass @ acceleration.reshape(-1, 2)).ravel() + pond @ acceleration)
+
+        guess = sparse.diags_array(free / (diagonal + pond.diagonal() + 1 - free))
+        load = inertia(np.tile([-horizontal, -vertical], dofs // 2))
+        return cg(LinearOperator((dofs, dofs), inertia, dtype=float), load, rtol=1e-12, M=guess)[0]

@@ -15,6 +15,7 @@ from fem_slope.report.files.archive import FORMAT, pack, unpack
 from fem_slope.report.files.formats import json_text
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import why_unwritten
+from fem_slope.support.forking import together
 from fem_slope.support.progress import task
 from fem_slope.support.result import Result
 from fem_slope.support.version import VERSION
@@ -98,12 +99,16 @@ def _contents(result: Result) -> Iterator[tuple[str, str | bytes]]:
     from fem_slope.report.files.html import render
 
     report = compose(result)
-    page, figures = render(report, result.warnings)
-    yield "report.html", page
-    yield from figures.items()
-    for name, make in report.files.items():
-        yield name, make()
-    yield ARCHIVE, pack(result)
+
+    def pictured() -> dict[str, str | bytes]:
+        page, figures = render(report, result.warnings)
+        return {"report.html": page, **figures}
+
+    def tabled() -> dict[str, str | bytes]:
+        return {**{name: make() for name, make in report.files.items()}, ARCHIVE: pack(result)}
+
+    for files in together([pictured, tabled]):
+        yield from files.items()
     yield SUMMARY, summary_text(result) + "\n"
 
 
