@@ -22,7 +22,6 @@ _UNUSED_PASSES = {
     "MakeFunctionToJitFunction",
     "FindLiterallyCalls",
     "LiteralUnroll",
-    "LiteralPropagationSubPipelinePass",
     "InlineOverloads",
     "NopythonRewrites",
 }

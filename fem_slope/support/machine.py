@@ -22,7 +22,7 @@ def on_all_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list
         return list(pool.map(work, items))
 
 
-def in_parts(work: Callable[[slice], None], count: int, least: int = 8) -> None:
-    """Share rows among threads, at least so many each."""
-    parts = max(1, min(cores(), count // least))
+def in_parts(work: Callable[[slice], None], count: int, most: int) -> None:
+    """Share `count` rows evenly, in at `most` so many parts."""
+    parts = max(most, 1)
     on_all_cores(work, [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)])

@@ -14,8 +14,8 @@ from fem_slope.fem.solver.elements import PointState
 from fem_slope.ground.cyclic import overburden_factor
 from fem_slope.ground.properties import sample_of
 from fem_slope.ground.strength.asking import cyclic_resistance, line_of
-from fem_slope.support.arrays import Floats, Structs, struct
-from fem_slope.support.compiled import LEAN, kernel
+from fem_slope.support.arrays import Floats, Ints, Structs, struct
+from fem_slope.support.compiled import LEAN, Repeated, kernel
 
 HALF_CYCLES, SHAPE = 30, 1.4
 LEAST_STRESS = 1.0  # kPa
@@ -30,11 +30,14 @@ TALLY = struct("at_rest scale b faint peak due closed shown")
 class BuildUp:
     """Of one response or a batch, which starts from `at_rest`."""
 
-    def __init__(self, strength: PointStrength, at_rest: PointState) -> None:
+    def __init__(self, strength: PointStrength, at_rest: PointState, watched: Ints | None = None) -> None:
+        """It flags in `watched` each element that it weakens."""
         assert strength.liquefiable is not None
         self._loose, self._lines = strength.liquefiable, [_lanes(each) for each in strength.now[:4]]
         self.excess = np.zeros(at_rest.plastic_strain.shape)
         """ru at every point."""
+        self._watched = np.zeros(len(self.excess), np.uint8) if watched is None else watched
+        self._count = Repeated(_count)
         stress = at_rest.stress.reshape(len(self.excess), 4, -1)[self._loose.points]
         vertical = np.maximum(-stress[:, 1], LEAST_STRESS)
         crr, b, c_sigma = cyclic_resistance(self._loose.soils, self._loose.sites)
@@ -45,7 +48,8 @@ class BuildUp:
 
     def count(self, state: PointState) -> None:
         """After each step. It weakens the strength that it was made with, unless that is unbreakable."""
-        _count(self._loose, self._tallies, _lanes(state.stress), _lanes(self.excess), *self._lines)
+        stress = np.ascontiguousarray(_lanes(state.stress), float)
+        self._count(self._loose, self._tallies, stress, _lanes(self.excess), self._watched, *self._lines)
 
 
 def _lanes(values: Floats) -> Floats:
@@ -58,6 +62,7 @@ def _count(
     tallies: Structs,
     stress: Floats,
     excess: Floats,
+    watched: Ints,
     cohesion: Floats,
     sin_friction: Floats,
     cos_friction: Floats,
@@ -87,6 +92,7 @@ def _count(
                 line = line_of(sample_of(loose.soils, lane), loose.sites[row], 0.0, 0.0, ru)
                 lines = cohesion, sin_friction, cos_friction, sin_dilation
                 give_line(lines, point, lane, line, loose.tan_dilation[row], 1.0)
+                watched[point // 3] = 1
 
 
 @kernel(forceinline=True, **LEAN)

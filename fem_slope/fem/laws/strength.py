@@ -134,11 +134,6 @@ class PointStrength:
         now = self.now._replace(cohesion=np.full_like(self.now.cohesion, np.inf), tensile=None)
         return PointStrength(now, None, self.liquefiable, self.members.unbreakable())
 
-    def unsteady_elements(self) -> Ints:
-        """Those whose strength may change from one step to the next."""
-        points = [each.points for each in (self.changing, self.liquefiable) if each]
-        return np.unique(np.concatenate([np.zeros(0, np.int64), *points]) // 3)
-
     def follow(self, state: PointState, excess: Floats | None = None) -> None:
         """`excess` is ru at every point, if a shaking has built any up."""
         if self.changing is not None:

@@ -24,6 +24,8 @@ from fem_slope.fem.solver.lanes import (
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
 
+JOLTS = 3.0  # a spring that gives way hands its load to the next at once, so springs are watched from farther
+
 
 @bundle
 class Springs(NamedTuple):
@@ -90,7 +92,7 @@ def stretch(
             _spread(springs, spring, relief, effects.shed)
             add(effects.work, 0, (0.5 / stiffness) * (was + now) * relief)
         size, gain = larger(new, 0.0 - new), larger(trial - old, old - trial)
-        reach = NEAR_GAINS * gain + NEAR_SHARE * size
+        reach = JOLTS * (NEAR_GAINS * gain + NEAR_SHARE * size)
         effects.near[spring] = sheds | anywhere(reach > smaller(most - size, new - least))
         any_yields |= sheds
     return any_yields

@@ -81,8 +81,10 @@ class Stepper:
             Smoothing(system.model.elements, self.motion, system.smoothing) if system.smoothing else None
         )
         self.water = system.water and MovingWater(system.water, system.model.elements, self.motion)
-        self.build_up = strength.liquefiable and BuildUp(self.strength, self.state)
-        self._unsteady = strength.unsteady_elements()
+        self.build_up = strength.liquefiable and BuildUp(
+            self.strength, self.state, self._scratch.watch.elements.watched
+        )
+        self._unsteady = None if strength.changing is None else np.unique(strength.changing.points // 3)
         self.solves = self.cuts = 0
         self.strayed = np.zeros(width, dtype=bool)
         """The samples of a batch that needed a step cut. Their results are void: solve them alone."""
@@ -181,6 +183,6 @@ class Stepper:
         if self.build_up:
             self.build_up.count(self.state)
         self.strength.follow(self.state, self.build_up.excess if self.build_up else None)
-        if len(self._unsteady):
+        if self._unsteady is not None:  # their slack was measured against the strength before
             scratch.of_soil.slack[self._unsteady] = 0
         self.loading = loading

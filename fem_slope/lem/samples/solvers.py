@@ -22,7 +22,7 @@ from fem_slope.lem.search.general_search import (
 from fem_slope.lem.search.seams import turned_bedding_seeds
 from fem_slope.lem.search.slip_field import build_field
 from fem_slope.support.arrays import Floats, Ints, Structs
-from fem_slope.support.machine import in_parts
+from fem_slope.support.machine import cores, in_parts
 
 FIELD_LINES = 22
 POOL_VERTICES = 12
@@ -39,7 +39,7 @@ def solve_fixed(shape: Shape, zones: Ints, batch: Properties) -> tuple[Floats, I
             own.face.problem, batch.rows(rows), own.lay(), own.arc, zones, fs[rows], verdicts[rows]
         )
 
-    in_parts(work, len(fs), least=200)
+    in_parts(work, len(fs), min(cores(), len(fs) // 200))
     return fs, verdicts
 
 
@@ -59,7 +59,7 @@ class SampleSearch:
             for pilot in range(rows.start, rows.stop):
                 minima[pilot] = rough_minima(face, grid, pilots.rows(pilot))
 
-        in_parts(work, len(minima))
+        in_parts(work, len(minima), min(cores(), len(minima) // 8))
         others = distinct([minimum for found in minima for minimum in found], 0.035)
         self.pool = np.array([trial for _, trial in at_mean.circles + others]).reshape(-1, 3)
         self.seeds = self._general_seeds(at_mean, pilots, minima) if general and len(self.pool) else None
@@ -101,7 +101,7 @@ class SampleSearch:
                 on_own_polylines(shaping(self.face).for_trials().problem, fine, soils, seeds, part)
 
         if len(self.pool):
-            in_parts(work, count)
+            in_parts(work, count, min(cores(), count // 8))
         return found
 
     def points(self, found: Outcomes, sample: int) -> Floats:

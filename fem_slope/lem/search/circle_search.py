@@ -15,7 +15,7 @@ from fem_slope.lem.search.circles import assess_circles, polish_circle
 from fem_slope.lem.search.past_members import from_heads, gaps, tips
 from fem_slope.slip.features import LARGE, steep_stretches
 from fem_slope.support.arrays import Floats, Ints
-from fem_slope.support.machine import in_parts
+from fem_slope.support.machine import cores, in_parts
 
 STATIONS, STATIONS_IN_A_RANGE = 44, 9
 BULGES = np.array([0.04, 0.12, 0.24, 0.38, 0.52, 0.68, 0.84, 0.98])
@@ -197,7 +197,7 @@ def scan(problem: Problem, soil: Properties, trials: Floats) -> tuple[Floats, In
     def work(rows: slice) -> None:
         assess_circles(problem.with_own_scratch(), soil, trials[rows], fs[rows], verdicts[rows])
 
-    in_parts(work, len(trials), least=2000)
+    in_parts(work, len(trials), min(cores(), len(trials) // 2000))
     return fs, verdicts
 
 
