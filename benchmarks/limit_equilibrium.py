@@ -25,11 +25,7 @@ def timed(analyse):
     return result, statistics.median(seconds)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--peers", metavar="PYTHON", help="the Python that has pyslope and xslope")
-    parser.add_argument("--searches-only", action="store_true", help="leave out strength reduction")
-    options = parser.parse_args()
+def compare(peers, searches_only=False):
     case = fem_slope.load_case(shipped("published") / "acads-1a.toml")
     meshed = case.updated({"mesh.size": MESH_SIZE})
     jobs = [
@@ -42,18 +38,22 @@ def main():
         ),
         ("Strength reduction", lambda: fem_slope.strength_reduction(meshed), "xslope_strength_reduction", 20),
     ]
-    for title, analyse, peer, target in jobs[: 2 if options.searches_only else 3]:
+    for title, analyse, peer, target in jobs[: 2 if searches_only else 3]:
         result, seconds = timed(analyse)
         elements = result.summary().get("mesh", {}).get("elements")
         print(
             f"{title}: Fs {result.fs:.4f} in {seconds:.3f} s" + (f", {elements} elements" if elements else "")
         )
-        if options.peers:
-            theirs = run_peer(options.peers, peer)
+        if peers:
+            theirs = run_peer(peers, peer)
             elements = f", {theirs['elements']} elements" if "elements" in theirs else ""
             print(f"  {peer.split('_')[0]}: Fs {theirs['fs']:.4f} in {theirs['seconds']:.2f} s{elements}")
             print(f"  {theirs['seconds'] / seconds:.0f} times faster (target {target})", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--peers", metavar="PYTHON", help="the Python that has pyslope and xslope")
+    parser.add_argument("--searches-only", action="store_true", help="leave out strength reduction")
+    options = parser.parse_args()
+    compare(options.peers, options.searches_only)

@@ -9,7 +9,8 @@ import argparse
 import time
 
 import numpy as np
-from speed import EXAMPLE, command, in_opensees
+from releases import command
+from speed import EXAMPLE, in_opensees
 from threadpoolctl import threadpool_limits
 
 import fem_slope
@@ -74,7 +75,7 @@ if __name__ == "__main__":
                 f"Curves in {label}: a hysteretic step takes {1e3 * hysteretic:.2f} ms and {solves[1]:.1f} "
                 f"solves, {hysteretic / plain:.2f} Mohr-Coulomb steps (target 3)"
             )
-            (elastic, _), (linear, _) = (process(changes, each) for each in ("elastic", "equivalent-linear"))
+            elastic, linear = (process(changes, each).seconds for each in ("elastic", "equivalent-linear"))
             print(f"  equivalent-linear run: {linear:.0f} s, {linear / elastic:.1f} elastic ones (target 10)")
             print(
                 "  hysteretic run: {:.0f} s, {:.0f} MB (target 1,000)".format(*process(changes, "hysteretic"))

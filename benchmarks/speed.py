@@ -1,67 +1,31 @@
-"""The speed of fem-slope run, beside OpenSeesPy on the same mesh and record.
+"""The speed of this checkout beside the first release, on that release's examples, and beside other programs.
 
     python benchmarks/speed.py --peers peers/bin/python [PART...]
 
-The parts are step, process, start, scaling and limit. All run by default, in a quarter of an hour.
-Linux or macOS.
+The parts are samples, step, example, start, large, limit and others. All run by default, in half an hour. It
+needs the project's git history and two idle cores, on Linux or macOS.
 """
 
 import argparse
 import json
-import os
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from functools import cache
 from pathlib import Path
 
+import limit_equilibrium
+import machine_limit
 import numpy as np
+from releases import ROOT, Release, in_turn, report
 from threadpoolctl import threadpool_limits
 
 import fem_slope
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.laws.strength import mean_strength
-from fem_slope.fem.solver import newmark
-from fem_slope.fem.solver.elements import update_stress
-from fem_slope.fem.solver.factor import solve
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.motion.shaking import build_shaking
-from fem_slope.support.files import shipped
 
-HERE = Path(__file__).parent
-EXAMPLE, CIRCLE = (HERE.parent / "examples" / f"{name}.toml" for name in ("colluvium", "colluvium-circle"))
-
-
-@cache
-def prepared(size):
-    case = fem_slope.load_case(CIRCLE, {"mesh.size": size})
-    dynamics = Dynamics(case, triangulate(case, size))
-    strength = mean_strength(case, dynamics.model)
-    dynamics.system.scheme(0.01)
-    return case, dynamics, strength, dynamics.gravity(strength)
-
-
-def march(size, duration=15, elastic=False):
-    """Seconds a step, the last state, and the crest's history."""
-    case, dynamics, strength, gravity = prepared(size)
-    if elastic:
-        strength = strength.unbreakable()
-    shaking = build_shaking(case.updated({"motion.duration": duration}).motion)
-    crest = []
-    for step, stepper in enumerate(dynamics.steps(strength, gravity, shaking)):
-        crest.append(dynamics.monitor_displacement(stepper)[0, 0])
-        if step == 1:
-            start = time.perf_counter()
-    return (time.perf_counter() - start) / (step - 1), stepper, np.array(crest)
-
-
-@cache
-def opensees(python):
-    """The whole record. Returns seconds a step, and the crest's history."""
-    case, dynamics, *_ = prepared(2.0)
-    return in_opensees(python, case, dynamics, build_shaking(fem_slope.load_case(EXAMPLE).motion))
+HERE, EXAMPLE = Path(__file__).parent, ROOT / "examples" / "colluvium.toml"
 
 
 def in_opensees(python, case, dynamics, shaking, **more):
@@ -90,175 +54,113 @@ def in_opensees(python, case, dynamics, shaking, **more):
     return outcome["step"], np.array(outcome["history"])
 
 
-def command(*arguments, **environment):
-    """Seconds and peak MB of a whole fem-slope process."""
-    # A forked child starts at its parent's peak memory, so a small process stands between.
-    watcher = (
-        "import resource, subprocess, sys, time; start = time.perf_counter();"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        words = [sys.executable, "-c", watcher, sys.executable, "-m", "fem_slope", *map(str, arguments)]
-        seconds, peak = map(
-            float, subprocess.check_output(words, cwd=folder, env=os.environ | environment).split()
+class Comparison:
+    def __init__(self, folder, peers):
+        self.folder, self.peers = folder, peers
+        self.releases = first, _ = Release.first(folder), Release(ROOT, folder / "cache")
+        self.slope, self.study = (
+            first.source / "examples" / f"colluvium{end}.toml" for end in ("", "-exceedance")
         )
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+        self.ours = {}
 
+    def commands(self, *words, rounds):
+        return in_turn(self.releases, lambda release: release.command(*words), rounds)
 
-def warm(*arguments, repeats=3):
-    command(*arguments)
-    return tuple(map(statistics.median, zip(*(command(*arguments) for _ in range(repeats)), strict=True)))
+    def probes(self, *words, rounds):
+        return in_turn(self.releases, lambda release: release.probe(*words), rounds)
 
+    def warm(self):
+        self.commands("run", self.slope, "--set=motion.duration=1", rounds=1)
 
-def step(peers):
-    runs = [march(2.0) for _ in range(3)]
-    seconds, stepper = statistics.median(run[0] for run in runs), runs[0][1]
-    linear, _, crest = march(2.0, elastic=True)
-    print(
-        f"Elasto-plastic step: {1e3 * seconds:.2f} ms, "
-        f"{stepper.solves / 1500:.2f} solves; elastic: {1e3 * linear:.2f} ms"
-    )
-    if peers:
-        theirs, history = opensees(peers)
-        gap = np.abs(history[: len(crest)] - crest).max() / np.abs(crest).max()
-        print(
-            f"OpenSees linear step: {1e3 * theirs:.1f} ms; its crest is within {gap:.2%} of our elastic one"
+    def samples(self):
+        self.commands(
+            "study", self.study, "--set=study.samples=8", "--set=motion.duration=1", "--workers=1", rounds=1
         )
-        print(f"  {theirs / seconds:.1f} times faster (target 12, aim 30)")
+        report("A re-solved sample", self.probes("samples", self.study, 128, rounds=2), "s", 0.5, float)
+        studies = self.commands("study", self.study, "--set=study.samples=512", rounds=2)
+        report("A study of 512", studies, "s", 0.55)
+        few = self.releases[1].command("study", self.study, "--set=study.samples=64")
+        print(f"  its largest process: {studies[1][0].megabytes:.0f} MB; for 64, {few.megabytes:.0f} MB")
 
+    def step(self):
+        pairs = self.probes("steps", self.slope, 15, 2.0, rounds=5)
+        self.ours["step"] = report("An elasto-plastic step", pairs, "ms", 0.71, lambda each: each[0]["ms"])
+        (then,), (now,) = (side[0] for side in pairs)
+        print(f"  {now['solves']:.2f} solves; the crests end {abs(now['crest'] - then['crest']):.0e} m apart")
 
-def process(peers):
-    seconds, peak = warm("run", EXAMPLE)
-    print(f"The whole example: {seconds:.1f} s, {peak:.0f} MB (target 700)")
-    if peers:
-        theirs, history = opensees(peers)
-        total = theirs * (len(history) - 1)
-        print(f"  1/{total / seconds:.1f} of OpenSees's {total:.0f} s (target 1/8)")
+    def example(self):
+        self.warm()
+        pairs = self.commands("run", self.slope, rounds=5)
+        self.ours["example"] = report("The whole example", pairs, "s", 0.65)
+        report("  its memory", pairs, "MB", "500 MB", lambda each: each.megabytes)
 
+    def start(self):
+        self.warm()  # so that Python has compiled the source
 
-def start(_):
-    short = ("run", EXAMPLE, "--set", "motion.duration=1")
-    with tempfile.TemporaryDirectory() as empty:
-        cold = command(*short, NUMBA_CACHE_DIR=empty)[0]
-        print(
-            "Compiling on the first run: "
-            f"{cold - command(*short, NUMBA_CACHE_DIR=empty)[0]:.0f} s (target 45)"
-        )
-    print(f"--help: {warm('--help')[0]:.2f} s (target 0.3)")
-    print(f"lem search: {warm('lem', shipped('published') / 'acads-1a.toml')[0]:.2f} s (target 2)")
+        def on_empty_cache(*commands):
+            def measure(release):
+                with tempfile.TemporaryDirectory() as cache:
+                    return [release._replace(cache=cache).command(each, self.slope) for each in commands]
 
+            return in_turn(self.releases, measure, 2)
 
-def scaling(_):
-    sizes = 2.0, 0.615
-    # In turn, so that a drift in the machine's speed falls on both.
-    seconds = np.median([[march(size, 6)[0] for size in sizes] for _ in range(3)], axis=0)
-    counts = [len(prepared(size)[1].model.mesh.triangles) for size in sizes]
-    print(
-        f"{counts[1] / counts[0]:.1f} times the elements: "
-        f"{seconds[1] / seconds[0]:.1f} times the step (target 20)"
-    )
-    prepared.cache_clear()
-    record, runs = build_shaking(fem_slope.load_case(CIRCLE).motion), []
-    with tempfile.TemporaryDirectory() as folder:
-        for repeats in (1, 10):
-            values = np.tile([record.horizontal, record.vertical], repeats).T
-            np.savetxt(Path(folder, "h.txt"), values[:, 0])
-            np.savetxt(Path(folder, "v.txt"), values[:, 1])
-            sources = [
-                f"{{ file = '{Path(folder, name)}', units = 'g', dt = 0.01 }}" for name in ("h.txt", "v.txt")
-            ]
-            runs.append(
-                command(
-                    "run",
-                    EXAMPLE,
-                    "--set",
-                    f"motion={{ horizontal = {sources[0]}, vertical = {sources[1]} }}",
-                )
+        pairs = on_empty_cache("lem", "run")
+        report("A first lem", pairs, "s", 0.6, lambda each: each[0].seconds)
+        report("  and a first run after it", pairs, "s", None, lambda each: each[1].seconds)
+        report("A first run", on_empty_cache("run"), "s", 0.6, lambda each: each[0].seconds)
+        for case in (self.slope, self.releases[0].source / "fem_slope" / "published" / "acads-1a.toml"):
+            self.commands("lem", case, rounds=1)
+            report(f"A warm lem of {case.stem}", self.commands("lem", case, rounds=9), "s", 0.7)
+        report("--help", self.commands("--help", rounds=9), "s", None)
+
+    def large(self):
+        self.warm()
+        pairs = self.commands("run", self.slope, "--set=mesh.size=0.305", "--set=motion.duration=3", rounds=1)
+        report("100,000 triangles, 300 steps of both responses", pairs, "s", 0.5)
+        report("  their memory", pairs, "MB", 0.5, lambda each: each.megabytes)
+        for label, ((small, big),) in zip(
+            ("then", "now"), self.probes("steps", self.slope, 6, 2.0, 0.615, rounds=1), strict=True
+        ):
+            print(
+                f"{big['triangles'] / small['triangles']:.1f} times the elements, {label}: "
+                f"{big['ms'] / small['ms']:.1f} times the step, target 14 ({small['ms']:.2f} ms in "
+                f"{small['solves']:.1f} solves; {big['ms']:.1f} ms in {big['solves']:.1f})"
             )
-    (short, low), (long, high) = runs
-    print(
-        f"10 times the record: {long / short:.1f} times the time (target 11), {low:.0f} MB to {high:.0f} MB"
-    )
-    seconds, peak = command("run", EXAMPLE, "--set", "mesh.size=0.305", "--set", "motion.duration=3")
-    print(f"100,000 triangles, 300 steps of both responses: {seconds:.0f} s, {peak:.0f} MB")
 
+    def limit(self):
+        machine_limit.main()
 
-def fastest(job):
-    times = []
-    for _ in range(200):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def limit(_):
-    seconds, stepper, _ = march(2.0)
-    solves, system = stepper.solves / 1500, stepper.system
-    structure, scheme, scratch = system.structure, system.scheme(0.01), stepper._scratch
-
-    def size(*groups):
-        return sum(array.nbytes for group in groups for array in group)
-
-    # Each array is counted once for each pass that must read or write it.
-    each_solve = size(
-        scheme.factor,
-        scheme.factor,
-        structure.elements,
-        stepper.strength.now,
-        stepper.state,
-        stepper.state,
-        scratch,
-    )
-    each_step = size(
-        structure.elements,
-        stepper.state,
-        structure.mass,
-        [structure.mass_damping],
-        stepper.motion,
-        stepper.motion,
-    )
-    moved = solves * each_solve + each_step
-    block = np.ones(size(scheme.factor, structure.elements, structure.mass) // 8)
-    bandwidth = block.nbytes / fastest(lambda: block @ block)
-    print(
-        f"A step moves {moved / 1e6:.0f} MB; "
-        f"one core reads {bandwidth / 1e9:.0f} GB/s from a block of the model's size"
-    )
-    print(
-        f"  limit {1e3 * moved / bandwidth:.2f} ms; "
-        f"the step takes {seconds * bandwidth / moved:.1f} times that"
-    )
-    vector, forcing = np.empty_like(scratch.shed), newmark.Forcing(*stepper.loading)
-    arguments = (
-        scheme.viscosity,
-        scratch.movement,
-        scratch.relaxation,
-        stepper.state,
-        stepper._next,
-        scratch.shed,
-        scratch.outcome,
-    )
-    parts = {
-        "solves": solves * fastest(lambda: (vector.fill(1), solve(scheme.factor, vector))),
-        "stress updates": solves
-        * fastest(lambda: update_stress(structure.elements, stepper.strength.now, None, *arguments)),
-        "commit": fastest(
-            lambda: newmark.commit(structure, 0.01, forcing, stepper.motion, stepper.state.stress, scratch)
-        ),
-    }
-    parts["the rest"] = seconds - sum(parts.values())
-    print("  " + ", ".join(f"{name} {part / seconds:.0%}" for name, part in parts.items()))
+    def others(self):
+        """OpenSees on the same mesh and record; pyslope and xslope on a published slope."""
+        if self.peers:
+            case = fem_slope.load_case(self.slope)
+            dynamics, shaking = Dynamics(case, triangulate(case, case.mesh.size)), build_shaking(case.motion)
+            strength = mean_strength(case, dynamics.model)
+            run = dynamics.steps(strength.unbreakable(), dynamics.gravity(strength), shaking)
+            crest = np.array([dynamics.monitor_displacement(stepper)[0, 0] for stepper in run])
+            step, history = in_opensees(self.peers, case, dynamics, shaking)
+            gap, whole = np.abs(history - crest).max() / np.abs(crest).max(), step * (len(crest) - 1)
+            print(
+                f"OpenSees's linear step: {1e3 * step:.1f} ms, {whole:.0f} s in all; crests {gap:.2%} apart"
+            )
+            for name, theirs in (("step", 1e3 * step), ("example", whole)):
+                if name in self.ours:
+                    print(f"  {theirs / self.ours[name]:.0f} times our {name}")
+        limit_equilibrium.compare(self.peers)
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (step, process, start, scaling, limit)}
+    PARTS = ("samples", "step", "example", "start", "large", "limit", "others")
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--peers", metavar="PYTHON", help="the Python that has openseespy")
+    parser.add_argument(
+        "--peers", metavar="PYTHON", help="the Python that has openseespy, pyslope and xslope"
+    )
     parser.add_argument("parts", nargs="*", metavar="PART")
     options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no part is named {unknown.pop()}; choose from {', '.join(PARTS)}")
     sys.stdout.reconfigure(line_buffering=True)
-    with threadpool_limits(1):
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        comparison = Comparison(Path(folder), options.peers)
         for name in options.parts or PARTS:
-            PARTS[name](options.peers)
+            getattr(comparison, name)()

@@ -45,7 +45,7 @@ class Assembler:
         return sparse.bsr_array((blocks, self._column, self._start), (2 * self._count,) * 2).tocsr()
 
     def _summed(self, by_element: Floats) -> Floats:
-        return np.bincount(self._places, by_element.ravel(), len(self._column))
+        return np.bincount(self._places, by_element.ravel(), len(self._column)).astype(float, copy=False)
 
 
 def shape_gradients(basis: Any) -> Floats:

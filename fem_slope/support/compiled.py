@@ -37,7 +37,7 @@ def kernel(function: Any = None, /, shared: bool = False, **options: Any) -> Any
     several call.
     """
     if function is None:
-        return lambda function: kernel(function, shared=shared, **options)
+        return partial(kernel, shared=shared, **options)
     if numba.config.DISABLE_JIT:
         return function
     options = _DEFAULTS | options | {"nopython": True, "no_cfunc_wrapper": True}

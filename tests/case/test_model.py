@@ -94,3 +94,8 @@ def test_a_vertex_typed_to_the_millimetre_joins_the_edge_that_it_misses(slope):
         }
     )
     assert case.section.area == pytest.approx(600 + 183.3, abs=0.1)
+
+
+def test_the_schema_describes_each_key_by_the_text_under_it():
+    keys = Case.model_json_schema()["$defs"]["Seepage"]["properties"]
+    assert keys["size"]["description"].startswith("Element size in m, before the free surface")

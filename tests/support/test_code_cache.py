@@ -87,3 +87,15 @@ def test_a_kernel_that_has_moved_is_compiled_again(start, tmp_path):
     (tmp_path / "inner").mkdir()
     (tmp_path / "kernels.py").rename(tmp_path / "inner" / "kernels.py")
     assert printed(start(BOTH.replace("from kernels", "from inner.kernels"))) == "2 2.5 0"
+
+
+def test_a_stored_kernel_brings_the_shared_one_that_it_calls(start, tmp_path):
+    """Whichever process compiled that, and even if its own file is gone."""
+    shared = KERNELS.replace("@kernel\ndef halve", "@kernel(shared=True)\ndef halve")
+    (tmp_path / "kernels.py").write_text(shared + "\n@kernel\ndef eighth(x):\n    return quarter(halve(x))\n")
+    assert printed(start(BOTH)) == "2 2.5 0"
+    for path in (tmp_path / "cache").rglob("halve*.nbc"):
+        path.unlink()
+    assert printed(start("from kernels import *; print(eighth(20.0))")) == "2.5"
+    everything = "from kernels import *; print(eighth(20.0), halve(3.0), halve(3), eighth(20));"
+    assert printed(start(everything + BOTH)) == "2.5 1.5 1 2\n2 2.5 2"

@@ -94,7 +94,7 @@ def by_element(stress: Floats, extra_rows: int = 0, together: int = WIDTH) -> Fl
     """
     together = 1 if len(stress) % together else together
     history = np.empty((len(stress) // together, stress.shape[1] // 12, 9 + extra_rows, together), np.float32)
-    _transpose(stress.ravel(), *history.shape[1:], history.ravel())
+    _transpose(stress.ravel(), history.shape[1], 9 + extra_rows, together, history.ravel())
     return history
 
 

@@ -23,7 +23,7 @@ class Split(NamedTuple):
     watched: Ints  # 1 or 0 for each
     near: Ints  # whether each came near to yielding, when it was last strained
     lists: Ints  # the numbers of the watched ones, and from its middle on, those of the rest
-    count: Ints  # one number: how many are watched
+    size: Ints  # one number: how many are watched
 
     @classmethod
     def of(cls, count: int) -> "Split":
@@ -44,12 +44,12 @@ class Watch(NamedTuple):
 
 @kernel(inline="always")
 def watched(split: Split) -> Ints:
-    return split.lists[: load(split.count, 0)]
+    return split.lists[: load(split.size, 0)]
 
 
 @kernel(inline="always")
 def unwatched(split: Split) -> Ints:
-    return split.lists[len(split.watched) : len(split.lists) - load(split.count, 0)]
+    return split.lists[len(split.watched) : len(split.lists) - load(split.size, 0)]
 
 
 @hot
@@ -90,4 +90,4 @@ def _list(split: Split) -> None:
         flag = load(flags, number)
         lists[count if flag else len(flags) + number - count] = number
         count += flag
-    split.count[0] = count
+    split.size[0] = count

@@ -33,12 +33,15 @@ def notebook_view(result: Result) -> str:
 def _draw_all(pictures: Sequence[Picture]) -> list[dict[str, bytes]]:
     """On two cores, where that is possible."""
     if len(pictures) < 2:
-        return list(map(draw_files, pictures))
+        return _draw_each(pictures)
     load_matplotlib()
     drawn: list[dict[str, bytes]] = [{}] * len(pictures)
-    halves = [partial(list, map(draw_files, pictures[first::2])) for first in (0, 1)]
-    drawn[0::2], drawn[1::2] = together(halves)
+    drawn[0::2], drawn[1::2] = together([partial(_draw_each, pictures[first::2]) for first in (0, 1)])
     return drawn
+
+
+def _draw_each(pictures: Sequence[Picture]) -> list[dict[str, bytes]]:
+    return list(map(draw_files, pictures))
 
 
 def _pictures(report: Report) -> list[Picture]:

@@ -69,12 +69,13 @@ def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward
     assert totals.driving[0] == pytest.approx(driving, rel=1e-3)
 
 
-def test_the_scan_of_many_instants_matches_one_at_a_time(searched):
+@pytest.mark.parametrize("count", [19, 16], ids=["one by one", "in groups"])
+def test_the_scan_of_many_instants_matches_one_at_a_time(searched, count):
     case, model, pool = searched
-    noise = np.random.default_rng(0).normal(0, 20, (19, len(model.points), 4))
+    noise = np.random.default_rng(0).normal(0, 20, (count, len(model.points), 4))
     noise[..., :2] -= 100  # so that no surface is pulled open
-    stress = (field(model.points) + noise).reshape(19, -1).astype(np.float32)
-    surfaces, instants = np.indices((len(pool.face), 19)).reshape(2, -1)
+    stress = (field(model.points) + noise).reshape(count, -1).astype(np.float32)
+    surfaces, instants = np.indices((len(pool.face), count)).reshape(2, -1)
     totals = resultants(pool.pieces, model.mesh.material, 2, stress, surfaces, instants)
     cohesion, friction = np.transpose(
         [(each.mean("cohesion"), each.tan_friction) for each in case.materials.values()]
