@@ -5,13 +5,11 @@ from contextlib import ExitStack, suppress
 from functools import cached_property, partial
 from typing import Any, TypeVar, overload
 
-import numba
 from numba import types
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 
 from fem_slope.support.code_cache import CodeCache
-from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.forking import can_fork, together
 from fem_slope.support.linking import Pipeline
 from fem_slope.support.progress import setting_up, task
@@ -38,11 +36,10 @@ def kernel(function: Any = None, /, shared: bool = False, **options: Any) -> Any
     """
     if function is None:
         return partial(kernel, shared=shared, **options)
-    if numba.config.DISABLE_JIT:
-        return function
     options = _DEFAULTS | options | {"nopython": True, "no_cfunc_wrapper": True}
     compiled = (_Kernel if shared else _CopiedKernel)(function, {}, options, Pipeline)
-    compiled._cache = CodeCache(function)
+    if not function.__closure__:  # whose source does not say what it does
+        compiled._cache = CodeCache(function)
     return compiled
 
 
@@ -62,7 +59,7 @@ def rehearse(jobs: Sequence[Callable[[], Any]]) -> None:
     """Run some jobs side by side, for the code that they leave in the cache."""
 
     def attempt(job: Callable[[], Any]) -> None:
-        with suppress(InputError, ConvergenceError):  # the real work will say so, if it fails too
+        with suppress(Exception):  # the real work will say so, if it fails too
             job()
 
     with task(COMPILING), setting_up():

@@ -2,6 +2,8 @@ import pickle
 
 import pytest
 
+from fem_slope import Case
+
 BOX = [[0, 0], [40, 0], [40, 5], [0, 5]]
 
 
@@ -97,5 +99,5 @@ def test_a_vertex_typed_to_the_millimetre_joins_the_edge_that_it_misses(slope):
 
 
 def test_the_schema_describes_each_key_by_the_text_under_it():
-    keys = Case.model_json_schema()["$defs"]["Seepage"]["properties"]
+    keys = Case.model_json_schema()["$defs"]["SeepageSettings"]["properties"]
     assert keys["size"]["description"].startswith("Element size in m, before the free surface")

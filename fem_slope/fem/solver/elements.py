@@ -1,4 +1,4 @@
-"""Loops over the elements: strain, stress and nodal force.
+"""Loops over the elements: stress, yielding and nodal force.
 
 Point ``3 * element + k`` is an element's quadrature point nearest its corner k. Stress arrays hold four
 values a point, in the order of ``Stress``.

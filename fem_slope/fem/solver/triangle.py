@@ -1,4 +1,4 @@
-"""Strain, force and momentum in one six-node triangle with straight sides.
+"""Strain, force and mass in one six-node triangle with straight sides.
 
 Nodes 0 to 2 are its corners, and 3 to 5 the middles of sides 01, 12 and 02. With ξ and η the barycentric
 coordinates of corners 1 and 2, a field has constant second derivatives. So its slopes at the three points
