@@ -114,9 +114,6 @@ class MachineCode(_Library):
         self._ensure_finalized()
         return self._codegen._engine.get_function_address(name)
 
-    def serialize_using_object_code(self) -> list[bytes]:
-        return self.objects
-
     @classmethod
     def loaded(cls, codegen: Any, objects: list[bytes]) -> "MachineCode":
         _name_the_runtime()

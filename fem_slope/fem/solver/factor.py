@@ -1,6 +1,6 @@
 """Factorise a symmetric matrix once, in 2 × 2 blocks of one node each, and solve with it many times.
 
-SciPy's SuperLU would hold both triangles, and copy them to hand one over: six times the memory.
+SciPy's SuperLU would hold both triangles, and copy them to hand one over.
 """
 
 from typing import NamedTuple

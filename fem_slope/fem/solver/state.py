@@ -61,9 +61,7 @@ class Kinematics(NamedTuple):
     velocity: Floats
     acceleration: Floats
     resting_force: Floats  # f under gravity: the static loads and the reactions of any released supports
-    carried: (
-        Floats  # into the next step: twice the resting force, less e and what water and members add to 2f
-    )
+    carried: Floats  # twice the resting force, less e and what water and members add to 2f
     shed_rate: Floats  # s / Δt in the last step
     shed_trend: Floats  # and its change from the step before
     work: Floats

@@ -73,8 +73,8 @@ class SampleSolver:
         return twin
 
     def solve(self, soils: Properties, shaking: Shaking, own: Sequence[Shaking] = ()) -> list[SampleHistory]:
-        """`soils` are draws of `inputs`, and each may have its `own` motion, like `shaking`. To rounding, a
-        sample's answer does not depend on the others."""
+        """`soils` are draws of `inputs`, and each may have its `own` motion, like `shaking`. Within the
+        solver's tolerance, a sample's answer does not depend on the others."""
         histories: dict[int, SampleHistory] = {}
         standing: dict[int, Sample] = {}
         for number in range(soils.samples):
