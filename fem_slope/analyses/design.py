@@ -29,6 +29,7 @@ from fem_slope.reliability.samplers import MonteCarlo
 from fem_slope.slip.surface import SlipSurface, given_masses
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 MAX_BETA = 8.0
@@ -99,6 +100,7 @@ class Design(Result):
         }
 
 
+@stamped
 def design(case: Case, target_beta: float, search: str | None = None) -> Design:
     """Size a retaining load for the case's surface, or else for the mechanism that needs the greatest.
 

@@ -10,11 +10,12 @@ from fem_slope.case.key_table import has_random_bedding
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
+from fem_slope.case.wording import loading_of
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability
 from fem_slope.lem import layout
-from fem_slope.lem.choices import METHODS, is_polyline
+from fem_slope.lem.choices import METHODS, TITLES, is_polyline
 from fem_slope.lem.mechanism import Mechanism
 from fem_slope.lem.samples.limit_states import (
     FIXED,
@@ -38,7 +39,9 @@ from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Assessment, Verdict
 
 SAMPLERS = ("monte-carlo", "weighted-uniform", "subset", "form")
 SAMPLES, SEARCHED_SAMPLES = 1_000_000, 20_000
@@ -113,6 +116,13 @@ class FailureProbability(Result):
         mean, std = self.estimate.margin_mean, self.estimate.margin_std
         return None if mean is None or not std else mean / std
 
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        basis = f"By {self.sampler} and the {TITLES[self.method]} method {loading_of(self.case)}".strip()
+        basis += ", with its 95 % interval" * (self.pf_interval is not None)
+        found = Assessment(self.pf, basis, self.warnings, self.pf_interval)
+        return self.case.criteria.judge({"failure_probability": found})
+
     def summary(self) -> dict[str, Any]:
         estimate = self.estimate
         return {
@@ -141,6 +151,7 @@ class FailureProbability(Result):
         }
 
 
+@stamped
 def failure_probability(
     case: Case, method: str | None = None, sampler: str | Sampler = "monte-carlo", search: str | None = None
 ) -> FailureProbability:

@@ -17,6 +17,7 @@ from fem_slope.case.readers.laboratory_headings import stress_basis
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 LEAST_TESTS = 3
@@ -81,6 +82,7 @@ class LaboratoryStatistics(Result):
         }
 
 
+@stamped
 def laboratory_statistics(
     file: str | PathLike[str], material: str | None = None, sheet: str | None = None
 ) -> LaboratoryStatistics:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from fem_slope.analyses.failure_probability import FailureProbability, failure_probability
 from fem_slope.analyses.limit_equilibrium import LimitEquilibrium, limit_equilibrium
+from fem_slope.case.key_use import criteria_of
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.quantities import RandomVariable
@@ -18,6 +19,7 @@ from fem_slope.lem.mechanism import Mechanism, Shape
 from fem_slope.reliability.intervals import normal_tail
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 PRECISION, OF_AN_INDEX = 0.003, 0.01  # of the capacity; an index is noisier
@@ -83,6 +85,7 @@ class LeastCapacity(Result):
         }
 
 
+@stamped
 def least_capacity(
     case: Case,
     required_fs: float | None = None,
@@ -100,6 +103,7 @@ def least_capacity(
     target = _checked_target(case, required_fs, target_beta, sampler)
     if method is not None:
         require_choice("method", method, METHODS)
+    unjudged, case = criteria_of(case), case.updated({"criteria": None})
     if target_beta is not None and sampler not in ("form", "subset"):
         case = _with_enough_samples(case, target)
     results: dict[float, LimitEquilibrium | FailureProbability] = {}
@@ -141,7 +145,7 @@ def least_capacity(
         trials,
         tuple(notes),
         last.limits,
-        last.unused_keys,
+        (*last.unused_keys, *unjudged),
     )
 
 

@@ -11,6 +11,7 @@ from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
+from fem_slope.case.wording import loading_of
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
@@ -44,10 +45,13 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Assessment, Verdict
 
 MAX_SLICES = 5000
 CLOUD = 250
+AT_REST = "For the static Fs: "
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +121,16 @@ class LimitEquilibrium(Result):
     unused_keys: tuple[str, ...] = ()
     required_fs: float | None = None
     """The Fs at which `thrust` is given; if None, that is the surface's own."""
+    at_rest: Assessment | None = None
+    """The static Fs of a slope that has more to bear, if [criteria] asks for it."""
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        found = {"static_fs": self.at_rest} if self.at_rest else {}
+        own = tuple(note for note in self.warnings if not note.startswith(AT_REST))
+        key = self.case.pseudo_static.criterion(self.case.drawdown is not None)
+        found[key] = Assessment(self.fs, _basis(self.case, self.method, self.search), own)
+        return self.case.criteria.judge(found)
 
     @property
     def members(self) -> tuple[MemberForce, ...]:
@@ -174,6 +188,7 @@ class LimitEquilibrium(Result):
         return head | methods[self.method] | side_by_side
 
 
+@stamped
 def limit_equilibrium(
     case: Case,
     method: str = "spencer",
@@ -234,7 +249,27 @@ def limit_equilibrium(
     )
     if yield_coefficient and case.pseudo_static.strength is None:
         case = case.updated({"pseudo_static.strength": "seismic"})
-    return with_key_notes(result, case, "lem", bool(limits))
+    result = with_key_notes(result, case, "lem", bool(limits))
+    if case.criteria.static_fs and result.case.pseudo_static.criterion(bool(case.drawdown)) != "static_fs":
+        result = _with_static_fs(result, search, slices)
+    return result
+
+
+def _basis(case: Case, method: str, search: str) -> str:
+    surface = "given" if search == GIVEN else "critical"
+    return f"By the {TITLES[method]} method, on the {surface} surface {loading_of(case)}".strip()
+
+
+def _with_static_fs(result: LimitEquilibrium, search: str | None, slices: int) -> LimitEquilibrium:
+    """So that one report can judge both the static and the seismic Fs."""
+    case = result.case.updated({"pseudo_static": {}, "drawdown": None})
+    try:
+        static = limit_equilibrium(case, result.method, search, slices=slices)
+    except ConvergenceError as error:
+        return replace(result, warnings=(*result.warnings, f"{AT_REST}{error}."))
+    notes = tuple(note if note in result.warnings else AT_REST + note for note in static.warnings)
+    found = Assessment(static.fs, _basis(case, static.method, static.search), notes)
+    return replace(result, at_rest=found, warnings=tuple(dict.fromkeys([*result.warnings, *notes])))
 
 
 def _check_required(required_fs: float, method: str) -> None:

@@ -16,6 +16,7 @@ from fem_slope.motion.shaking import DIRECTIONS, drift_warning, shaking_of
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 DAMPING_RATIO = 0.05
@@ -76,6 +77,7 @@ class MotionMeasures(Result):
         }
 
 
+@stamped
 def motion_measures(
     file: str | PathLike[str] | Case,
     units: str | None = None,

@@ -30,6 +30,7 @@ from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 SAMPLES, SCREENING_SAMPLES = 50_000, 4_000
@@ -88,6 +89,7 @@ class RequiredFs(Result):
         }
 
 
+@stamped
 def required_fs(
     case: Case, target_beta: float, method: str | None = None, search: str | None = None
 ) -> RequiredFs:

@@ -17,6 +17,7 @@ from fem_slope.ground.seepage.flow import Flow
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 CRITICAL = 1.0  # about the gradient that lifts soil: its buoyant weight over the water's
@@ -67,6 +68,7 @@ class Seepage(Result):
         }
 
 
+@stamped
 def seepage(case: Case) -> Seepage:
     """Solve the steady flow that the case's [seepage] describes."""
     if case.seepage is None:

@@ -14,7 +14,9 @@ from fem_slope.lem.block import final_displacement
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.errors import ConvergenceError, InputError
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Assessment, Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,13 @@ class SlidingBlock(Result):
     def pga(self) -> float:
         return float(np.abs(self.shaking.horizontal).max())
 
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        worse = max(self.displacement, self.displacement_reversed)
+        basis = f"By the rigid block with ky = {self.ky:.3f} g, in the worse polarity"
+        found = {"displacement": Assessment(worse, basis, self.warnings)}
+        return self.case.criteria.judge(found) if self.case else ()
+
     def summary(self) -> dict[str, Any]:
         names = ("displacement", "displacement_reversed", "ky", "pga", "method", "limits")
         return {name: getattr(self, name) for name in names} | {
@@ -51,6 +60,7 @@ class SlidingBlock(Result):
         }
 
 
+@stamped
 def sliding_block(
     case: Case | None = None,
     ky: float | None = None,
@@ -94,7 +104,9 @@ def sliding_block(
     if case is None:
         return result
     if found_by is None:  # with ky given, the slope itself is of no account
-        slope = case.model_dump(exclude={"title", "motion", "spectrum"}, exclude_defaults=True)
+        slope = case.model_dump(
+            exclude={"title", "report", "criteria", "motion", "spectrum"}, exclude_defaults=True
+        )
         return replace(result, unused_keys=tuple(key for key, value in slope.items() if value != {}))
     return with_key_notes(result, case, "block", bool(limits))
 
@@ -125,7 +137,7 @@ def _yield_coefficient(
     from fem_slope.lem.yielding import on_seismic_strength
 
     require_choice("method", method, METHODS)
-    equilibrium = limit_equilibrium(case, method, search, yield_coefficient=True)
+    equilibrium = limit_equilibrium(case.updated({"criteria": None}), method, search, yield_coefficient=True)
     if not equilibrium.ky:
         raise ConvergenceError(
             f"the slope does not stand even without shaking (by the {method} method, Fs is below 1"

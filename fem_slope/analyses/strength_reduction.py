@@ -11,6 +11,7 @@ from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
 from fem_slope.case.settings import Direction
+from fem_slope.case.wording import loading_of
 from fem_slope.fem.boundary import Boundary
 from fem_slope.fem.confinement import confined_model
 from fem_slope.fem.doubts import AT_FAILURE, bending_doubts, softening_doubts, tension_doubts
@@ -34,7 +35,9 @@ from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import CollapseError
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Assessment, Verdict
 
 PRECISION = 0.004  # the width of the final bracket, as a share of Fs
 LEAST, GREATEST = 0.02, 100.0
@@ -71,6 +74,12 @@ class StrengthReduction(Result):
     members: tuple[MemberForces, ...] = ()
     """At the greatest factor at which the slope stands."""
 
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        basis = f"By strength reduction {loading_of(self.case, drawn_down=False)}".strip()
+        found = Assessment(self.fs, basis, self.warnings, self.bracket)
+        return self.case.criteria.judge({self.case.pseudo_static.criterion(): found})
+
     def summary(self) -> dict[str, Any]:
         return {
             "fs": self.fs,
@@ -82,6 +91,7 @@ class StrengthReduction(Result):
         }
 
 
+@stamped
 def strength_reduction(case: Case) -> StrengthReduction:
     """At mean strengths, under the case's pseudo-static coefficients. It finds its own mechanism."""
     refuse_keys(case, "ssrm")

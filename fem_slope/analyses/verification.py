@@ -15,6 +15,7 @@ from fem_slope.case.messages import require_choice
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.files import shipped
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import stamped
 from fem_slope.support.result import Result
 
 
@@ -69,6 +70,7 @@ class Verification(Result):
         return {"passed": self.passed, "checks": rows}
 
 
+@stamped
 def verify(cases: Collection[str] = (), quick: bool = False) -> Verification:
     """Solve all the published problems, or those named. `quick` omits strength reduction and sampling."""
     checks = published_checks()

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from fem_slope.case.values import Keys, Positive
+from fem_slope.case.values import Keys, Positive, Unit
 
 Curve = tuple[tuple[float, float], ...]
 
@@ -33,5 +33,10 @@ def _falling(curve: Curve) -> Curve:
 class Hazard(Keys):
     """How often the ground is shaken, for the annual rates of a study of re-solved samples."""
 
-    curve: Annotated[tuple[tuple[Positive, Positive], ...], Field(min_length=2), AfterValidator(_falling)]
+    curve: Annotated[
+        tuple[tuple[Positive, Positive], ...],
+        Field(min_length=2),
+        AfterValidator(_falling),
+        Unit("g, a year"),
+    ]
     """Horizontal peaks in g, each with the annual rate at which it is exceeded."""

@@ -64,6 +64,13 @@ def _if_given(kind: Literal["warns", "lists"], message: str = "") -> Use:
     return Use((*SLICES, *SHAKEN), kind, message, lambda _, searched: not searched, "on a given surface")
 
 
+def _unless_judged(criterion: str, *analyses: str) -> Use:
+    def loaded_otherwise(case: Case, _: bool) -> bool:
+        return case.pseudo_static.criterion(criterion == "drawdown_fs" and bool(case.drawdown)) != criterion
+
+    return Use(analyses, "lists", when=loaded_otherwise, condition="under other loading")
+
+
 _ANY_MECHANISM = Use(
     ("ssrm",),
     "warns",
@@ -92,7 +99,7 @@ _UNLESS_SHAKEN = Use(
 
 # These bear on the seepage.
 _OF_THE_FLOW = (
-    KeyGroup(("title", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "seepage")),
+    KeyGroup(("title", "report", "survey_tolerance", "regions", "drawing", "mesh.file", "water", "seepage")),
     KeyGroup(
         _of("materials.*", "permeability"),
         (
@@ -364,6 +371,31 @@ _OF_THE_SLOPE = (
     ),
     KeyGroup(_of("reliability", "samples", "seed"), (Use(AT_MEANS, "lists"),)),
     KeyGroup(("study", "hazard"), (_only("samples"),)),
+    KeyGroup(("criteria.static_fs",), (_only("lem", "ssrm", "run"), _unless_judged("static_fs", "ssrm"))),
+    KeyGroup(
+        ("criteria.seismic_fs",), (_only("lem", "ssrm", "run"), _unless_judged("seismic_fs", "lem", "ssrm"))
+    ),
+    KeyGroup(
+        ("criteria.after_shaking_fs",),
+        (_only("lem", "ssrm", "run"), _unless_judged("after_shaking_fs", "lem", "ssrm")),
+    ),
+    KeyGroup(("criteria.drawdown_fs",), (_only("lem"), _unless_judged("drawdown_fs", "lem"))),
+    KeyGroup(("criteria.displacement",), (_only("block", *SHAKEN),)),
+    KeyGroup(("criteria.failure_probability",), (_only("reliability"),)),
+    KeyGroup(
+        ("criteria.exceedance_probability",),
+        (
+            _only("samples"),
+            Use(("samples",), "lists", when=lambda case, _: case.hazard, condition="with `[hazard]`"),
+        ),
+    ),
+    KeyGroup(
+        ("criteria.annual_rate",),
+        (
+            _only("samples"),
+            Use(("samples",), "lists", when=lambda case, _: not case.hazard, condition="without `[hazard]`"),
+        ),
+    ),
 )
 TABLE = (
     *_OF_THE_FLOW,

@@ -61,6 +61,11 @@ def with_key_notes(result: Outcome, case: Case, analysis: str, searched: bool = 
     )
 
 
+def criteria_of(case: Case) -> tuple[str, ...]:
+    """The keys that an analysis of many cases leaves unused, since it gives no verdict."""
+    return tuple(f"criteria.{key}" for key in case.criteria.model_dump(exclude_none=True))
+
+
 def _unhonoured(case: Case, analysis: str, searched: bool) -> Iterator[tuple[str, Use]]:
     """Among the keys that the case sets."""
     for row in TABLE:

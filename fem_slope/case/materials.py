@@ -19,7 +19,7 @@ from fem_slope.case.strengths import (
     Residual,
 )
 from fem_slope.case.undrained import Liquefaction, SeismicStrength, UndrainedEnvelope
-from fem_slope.case.values import Keys, NonNegative, Number, Positive
+from fem_slope.case.values import Keys, NonNegative, Number, Positive, Unit
 
 CURVES = ("envelope", "power_curve", "hoek_brown")
 """The keys that give the whole strength, against the normal stress."""
@@ -34,8 +34,8 @@ _STEEPEST = math.tan(math.radians(MAX_FRICTION_ANGLE))
 class RandomField(Keys):
     """Correlation lengths in m: ρ = exp(-|Δx| / horizontal - |Δy| / vertical)."""
 
-    horizontal: Positive
-    vertical: Positive
+    horizontal: Annotated[Positive, Unit("m")]
+    vertical: Annotated[Positive, Unit("m")]
 
 
 class Material(Described):
@@ -106,7 +106,7 @@ class Material(Described):
     """The strength of an undrained material is in total stress: pore pressure does not enter it."""
     permeability: Annotated[Permeability | None, Meaning("Permeability", "m/s", strength=False)] = None
     """m/s, for [seepage]: one number, or { horizontal, vertical }."""
-    water_table: Polyline | None = None
+    water_table: Annotated[Polyline | None, Unit("m")] = None
     """In place of water.table or the seepage, within this material."""
     ru: Annotated[Quantity, Meaning("ru", high=1, more="harms", strength=False)] = 0.0
     """Pore pressure as a share of the overburden."""

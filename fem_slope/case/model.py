@@ -1,6 +1,7 @@
 """A whole case."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Annotated, Any, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from fem_slope.case.correlations import Correlation, Owners, check_correlations, idle_correlations
+from fem_slope.case.criteria import Criteria, TitleBlock
 from fem_slope.case.hazard import Hazard
 from fem_slope.case.materials import Material
 from fem_slope.case.messages import explain, suggestion
@@ -33,10 +35,11 @@ from fem_slope.case.settings import (
 from fem_slope.case.spectrum import Spectrum
 from fem_slope.case.study import Study
 from fem_slope.case.tiling import build_section
-from fem_slope.case.values import Keys, NonNegative, Point, refuse_deep_nesting
+from fem_slope.case.values import Keys, NonNegative, Point, Unit, refuse_deep_nesting
 from fem_slope.case.water import WaterLine, water_line
 from fem_slope.support.errors import InputError
 from fem_slope.support.frozen import FrozenDict, read_only
+from fem_slope.support.provenance import Origin, noting_reads
 from fem_slope.support.units import WATER_WEIGHT
 
 MAX_CONSTANT_DAMPING = 0.35
@@ -46,7 +49,9 @@ class Case(Keys):
     """A slope and what acts on it. The arguments are the tables of a case file, as dictionaries."""
 
     title: str = ""
-    survey_tolerance: NonNegative | None = None
+    report: TitleBlock = Field(default_factory=TitleBlock)
+    criteria: Criteria = Field(default_factory=Criteria)
+    survey_tolerance: Annotated[NonNegative | None, Unit("m")] = None
     """m within which lines are simplified; 0 keeps every vertex. Default: only past 500 vertices."""
     materials: Annotated[dict[str, Material], Field(min_length=1), AfterValidator(read_only)]
     correlations: tuple[Correlation, ...] = ()
@@ -67,7 +72,9 @@ class Case(Keys):
     hazard: Hazard | None = None
     dynamics: DynamicsSettings = Field(default_factory=DynamicsSettings)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
-    monitors: Annotated[dict[str, Point], AfterValidator(read_only)] = Field(default_factory=FrozenDict)
+    monitors: Annotated[dict[str, Point], AfterValidator(read_only), Unit("m")] = Field(
+        default_factory=FrozenDict
+    )
     """Points whose motion is recorded, by name."""
     study: Study | None = None
 
@@ -132,19 +139,33 @@ class Case(Keys):
     @cached_property
     def section(self) -> Section:
         """The checked geometry."""
+        with noting_reads() as files:
+            section = self._made_section()
+        self._check_placement(section)
+        return replace(section, files=tuple(dict.fromkeys(files))) if files else section
+
+    def _made_section(self) -> Section:
         names = list(self.materials)
         if self.mesh.file is not None:
             from fem_slope.case.readers.mesh_file import read_section
 
-            section = read_section(self.mesh.file, names, self.dynamics.half_space)
-        elif self.drawing is not None:
+            return read_section(self.mesh.file, names, self.dynamics.half_space)
+        if self.drawing is not None:
             from fem_slope.case.readers.drawing import read_drawing
 
-            section = read_drawing(self.drawing, names, self.survey_tolerance)
-        else:
-            section = _typed_section(self.regions, tuple(names), self.survey_tolerance)
-        self._check_placement(section)
-        return section
+            return read_drawing(self.drawing, names, self.survey_tolerance)
+        return _typed_section(self.regions, tuple(names), self.survey_tolerance)
+
+    @cached_property
+    def _loaded_from(self) -> Origin:
+        """`load_case` fills it in."""
+        return Origin()
+
+    @property
+    def origin(self) -> Origin:
+        """The files that have been read for this case, and the changes since."""
+        section = vars(self).get("section")
+        return self._loaded_from._replace(files=self._loaded_from.files + (section.files if section else ()))
 
     def _check_placement(self, section: Section) -> None:
         for name, point in self.monitors.items():
@@ -234,6 +255,8 @@ class Case(Keys):
         if same_files and not case.regions and list(case.materials) == list(self.materials):
             case._check_placement(self.section)
             vars(case)["section"] = self.section  # a worker on another machine cannot read the file again
+        if (source := self._loaded_from).files:
+            vars(case)["_loaded_from"] = source._replace(changes=(*source.changes, *values.items()))
         return case
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

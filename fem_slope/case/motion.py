@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from fem_slope.case.messages import explain
-from fem_slope.case.values import Count, Keys, NonNegative, Number, Positive, resolve_path
+from fem_slope.case.values import Count, Keys, NonNegative, Number, Positive, Unit, resolve_path
 from fem_slope.support.errors import InputError
 
 BUILT_IN_RECORDS = ("el-centro-180", "el-centro-270", "el-centro-up")
@@ -51,7 +51,7 @@ class RecordSource(Keys):
     """A name, or a position from 1. Default: the file's only component in this direction."""
     units: str | None = None
     """g, m/s2, cm/s2 (gal), mm/s2, in/s2, ft/s2, mg, %g or g/10."""
-    dt: Positive | None = None
+    dt: Annotated[Positive | None, Unit("s")] = None
     """Seconds between samples."""
     layout: Layout | None = None
     """Whether a table with no times has a component in each column, or one wrapped over them."""
@@ -91,15 +91,15 @@ class Motion(Keys):
     drawn to match [spectrum]. Positive is to the right."""
     vertical: Source | None = None
     """el-centro-up, a path, or { file, component, units, dt }. Positive is upward."""
-    trim: tuple[NonNegative, Positive] | None = None
+    trim: Annotated[tuple[NonNegative, Positive] | None, Unit("s")] = None
     """The part of both records to keep: from and to, in seconds."""
     baseline: Baseline = "none"
     """The trend that is fitted to the accelerations and removed."""
-    low_pass: Positive | None = None
+    low_pass: Annotated[Positive | None, Unit("Hz")] = None
     """The corner, in Hz, of a zero-phase filter that removes higher frequencies."""
-    pga: Annotated[NonNegative, Field(le=10)] | None = None
+    pga: Annotated[Annotated[NonNegative, Field(le=10)] | None, Unit("g")] = None
     """The horizontal peak to scale to, in g. Default: as recorded."""
-    match_periods: tuple[Period, Period] | None = None
+    match_periods: Annotated[tuple[Period, Period] | None, Unit("s")] = None
     """In place of pga: scale the horizontal record to [spectrum], on average between these periods in s."""
     vertical_ratio: Annotated[NonNegative, Field(le=10)] | None = None
     """Vertical peak over horizontal peak. Default: the vertical takes the horizontal's scale factor."""
@@ -109,13 +109,13 @@ class Motion(Keys):
     """With "reversed", the vertical record changes sign."""
     align_peaks: Annotated[bool, Strict()] = False
     """Shift the vertical record in time so that both peaks come together."""
-    duration: Positive | None = None
+    duration: Annotated[Positive | None, Unit("s")] = None
     """Seconds to analyse. Default: the horizontal record's length."""
     directions: Literal["both", "horizontal", "vertical", "none"] = "both"
     """Which records shake the slope. Both are scaled and aligned first, so load cases compare."""
     seed: Annotated[Count, Field(ge=0)] | None = None
     """Which synthetic motion is drawn. Default: 0."""
-    strong_phase: Annotated[Number, Field(ge=2, le=200)] | None = None
+    strong_phase: Annotated[Annotated[Number, Field(ge=2, le=200)] | None, Unit("s")] = None
     """Seconds for which a synthetic motion is at full strength. Default: 10."""
     magnitude: Annotated[Number, Field(ge=3, le=10)] | None = None
     """The moment magnitude, for the empirical displacements."""

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from fem_slope.case.quantities import Described, Meaning, Quantity
 from fem_slope.case.section import Section
-from fem_slope.case.values import Keys, NonNegative, Point, Positive
+from fem_slope.case.values import Keys, NonNegative, Point, Positive, Unit
 from fem_slope.support.errors import InputError
 
 LIMITS = ("capacity", "bond", "head_capacity", "shear_capacity", "moment_capacity")
@@ -27,9 +27,9 @@ class Member(Described):
     """One row of anchors, nails or piles, or one sheet of geogrid."""
 
     kind: Literal["anchor", "nail", "geogrid", "pile"]
-    head: Point
+    head: Annotated[Point, Unit("m")]
     """The end that is in the sliding mass."""
-    tip: Point
+    tip: Annotated[Point, Unit("m")]
     spacing: Annotated[Positive | None, Meaning("Spacing", "m")] = None
     """m, along the row. A geogrid has none: its figures are for each metre."""
     capacity: Annotated[Quantity | None, Meaning("Capacity", "kN")] = None
@@ -153,8 +153,8 @@ class Member(Described):
 class LineLoad(Keys):
     """A force on a line along the slope, such as the weight of a facing."""
 
-    at: Point
-    force: Point
+    at: Annotated[Point, Unit("m")]
+    force: Annotated[Point, Unit("kN/m")]
     """kN/m, to the right and upward."""
 
 

@@ -10,6 +10,7 @@ import shapely
 
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import InputFile
 
 # A vertex this close to another region's edge, as a share of the section's size, is taken to lie on it.
 # Coordinates typed to the millimetre miss a sloping edge by about that much.
@@ -74,6 +75,8 @@ class Section:
     """What was mended, simplified or passed over in making it."""
     strayed: float = 0.0
     """How far a simplified outline lies from the given one."""
+    files: tuple[InputFile, ...] = ()
+    """The drawing or the mesh that it was read from."""
 
     @property
     def outline(self) -> Floats:

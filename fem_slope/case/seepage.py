@@ -9,7 +9,7 @@ import shapely
 from pydantic import Discriminator, Field, Tag
 
 from fem_slope.case.section import Section
-from fem_slope.case.values import Keys, Number, Point, Positive
+from fem_slope.case.values import Keys, Number, Point, Positive, Unit
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
 
@@ -20,8 +20,8 @@ Conductivity = Annotated[Positive, Field(ge=1e-20)]
 class Permeabilities(Keys):
     """In m/s."""
 
-    horizontal: Conductivity
-    vertical: Conductivity
+    horizontal: Annotated[Conductivity, Unit("m/s")]
+    vertical: Annotated[Conductivity, Unit("m/s")]
 
 
 def _form(value: Any) -> str:
@@ -36,9 +36,9 @@ Permeability = Annotated[
 class Head(Keys):
     """Water that stands against part of the outline."""
 
-    along: Path
+    along: Annotated[Path, Unit("m")]
     """Points on the ground, a side or the base."""
-    head: Number
+    head: Annotated[Number, Unit("m")]
     """The y of the water's level, in m."""
 
 
@@ -46,9 +46,9 @@ class SeepageSettings(Keys):
     """Steady flow through the section, which gives the pore pressure in place of water.table."""
 
     heads: tuple[Head, ...] = ()
-    faces: tuple[Path, ...] | None = None
+    faces: Annotated[tuple[Path, ...] | None, Unit("m")] = None
     """Where water may leave into the air or a drain. Default: the rest of the ground."""
-    size: Positive | None = None
+    size: Annotated[Positive | None, Unit("m")] = None
     """Element size in m, before the free surface and the corners are refined. Default: from the section."""
 
 
@@ -57,7 +57,7 @@ class Stretch(NamedTuple):
 
     key: str
     points: Floats
-    head: float | None
+    head: Annotated[float | None, Unit("m")]
     """None on a seepage face."""
 
     @property

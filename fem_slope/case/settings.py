@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, field_validator, model_validator
 
-from fem_slope.case.values import Count, FilePath, Keys, NonNegative, Number, Point, Positive
+from fem_slope.case.values import Count, FilePath, Keys, NonNegative, Number, Point, Positive, Unit
 from fem_slope.support.frozen import read_only
 from fem_slope.support.limits import MAX_SAMPLES
 from fem_slope.support.units import WATER_WEIGHT
@@ -38,7 +38,7 @@ class Region(Keys):
     """A simple polygon of one material."""
 
     material: str
-    polygon: Annotated[tuple[Point, ...], Field(min_length=3)]
+    polygon: Annotated[tuple[Point, ...], Field(min_length=3), Unit("m")]
 
 
 def _form(value: Any) -> str:
@@ -59,7 +59,7 @@ class Drawing(Keys):
     """Default: the units that the drawing states."""
     water: str | None = None
     """The layer whose line is the water table."""
-    loads: Annotated[dict[str, Pressure], AfterValidator(read_only)] | None = None
+    loads: Annotated[Annotated[dict[str, Pressure], AfterValidator(read_only)] | None, Unit("kPa")] = None
     """kPa by layer, over the x that its lines cover: one value, or those at the left and the right."""
     ignore: tuple[str, ...] | None = None
     """Layers to pass over without a warning."""
@@ -68,9 +68,9 @@ class Drawing(Keys):
 class Water(Keys):
     """Hydrostatic below the line; water above the ground presses on it."""
 
-    table: Polyline | None = None
+    table: Annotated[Polyline | None, Unit("m")] = None
     """Needed, unless [seepage] or drawing.water gives the water, or materials have their own."""
-    unit_weight: Positive = WATER_WEIGHT
+    unit_weight: Annotated[Positive, Unit("kN/m³")] = WATER_WEIGHT
     phreatic: Annotated[bool, Strict()] = False
     """Whether the water seeps along its table: pore pressure is then multiplied by cos² of its slope."""
 
@@ -78,15 +78,15 @@ class Water(Keys):
 class Drawdown(Keys):
     """The water falls too quickly for materials with an undrained_envelope to drain. Slices only."""
 
-    table: Polyline
+    table: Annotated[Polyline, Unit("m")]
     """After the fall."""
 
 
 class Load(Keys):
     """Normal pressure on the ground between two x values."""
 
-    x: tuple[Number, Number]
-    pressure: Pressure
+    x: Annotated[tuple[Number, Number], Unit("m")]
+    pressure: Annotated[Pressure, Unit("kPa")]
     """kPa: one value, or those at the first and the second x."""
 
     @field_validator("x")
@@ -107,8 +107,8 @@ class Load(Keys):
 class TensionCrack(Keys):
     """A vertical crack at the head of the slip surface. Limit equilibrium only."""
 
-    depth: NonNegative
-    water_depth: NonNegative = 0.0
+    depth: Annotated[NonNegative, Unit("m")]
+    water_depth: Annotated[NonNegative, Unit("m")] = 0.0
 
     @model_validator(mode="after")
     def _holds_its_water(self) -> Self:
@@ -120,9 +120,9 @@ class TensionCrack(Keys):
 class PseudoStatic(Keys):
     """Seismic coefficients in g, for limit equilibrium and strength reduction."""
 
-    kh: Annotated[NonNegative, Field(le=5)] = 0.0
+    kh: Annotated[NonNegative, Field(le=5), Unit("g")] = 0.0
     """Acts in the direction of sliding."""
-    kv: Annotated[Number, Field(gt=-1, le=5)] = 0.0
+    kv: Annotated[Number, Field(gt=-1, le=5), Unit("g")] = 0.0
     """Positive adds to the weight."""
     strength: Literal["static", "seismic", "after-shaking"] | None = None
     """Default: "seismic" under a coefficient, which takes seismic_strength. "after-shaking" also puts all
@@ -132,9 +132,17 @@ class PseudoStatic(Keys):
     def chosen_strength(self) -> str:
         return self.strength or ("seismic" if self.kh or self.kv else "static")
 
+    def criterion(self, drawn_down: bool = False) -> str:
+        """The key of [criteria] that limits an Fs under these."""
+        if self.strength == "after-shaking":
+            return "after_shaking_fs"
+        if self.kh or self.kv or self.strength == "seismic":
+            return "seismic_fs"
+        return "drawdown_fs" if drawn_down else "static_fs"
+
 
 class MeshSettings(Keys):
-    size: Positive | None = None
+    size: Annotated[Positive | None, Unit("m")] = None
     """Element size in m. Default: from the section and the shortest shear wavelength."""
     file: FilePath | None = None
     """A Gmsh mesh, in place of regions; its physical surfaces are named after materials."""
@@ -147,23 +155,23 @@ class MeshSettings(Keys):
 
 
 class Circle(Keys):
-    x: Number
-    y: Number
-    radius: Positive
+    x: Annotated[Number, Unit("m")]
+    y: Annotated[Number, Unit("m")]
+    radius: Annotated[Positive, Unit("m")]
 
 
 class SurfaceSettings(Keys):
     """With neither circle nor polyline, the critical surface is searched for."""
 
     circle: Circle | None = None
-    polyline: Polyline | None = None
-    entry: Range | None = None
+    polyline: Annotated[Polyline | None, Unit("m")] = None
+    entry: Annotated[Range | None, Unit("m")] = None
     """The range of x in which a searched surface has its head."""
-    exit: Range | None = None
+    exit: Annotated[Range | None, Unit("m")] = None
     """The range of x in which it has its toe."""
     slides_toward: Direction | None = None
     """Default: every face is searched, and the worst is reported."""
-    min_depth: Positive | None = None
+    min_depth: Annotated[Positive | None, Unit("m")] = None
     """Least depth of a searched surface, in m. Default: 2 % of the relief, and at most 0.2 m."""
     follow_base: bool = True
     """Whether a circle that reaches the base runs along it. With false, only true circles are searched."""
@@ -186,9 +194,9 @@ class DynamicsSettings(Keys):
     """For the materials that have no damping of their own, by damping_ratio or by curves."""
     damped_strain: Literal["total", "elastic"] = "total"
     """With "elastic", Rayleigh's stiffness term acts on the elastic strain rate alone."""
-    rayleigh_frequencies: tuple[Positive, Positive] | None = None
+    rayleigh_frequencies: Annotated[tuple[Positive, Positive] | None, Unit("Hz")] = None
     """Hz. Default: the first two modes; with free-field sides, the first and three times that."""
-    time_step: Positive | None = None
+    time_step: Annotated[Positive | None, Unit("s")] = None
     """Seconds. Default: the record's."""
     base: Literal["fixed", "compliant"] = "fixed"
     """The record is the motion of a fixed base, or the outcrop motion under a compliant one."""

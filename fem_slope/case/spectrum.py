@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from fem_slope.case.values import Count, Keys, NonNegative, Number, Positive
+from fem_slope.case.values import Count, Keys, NonNegative, Number, Positive, Unit
 
 EUROCODE_GROUNDS, GB_GROUNDS = ("A", "B", "C", "D", "E"), ("I0", "I1", "II", "III", "IV")
 GB_ACCELERATIONS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
@@ -43,7 +43,7 @@ class Spectrum(Keys):
     """The elastic design spectrum of horizontal acceleration, by a code or by points."""
 
     code: Literal["eurocode-8", "asce-7", "gb-50011"] | None = None
-    points: Points | None = None
+    points: Annotated[Points | None, Unit("s, g")] = None
     """Periods in s, each with its Sa in g."""
     damping: Annotated[Number, Field(ge=0.005, le=0.3)] = 0.05
     """The ratio that the spectrum is for."""
@@ -51,17 +51,17 @@ class Spectrum(Keys):
     """Eurocode 8: 1, or 2 where the surface-wave magnitude is at most 5.5."""
     ground: str | None = None
     """Eurocode 8: A to E. GB 50011: I0, I1, II, III or IV."""
-    ag: Acceleration | None = None
+    ag: Annotated[Acceleration | None, Unit("g")] = None
     """In g. Eurocode 8: on rock, with the importance factor. GB 50011: the basic design acceleration."""
-    sds: Acceleration | None = None
+    sds: Annotated[Acceleration | None, Unit("g")] = None
     """ASCE 7: the design Sa at short periods, in g."""
-    sd1: Acceleration | None = None
+    sd1: Annotated[Acceleration | None, Unit("g")] = None
     """ASCE 7: the design Sa at 1 s, in g."""
-    tl: Positive | None = None
+    tl: Annotated[Positive | None, Unit("s")] = None
     """ASCE 7: the long-period transition, in s."""
-    alpha_max: Acceleration | None = None
+    alpha_max: Annotated[Acceleration | None, Unit("g")] = None
     """GB 50011: in place of ag and level."""
-    tg: Annotated[Number, Field(ge=0.1, le=2)] | None = None
+    tg: Annotated[Annotated[Number, Field(ge=0.1, le=2)] | None, Unit("s")] = None
     """GB 50011: the characteristic period in s, as it is to be used, in place of group and ground."""
     level: Literal["frequent", "design", "rare"] | None = None
     """GB 50011: the earthquake."""

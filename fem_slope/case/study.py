@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, Strict, model_validator
 
 from fem_slope.case.motion import Source, check_synthetic, is_synthetic
-from fem_slope.case.values import Count, FilePath, Keys, Positive
+from fem_slope.case.values import Count, FilePath, Keys, Positive, Unit
 from fem_slope.support.frozen import read_only
 
 Analysis = Literal[
@@ -68,7 +68,9 @@ class Study(Keys):
     """With "samples", each sample of strength is solved in full. A command's name makes a sweep."""
     records: tuple[Annotated[SuiteRecord, BeforeValidator(_as_table)], ...] = ()
     """Earthquakes to use in place of those of [motion]: each a record, or { horizontal, vertical, name }."""
-    pga: Annotated[tuple[Annotated[Positive, Field(le=10)], ...], AfterValidator(_distinct)] | None = None
+    pga: Annotated[
+        Annotated[tuple[Annotated[Positive, Field(le=10)], ...], AfterValidator(_distinct)] | None, Unit("g")
+    ] = None
     """Horizontal peaks in g, to which each record is scaled in turn. With [hazard], the default spans its
     curve."""
 
@@ -81,7 +83,7 @@ class Study(Keys):
     """The most levels of "subset", each a tenth as likely as the last. Default: 6."""
     own_motions: Annotated[bool, Strict()] | None = None
     """Whether each sample draws a synthetic motion of its own. Default: true."""
-    limits: Annotated[tuple[Positive, ...], AfterValidator(_distinct)] | None = None
+    limits: Annotated[Annotated[tuple[Positive, ...], AfterValidator(_distinct)] | None, Unit("m")] = None
     """Permanent displacements in m that count as failure. Default: 0.05, 0.15, 0.3 and 1."""
     monitor: str | None = None
     """Where the displacement is measured. Default: wherever in the slope it is largest."""

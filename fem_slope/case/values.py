@@ -6,17 +6,26 @@ import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
+from fem_slope.support.confinement import require_within_reach
 from fem_slope.support.errors import InputError
 
 MAX_NESTING = 20
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Of a key, for the schema and the forms that are made from it."""
+
+    unit: str
 
 
 class Keys(BaseModel):
@@ -32,6 +41,10 @@ class Keys(BaseModel):
             for name, text in _texts_under_keys(kind):
                 if name in properties:
                     properties[name]["description"] = text
+        for name, field in cls.model_fields.items():
+            for note in field.metadata if name in properties else ():
+                said = {"title": getattr(note, "label", None), "unit": getattr(note, "unit", None)}
+                properties[name] |= {key: value for key, value in said.items() if value}
         return schema
 
 
@@ -57,7 +70,9 @@ def paths_relative_to(folder: Path) -> Iterator[None]:
 
 def resolve_path(path: str | Path) -> str:
     """An absolute path from one relative to the case file that is being read."""
-    return str((_folder.get() / Path(path).expanduser()).absolute())
+    found = (_folder.get() / Path(path).expanduser()).absolute()
+    require_within_reach(found)
+    return str(found)
 
 
 def refuse_deep_nesting(tables: dict[str, Any]) -> None:

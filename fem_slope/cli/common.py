@@ -35,10 +35,10 @@ def open_case(path: Path, overrides: list[str] | None) -> "Case":
     return load_case(path, dict(parse_assignment(text) for text in overrides or []))
 
 
-def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool) -> Outcome:
+def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool, word: bool = False) -> Outcome:
     """Run an analysis under a progress display, save it if ``out`` is given, and print the outcome."""
     from fem_slope.cli.terminal import print_summary, progress_display
-    from fem_slope.report.files.folder import check_destination, save_result, summary_text
+    from fem_slope.report.files.folder import WORD, check_destination, save_result, summary_text
 
     if not gc.isenabled():  # what the imports have made is there to stay
         gc.freeze()
@@ -47,11 +47,13 @@ def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool) -> O
         check_destination(out)
     with progress_display():
         result = analyse()
-        page = None if out is None else save_result(result, out)
+        page = None if out is None else save_result(result, out, word=word)
     if as_json:
         print(summary_text(result))
     else:
         print_summary(result, page)
+        if word and page:
+            print(f"Word: {page.with_name(WORD)}")
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     return result

@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
 from fem_slope.report.composing import compose, unused_keys_note
+from fem_slope.report.front import judgement
 from fem_slope.support.progress import Advance, Pace, shown_by
 from fem_slope.support.result import Result
 
@@ -23,6 +24,8 @@ def print_summary(result: Result, page: Path | None) -> None:
     report = compose(result)
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
     console.print(report.title, style="bold")
+    for verdict in map(judgement, result.verdicts):
+        console.print(verdict.sentence, soft_wrap=not sys.stdout.isatty())
     for finding in report.findings:
         console.print(finding, soft_wrap=not sys.stdout.isatty())
     if report.headline is not None:

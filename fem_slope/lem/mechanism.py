@@ -15,6 +15,7 @@ from fem_slope.lem.methods.solving import assess
 from fem_slope.lem.restraints import MemberForce, member_forces
 from fem_slope.lem.search.circles import arc_of, lay_arc
 from fem_slope.lem.search.polylines import lay_polyline
+from fem_slope.lem.sums import slice_sums
 from fem_slope.mesh.field import NO_FIELD, MeshField
 from fem_slope.slip.surface import SlipSurface, refuse_if_blocked
 from fem_slope.support.arrays import Floats, Structs
@@ -40,6 +41,10 @@ class Mechanism(Frozen):
     """The Fs of each of the three stages of a drawdown. `slices` are those of the last."""
     members: tuple[MemberForce, ...] = ()
     """One for each of the case's reinforcement."""
+    balance: str | None = None
+    """What the slices' `resisting` and `driving` are: "moments", "forces" or "thrusts"."""
+    correction: float = 1.0
+    """Fs is this times the ratio of their sums."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +103,9 @@ class Shape:
         members = member_forces(self.face, _mobilised(self.face, solution)) if len(slices) else ()
         count = self.face.problem.settings.stages
         stages = tuple(self.using(stages=stage + 1).solve(soil)[0].fs for stage in range(count))
-        return Mechanism(
-            solution.fs, surface, ratio, _slice_table(self.face, slices, solution), stages, members
-        )
+        sums = slice_sums(slices, solution, self.face.problem.settings, self.arc)
+        table = _slice_table(self.face, slices, solution, sums.columns if sums else {})
+        return Mechanism(solution.fs, surface, ratio, table, stages, members, *(sums[:2] if sums else ()))
 
     def surface(self) -> SlipSurface:
         """In the coordinates of the case, and ended at the tension crack."""
@@ -139,7 +144,9 @@ def _mobilised(face: Face, solution: Solution) -> float:
     return 1 / fs if fs > 0 else 0.0
 
 
-def _slice_table(face: Face, slices: Structs, solution: Solution) -> dict[str, np.ndarray]:
+def _slice_table(
+    face: Face, slices: Structs, solution: Solution, more: dict[str, Floats]
+) -> dict[str, np.ndarray]:
     middle = face.frame.world(np.column_stack([slices["x"], slices["y"]]))
     strength = slices["cohesion"] + slices["normal"] * slices["friction"]
     mobilised = _mobilised(face, solution)
@@ -171,4 +178,6 @@ def _slice_table(face: Face, slices: Structs, solution: Solution) -> dict[str, n
     if math.isfinite(solution.ratio):
         columns["thrust"] = slices["thrust"] + slices["still_right"]
         columns["interslice_shear"] = tilt * slices["thrust"]
-    return {name: np.ascontiguousarray(column[:: face.frame.sign]) for name, column in columns.items()}
+    return {
+        name: np.ascontiguousarray(column[:: face.frame.sign]) for name, column in (columns | more).items()
+    }

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from fem_slope.case.model import Case
-
 
 @dataclass(frozen=True)
 class Table:
@@ -17,6 +15,17 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+    total: Sequence[str] = ()
+    """A last row, set apart."""
+    dense: bool = False
+    """Many columns of numbers, in small type."""
+    most_columns: int | None = None
+    """Besides the first. With more, a page shows it in parts."""
+
+
+@dataclass(frozen=True)
+class Equations:
+    lines: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -37,11 +46,14 @@ class Player:
     data: Callable[[], Mapping[str, Any]]
 
 
+Block = str | Table | Equations | Picture | Player
+"""A string is a paragraph of plain text."""
+
+
 @dataclass(frozen=True)
 class Chapter:
     heading: str
-    blocks: Sequence[str | Table | Picture | Player]
-    """A string is a paragraph of plain text."""
+    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
@@ -58,17 +70,6 @@ class Report:
 def coverage(limits: Sequence[str]) -> list[str]:
     """The sentence that states the limits of a search, if there was one."""
     return [f"The search covered {', '.join(limits)}."] if limits else []
-
-
-def loading_of(case: "Case", drawn_down: bool = True) -> str:
-    """What acts on a slope besides gravity, as words that follow its Fs; none if nothing does."""
-    seismic = case.pseudo_static
-    words = ["after the drawdown"] * bool(drawn_down and case.drawdown)
-    words += {"after-shaking": ["after the shaking"], "seismic": ["on its seismic strength"]}.get(
-        seismic.strength or "", []
-    )
-    words += [f"under kh = {seismic.kh:g} and kv = {seismic.kv:g}"] * bool(seismic.kh or seismic.kv)
-    return " and ".join(words)
 
 
 def number(value: float | None, decimals: int = 3) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from fem_slope.case.key_use import criteria_of
 from fem_slope.case.model import Case
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.motion.shaking import shaking_of
@@ -34,6 +35,7 @@ class Comparison(Result):
     """The coefficient of the pseudo-static measure."""
     computed: int
     warnings: tuple[str, ...]
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def percent_lost(self) -> dict[str, dict[str, float | None]]:
@@ -78,7 +80,7 @@ def compare_load_cases(case: Case, store: Store) -> Comparison:
         for model in case.dynamics.models
     }
     ordered = {name: outputs[name] for name in DIRECTIONS}
-    return Comparison(case, "load-cases", reliability, ordered, None, computed, warnings)
+    return Comparison(case, "load-cases", reliability, ordered, None, computed, warnings, criteria_of(case))
 
 
 def compare_measures(case: Case, store: Store) -> Comparison:
@@ -106,7 +108,9 @@ def compare_measures(case: Case, store: Store) -> Comparison:
         | {name: shaken[f"responses.{model}.{index}"] for name, index in MEASURES.items()}
         for model in case.dynamics.models
     }
-    return Comparison(case, "measures", reliability, outputs, kh, computed, (*notes, *warnings))
+    return Comparison(
+        case, "measures", reliability, outputs, kh, computed, (*notes, *warnings), criteria_of(case)
+    )
 
 
 def _complete(

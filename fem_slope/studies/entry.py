@@ -14,10 +14,12 @@ from fem_slope.studies.samples.resolving import resolve_samples
 from fem_slope.studies.suite import study_of
 from fem_slope.studies.sweep import Sweep, sweep
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import stamped
 
 _COMPARISONS = {"measures": compare_measures, "load-cases": compare_load_cases}
 
 
+@stamped
 def study(
     case: Case,
     folder: str | Path | None = None,

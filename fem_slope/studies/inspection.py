@@ -20,8 +20,10 @@ from fem_slope.studies.samples.plan import plan_samples
 from fem_slope.studies.suite import study_of
 from fem_slope.studies.sweep import SweepPlan
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import stamped
 
 
+@stamped
 def check_case(case: Case) -> Check:
     """Read the case's files, cut its surface and make its mesh. Raises `InputError` at the first fault."""
     checked = check_slope(case)

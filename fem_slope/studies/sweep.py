@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+from fem_slope.case.key_use import criteria_of
 from fem_slope.case.messages import suggestion
 from fem_slope.case.model import Case
 from fem_slope.case.study import Study
@@ -53,6 +54,7 @@ class Sweep(Result):
     computed: int
     """The runs that were not already stored."""
     warnings: tuple[str, ...]
+    unused_keys: tuple[str, ...] = ()
 
     @property
     def runs(self) -> int:
@@ -97,7 +99,7 @@ class SweepPlan:
     """The runs of a sweep, each of them checked before any is solved."""
 
     def __init__(self, case: Case, study: Study) -> None:
-        self.study, self.base = study, case.updated({"study": None})
+        self.study, self.base = study, case.updated({"study": None, "criteria": None})
         self.runs = {digest([sorted(run.inputs.items())]): run for run in _combinations(study)}
         self._shaking_of = lru_cache(maxsize=16)(build_shaking)
         self.inputs = {"the kind of study": f"sweep of {study.analysis}", **case_digests(self.base)}
@@ -146,7 +148,9 @@ def sweep(case: Case, study: Study, store: Store) -> Sweep:
     outputs, notes = _chosen_outputs(case, study, rows)
     if case.hazard:
         notes.append('[hazard] plays no part in a sweep; for annual rates, use study.analysis = "samples".')
-    return Sweep(case, study.analysis, tuple(rows), outputs, computed, (*notes, *_warnings(rows)))
+    return Sweep(
+        case, study.analysis, tuple(rows), outputs, computed, (*notes, *_warnings(rows)), criteria_of(case)
+    )
 
 
 def _combinations(study: Study) -> Iterator[_Run]:

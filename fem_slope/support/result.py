@@ -4,6 +4,8 @@ from typing import Any, ClassVar
 
 from fem_slope.support import notebook
 from fem_slope.support.frozen import Frozen
+from fem_slope.support.provenance import Provenance
+from fem_slope.support.verdict import Verdict
 
 
 class Result(Frozen):
@@ -14,6 +16,13 @@ class Result(Frozen):
     warnings: tuple[str, ...]
     unused_keys: tuple[str, ...] = ()
     """The keys of the case that have no bearing on this analysis."""
+    provenance: Provenance | None = None
+    """The version, the date and the input files."""
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """One for each of the case's [criteria], if this analysis can judge any."""
+        return ()
 
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``."""

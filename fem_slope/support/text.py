@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fem_slope.support.errors import InputError
 from fem_slope.support.limits import MAX_FILE_BYTES
+from fem_slope.support.provenance import note_read
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -47,6 +48,7 @@ def read_bytes(path: str | PathLike[str], what: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{file}: the {what} cannot be read ({reason})") from None
+    note_read(what, file, content)
     return content
 
 

@@ -41,8 +41,10 @@ from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
 from fem_slope.motion.shaking import Shaking, shaking_of
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import stamped
 
 
+@stamped
 def time_history(
     case: Case,
     *,
@@ -89,18 +91,20 @@ def _gathered(
     flows = any(each.flows for each in yielding)
     pool, clipped = rest.pool, rest.samples.clipped if rest.samples else 0.0
     block = None if flows else slices.yielding and block_comparison.compare(slices.yielding, shaking, masses)
-    warnings = (
+    at_rest = (
         *case_doubts(case),
+        *crowded_mesh_warnings(case, rest.mesh, rest.size),
+        *softening_doubts(case),
+        *rest.dynamics.tension_doubts(rest.gravity, fs),
+        *(static_doubts(case, fs, check, pool.resolution, clipped) if pool else ()),
+    )
+    of_the_shaking = (
         *curve_doubts(case),
         *shaking.warnings,
         *shaken_water_doubts(case, shaking),
         *coarse_mesh_warnings(case, rest.mesh, shaking, _wave_speeds(rest, shaking, responses)),
-        *crowded_mesh_warnings(case, rest.mesh, rest.size),
         *boundary_warnings(case),
         *(pool.inputs.warnings if pool else ()),
-        *softening_doubts(case),
-        *rest.dynamics.tension_doubts(rest.gravity, fs),
-        *(static_doubts(case, fs, check, pool.resolution, clipped) if pool else ()),
         *missed_mechanism_doubts(mechanisms, ps),
         *shaking_doubts(case, shaking, rest.dynamics, responses),
         *(note for each in shaken for note in each.notes),
@@ -120,9 +124,10 @@ def _gathered(
         strong_phase=strong_phase(shaking),
         clipped=clipped,
         block=block,
-        warnings=warnings,
+        warnings=(*at_rest, *of_the_shaking),
         limits=slices.limits(),
         empirical=_empirical(case, shaking, block) if block else None,
+        of_the_shaking=of_the_shaking,
     )
 
 

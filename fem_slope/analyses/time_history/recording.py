@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_slope.analyses.time_history.excess_recording import ExcessRecorder
 from fem_slope.analyses.time_history.members import MemberRecorder
+from fem_slope.analyses.time_history.peaks import PeakRecorder
 from fem_slope.analyses.time_history.response import Frames
 from fem_slope.analyses.time_history.site_recording import Gauges, SiteRecorder
 from fem_slope.fem.dynamics import Dynamics
@@ -76,6 +77,7 @@ class Recorder:
         self.excess, self.members = excess, members
         self.dynamics, self._time, self._gravity, self.tracker = dynamics, shaking.time, gravity, tracker
         self.site = SiteRecorder(gauges, len(self._time)) if gauges else None
+        self.peaks = PeakRecorder(dynamics.model, len(self._time))
         self._observers, self._sliding_mass = observers, sliding_mass
         triangles = len(dynamics.model.mesh.triangles)
         self._block = np.empty(
@@ -110,6 +112,7 @@ class Recorder:
             self.mass_acceleration[step] = (
                 self._sliding_mass @ stepper.motion.acceleration + stepper.loading.ground[0]
             ) / G
+        self.peaks.record(step, stepper)
         if self.site:
             self.site.record(step, stepper)
         row = (step - 1) % len(self._block)

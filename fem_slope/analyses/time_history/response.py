@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_slope.analyses.time_history.after_shaking import AfterShaking
 from fem_slope.analyses.time_history.members import MemberHistory
+from fem_slope.analyses.time_history.peaks import Peaks
 from fem_slope.analyses.time_history.site import Site
 from fem_slope.fem.energy import TERMS, Energy
 from fem_slope.reliability.time_indices import Indices
@@ -100,6 +101,8 @@ class Response(Frozen):
     """The share of the soil that can liquefy, by area, in which ru has reached 0.7."""
     members: tuple[MemberHistory, ...] = ()
     """Those of the case's reinforcement that can carry a force."""
+    peaks: Peaks | None = None
+    """None in a result of version 0.1."""
 
     @property
     def flows(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from fem_slope.analyses.empirical import Empirical
+from fem_slope.analyses.time_history.assessments import displacement_of, shaken_fs, static_fs
 from fem_slope.analyses.time_history.block_comparison import BlockComparison
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.site import Site
@@ -14,6 +15,7 @@ from fem_slope.motion.shaking import Shaking
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,17 @@ class TimeHistory(Result):
     unused_keys: tuple[str, ...] = ()
     empirical: Empirical | None = None
     """What published regressions give for the block's ky and the motion."""
+    of_the_shaking: tuple[str, ...] = ()
+    """Those of the warnings that have no bearing on the slope at rest."""
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        found = displacement_of(self.responses, self.block, self.warnings)
+        if self.static.surface is not None:
+            at_rest = tuple(note for note in self.warnings if note not in self.of_the_shaking)
+            found |= static_fs(self.static.fs, (self.static.bishop, self.static.spencer), at_rest)
+            found |= shaken_fs(self.responses, self.warnings)
+        return self.case.criteria.judge(found)
 
     @property
     def sites(self) -> dict[str, Site]:

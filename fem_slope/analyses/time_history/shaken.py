@@ -193,5 +193,6 @@ def _assess(
         recorder.site.site(recorder.dynamics, shaking, monitors) if recorder.site else None,
         liquefied=recorder.excess.liquefied if recorder.excess else None,
         members=recorder.members.histories() if recorder.members else (),
+        peaks=recorder.peaks.peaks(),
     )
     return response, notes

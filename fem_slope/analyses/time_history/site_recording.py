@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from fem_slope.analyses.time_history.peaks import PeakAcceleration
 from fem_slope.analyses.time_history.response import MonitorHistory
 from fem_slope.analyses.time_history.site import PERIODS, Loop, Profile, Site
 from fem_slope.case.model import Case
@@ -14,7 +15,6 @@ from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.equivalent_linear import PeakStrain
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.pieces import point_weights
-from fem_slope.fem.solver.smoothing import REACH, steadied
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.mesh.locator import holders_of
 from fem_slope.motion.measures import response_spectrum
@@ -23,7 +23,6 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.units import G
 
 LEVELS = 80  # about, down a vertical
-BLOCK = 64  # steps
 
 
 class Gauges:
@@ -89,27 +88,18 @@ def _levels(section: Section, x: float) -> Floats:
 class SiteRecorder:
     def __init__(self, gauges: Gauges, steps: int) -> None:
         self._gauges, self.peaks = gauges, PeakStrain()
-        self._acceleration, self._strain = np.zeros((2, len(gauges.places)))
-        self._recent: list[Floats] = []
+        self._acceleration = PeakAcceleration(len(gauges.places), steps)
+        self._strain = np.zeros(len(gauges.places))
         self._loops = np.empty((steps, 2, len(gauges.points)))
 
     def record(self, step: int, stepper: Stepper) -> None:
         gauges, count = self._gauges, len(self._strain)
         self.peaks.watch(stepper)
-        self._follow_acceleration(step, stepper)
+        self._acceleration.follow(step, gauges.horizontal @ stepper.motion.acceleration, stepper)
         strain = gauges.strain @ stepper.motion.displacement
         np.maximum(self._strain, np.hypot(strain[:count], strain[count : 2 * count]), out=self._strain)
         self._loops[step] = strain[2 * count :], stepper.state.stress[4 * gauges.points + 3]
         self._backbone = stepper.strength.now.backbone
-
-    def _follow_acceleration(self, step: int, stepper: Stepper) -> None:
-        """In blocks that overlap, since steadying a step takes its neighbours."""
-        recent, ends = self._recent, step == len(self._loops) - 1
-        recent.append(self._gauges.horizontal @ stepper.motion.acceleration + stepper.loading.ground[0])
-        if len(recent) == BLOCK or ends:
-            whole = slice(REACH * (step >= BLOCK), None if ends else -REACH)
-            peak = np.abs(steadied(np.array(recent), stepper.system.ringing)[whole]).max(axis=0)
-            self._acceleration, self._recent = np.maximum(self._acceleration, peak), recent[-2 * REACH :]
 
     def site(self, dynamics: Dynamics, shaking: Shaking, monitors: Mapping[str, MonitorHistory]) -> Site:
         gauges, model = self._gauges, dynamics.model
@@ -125,7 +115,7 @@ class SiteRecorder:
             x: Profile(
                 x,
                 gauges.places[rows.start, 1] - gauges.places[rows, 1],
-                self._acceleration[rows] / G,
+                self._acceleration.values[rows] / G,
                 self._strain[rows],
                 modulus[gauges.elements[rows]],
                 damping[gauges.elements[rows]],

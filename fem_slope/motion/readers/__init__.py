@@ -36,8 +36,10 @@ def read_records(
     `layout` settles whether a table with no times has a component in each of its "columns" or is
     one record "wrapped" over them.
     """
-    read = _read_built_in if str(file) in BUILT_IN_RECORDS else _read
-    return read(str(file), units, dt, layout)
+    if str(file) not in BUILT_IN_RECORDS:
+        return _read(str(file), units, dt, layout)
+    read_bytes(_locate(str(file)), "record")  # for its digest, which the cache would hide
+    return _read_built_in(str(file), units, dt, layout)
 
 
 def _read(source: str, units: str | None, dt: float | None, layout: Layout | None) -> RecordFile:

@@ -9,6 +9,7 @@ from fem_slope.case.settings import LINEAR
 from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section
 from fem_slope.report.figures.style import BLUE, GREEN, GREY, PURPLE, SERIES, VERMILION
+from fem_slope.report.figures.surface import draw_ranked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,6 +96,16 @@ def draw_mechanism(figure: "Figure", result: TimeHistory) -> None:
             label=f"{name} at {response.fs_min_time:.2f} s",
         )
     add_legend(figure)
+
+
+def draw_critical_surfaces(figure: "Figure", result: TimeHistory) -> None:
+    axes, response = figure.subplots(), next(iter(result.responses.values()))
+    least = np.full(len(response.surfaces), np.inf)
+    np.minimum.at(least, response.surface_index, response.fs)
+    shown = np.flatnonzero(np.isfinite(least))
+    draw_section(axes, result.case, filled=False)
+    if len(shown):
+        draw_ranked(axes, [response.surfaces[each].points for each in shown], least[shown], response.fs_min)
 
 
 def draw_displacement(figure: "Figure", result: TimeHistory) -> None:

@@ -11,6 +11,7 @@ from fem_slope.lem.mechanism import Mechanism
 from fem_slope.report.content import number
 from fem_slope.report.figures.section import add_legend, draw_section
 from fem_slope.report.figures.style import BLUE, GREEN, GREY, PURPLE, SERIES, VERMILION
+from fem_slope.report.figures.surface import draw_ranked
 from fem_slope.slip.surface import SlipSurface
 
 if TYPE_CHECKING:
@@ -49,19 +50,13 @@ def _draw_slices(axes: "Axes", case: Case, mechanism: Mechanism) -> None:
 
 
 def draw_trials(figure: "Figure", result: LimitEquilibrium) -> None:
-    from matplotlib.collections import LineCollection
-
-    axes, order = figure.subplots(), np.argsort(-result.trial_fs)
+    axes = figure.subplots()
     draw_section(axes, result.case, filled=False)
-    lines = LineCollection(list(result.trial_points[order]), array=result.trial_fs[order], linewidths=0.5)
-    lines.set_clim(result.fs, min(float(np.quantile(result.trial_fs, 0.8)), 2.5 * result.fs) + 0.05)
-    lines.set_rasterized(True)
-    axes.add_collection(lines, autolim=False)
+    draw_ranked(axes, list(result.trial_points), result.trial_fs, result.fs)
     if result.surface is not None:
         axes.plot(
             *with_crack(result.case, result.surface).T, color=VERMILION, linewidth=2, label="critical surface"
         )
-    figure.colorbar(lines, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label="Fs", extend="max")
     add_legend(figure)
 
 

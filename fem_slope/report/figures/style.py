@@ -14,6 +14,7 @@ SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
 SOILS = ("#E8D8B0", "#B9B4AC", "#C9DDB8", "#D9B8A0", "#C7C2DD", "#F1EBA8", "#A9C4C0", "#DDC0CE")
 
 WIDTH = 7.5
+WIDE_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS")
 SETTINGS: Any = {
     "font.size": 9,
     "font.family": "sans-serif",
@@ -54,17 +55,27 @@ def load_matplotlib() -> None:
 
 def draw_files(picture: Picture) -> dict[str, bytes]:
     """A figure as files, by suffix."""
+    return {"svg": _drawn(picture, "svg", {}, dict.fromkeys(["Date", "Creator", "Type", "Format"]))}
+
+
+def draw_png(picture: Picture) -> bytes:
+    """The text is drawn here, so it needs fonts for the scripts that users write in."""
+    from matplotlib.font_manager import fontManager
+
+    installed = [name for name in WIDE_FONTS if name in fontManager.get_font_names()]
+    return _drawn(picture, "png", {"font.family": ["DejaVu Sans", *installed]}, {"Software": None})
+
+
+def _drawn(picture: Picture, suffix: str, more: dict[str, Any], metadata: dict[str, Any]) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
 
-    settings = SETTINGS | {"axes.prop_cycle": cycler(color=SERIES)}
+    settings = SETTINGS | {"axes.prop_cycle": cycler(color=SERIES)} | more
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(WIDTH, picture.height), layout="constrained")
         picture.draw(figure)
         content = io.BytesIO()
-        figure.savefig(
-            content, format="svg", dpi=200, metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"])
-        )
-    return {"svg": content.getvalue()}
+        figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
+    return content.getvalue()

@@ -17,6 +17,7 @@ from pydantic import BaseModel
 
 from fem_slope.report.composing import page_for
 from fem_slope.support.errors import InputError
+from fem_slope.support.provenance import Provenance
 from fem_slope.support.result import Result
 
 FORMAT = 1
@@ -25,6 +26,7 @@ FORMAT = 1
 def pack(result: Result) -> bytes:
     arrays: dict[str, Any] = {}
     index = {"format": FORMAT, "kind": result.kind, "result": _encode(result, arrays)}
+    index["provenance"] = _encode(result.provenance, arrays)
     content = io.BytesIO()
     np.savez(content, index=np.frombuffer(json.dumps(index).encode(), dtype=np.uint8), **arrays)
     return content.getvalue()
@@ -36,7 +38,9 @@ def unpack(path: Path) -> Result:
             index = json.loads(arrays["index"].tobytes())
             if index["format"] > FORMAT:
                 raise InputError(f"it has format {index['format']}; upgrade fem_slope to open it")
-            return _decode(index["result"], _result_class(index["kind"]), arrays)
+            result = _decode(index["result"], _result_class(index["kind"]), arrays)
+            vars(result)["provenance"] = _decode(index.get("provenance"), Provenance, arrays)
+            return result
     except (OSError, ValueError, KeyError, TypeError, EOFError, ImportError, BadZipFile) as error:
         raise InputError(f"{path} cannot be read as a result: {error}") from None
 

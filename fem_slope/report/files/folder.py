@@ -13,27 +13,34 @@ from pathlib import Path
 from fem_slope.report.composing import compose
 from fem_slope.report.files.archive import FORMAT, pack, unpack
 from fem_slope.report.files.formats import json_text
+from fem_slope.report.front import front_of
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import why_unwritten
 from fem_slope.support.forking import together
 from fem_slope.support.progress import task
+from fem_slope.support.provenance import Provenance
 from fem_slope.support.result import Result
 from fem_slope.support.version import VERSION
 
 SUMMARY = "summary.json"
 ARCHIVE = "result.npz"
+WORD = "report.docx"
 MANIFEST = "manifest.json"
 
 
 def summary_text(result: Result) -> str:
     notes = {"warnings": result.warnings, "unused_keys": result.unused_keys}
-    return json_text({"format": FORMAT, "version": VERSION, **result.summary(), **notes})
+    verdicts = {each.criterion: each.summary() for each in result.verdicts}
+    version = result.provenance.version if result.provenance else VERSION
+    head = {"format": FORMAT, "version": version, **({"verdicts": verdicts} if verdicts else {})}
+    return json_text({**head, **result.summary(), **notes})
 
 
-def save_result(result: Result, folder: str | Path) -> Path:
+def save_result(result: Result, folder: str | Path, *, word: bool = False) -> Path:
     """Write the report, summary, tables and figures of any result, and return the report's path.
 
     An earlier result in the folder is replaced once the new one is complete. Other files are left alone.
+    With `word`, the report is also written as report.docx.
     """
     folder = Path(folder)
     check_destination(folder)
@@ -42,7 +49,7 @@ def save_result(result: Result, folder: str | Path) -> Path:
         staging = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder))
         try:
             with task("Writing the report"):
-                names = _stage(result, staging / "new")
+                names = _stage(result, staging / "new", word)
             _publish(names, staging, folder)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
@@ -56,7 +63,12 @@ def load_result(folder: str | Path) -> Result:
     folder = Path(folder)
     if not ((folder / SUMMARY).is_file() and (folder / ARCHIVE).is_file()):
         raise InputError(f"{folder} holds no finished result; check the path, or run the analysis again")
-    return unpack(folder / ARCHIVE)
+    result = unpack(folder / ARCHIVE)
+    if result.provenance is None:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            version = json.loads((folder / SUMMARY).read_bytes())["version"]
+            vars(result)["provenance"] = Provenance(str(version))
+    return result
 
 
 def check_destination(folder: Path) -> None:
@@ -86,22 +98,25 @@ def _written_before(folder: Path) -> set[str]:
         return set()
 
 
-def _stage(result: Result, staging: Path) -> list[str]:
+def _stage(result: Result, staging: Path, word: bool) -> list[str]:
     names = []
-    for name, content in _contents(result):
+    for name, content in _contents(result, word):
         (staging / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).write_bytes(content.encode() if isinstance(content, str) else content)
         names.append(name)
     return names
 
 
-def _contents(result: Result) -> Iterator[tuple[str, str | bytes]]:
+def _contents(result: Result, word: bool) -> Iterator[tuple[str, str | bytes]]:
     from fem_slope.report.files.html import render
+    from fem_slope.report.files.word import word_file
 
-    report = compose(result)
+    report, front = compose(result), front_of(result)
+    if word:
+        yield WORD, word_file(report, front)
 
     def pictured() -> dict[str, str | bytes]:
-        page, figures = render(report, result.warnings)
+        page, figures = render(report, front)
         return {"report.html": page, **figures}
 
     def tabled() -> dict[str, str | bytes]:

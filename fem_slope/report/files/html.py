@@ -10,24 +10,30 @@ from fem_slope.report.composing import compose
 from fem_slope.report.content import Picture, Report
 from fem_slope.report.figures.style import draw_files, load_matplotlib
 from fem_slope.report.files.formats import json_text
+from fem_slope.report.front import SIGNED, UNITS, Front, front_of
+from fem_slope.report.numbering import numbered
 from fem_slope.support.forking import together
 from fem_slope.support.result import Result
-from fem_slope.support.version import VERSION
 
 
-def render(report: Report, warnings: Sequence[str]) -> tuple[str, dict[str, bytes]]:
+def render(report: Report, front: Front) -> tuple[str, dict[str, bytes]]:
     """The page, and its figures as files by path."""
     files, images, pictures = {}, {}, _pictures(report)
     for picture, drawn in zip(pictures, _draw_all(pictures), strict=True):
         for suffix, content in drawn.items():
             files[f"figures/{picture.name}.{suffix}"] = content
         images[picture.name] = _address(files[f"figures/{picture.name}.svg"])
-    return _fill("report.html", report=report, warnings=warnings, images=images), files
+    return _fill(
+        "report.html", report=numbered(report, front), front=front, signed=SIGNED, units=UNITS, images=images
+    ), files
 
 
 def notebook_view(result: Result) -> str:
-    """The findings, the headline table and the warnings."""
-    return _fill("findings.html", report=compose(result), warnings=result.warnings)
+    """The verdict, the findings, the headline table and the warnings."""
+    report = compose(result)
+    return _fill(
+        "notebook.html", report=report, front=front_of(result), tables=filter(None, [report.headline])
+    )
 
 
 def _draw_all(pictures: Sequence[Picture]) -> list[dict[str, bytes]]:
@@ -58,5 +64,6 @@ def _fill(template: str, **values: object) -> str:
     )
     # Inside a script element only "<" can end the data early.
     pages.filters["script_json"] = lambda data: json_text(data, indent=None).replace("<", "\\u003c")
+    pages.filters["css_text"] = lambda text: "".join(f"\\{ord(letter):06x} " for letter in text)
     pages.filters["kind"] = lambda block: type(block).__name__
-    return pages.get_template(template).render(version=VERSION, **values)
+    return pages.get_template(template).render(**values)

@@ -46,12 +46,14 @@ def _vtu(mesh: Triangulation, response: Response, number: int) -> bytes:
     cells |= {"plastic_strain": frames.plastic_strain[frame], "material": mesh.material.astype(np.int32)}
     if frames.ru is not None:
         cells["ru"] = frames.ru[frame]
+    if peaks := response.peaks:
+        cells["peak_strain"] = peaks.strain
     if site := response.site:
         cells |= {key: getattr(site, key).astype(np.float32) for key in ("peak_strain", "modulus", "damping")}
     content = meshio.Mesh(
         points,
         [("triangle", mesh.triangles.astype(np.int32))],
-        {"displacement": displacement},
+        {"displacement": displacement} | ({"peak_acceleration": peaks.acceleration} if peaks else {}),
         {name: [values] for name, values in cells.items()},
     )
     with tempfile.TemporaryDirectory() as folder:

@@ -9,6 +9,7 @@ from fem_slope.lem.choices import TITLES
 from fem_slope.report.content import Chapter, Picture, Report, Table, number
 from fem_slope.report.figures.section import add_legend
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.ground import material_table
 from fem_slope.studies.comparisons import Comparison
 
 if TYPE_CHECKING:
@@ -56,7 +57,8 @@ def compose(result: Comparison) -> Report:
                     *(_measures_notes(result) if is_measures else _load_cases_notes(result)),
                     _MODELS,
                 ],
-            )
+            ),
+            Chapter("Inputs", [material_table(result.case)]),
         ],
         files={"comparison.csv": lambda: csv_text(_columns(result))},
     )

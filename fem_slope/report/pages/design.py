@@ -6,7 +6,8 @@ from fem_slope.analyses.design import Design
 from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.figures.surface import draw_surface
-from fem_slope.report.pages.limit_equilibrium import describe
+from fem_slope.report.pages.ground import material_table
+from fem_slope.report.pages.limit_equilibrium import conditions, describe
 
 METHOD = (
     "The forces on each slice are resolved along and across its base, with no interslice forces. Each mean "
@@ -50,6 +51,7 @@ def compose(result: Design) -> Report:
         chapters=[
             Chapter("Surface and forces", [surface, balance]),
             Chapter("Method", [METHOD, *[MEMBERS] * result.case.is_reinforced]),
+            Chapter("Inputs", [material_table(result.case, elements=False), *conditions(result.case)]),
         ],
     )
 

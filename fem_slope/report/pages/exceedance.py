@@ -9,7 +9,7 @@ from fem_slope.reliability.shifts import chance_shift
 from fem_slope.report.content import Chapter, Picture, Report, Table, number
 from fem_slope.report.figures import exceedance as figures
 from fem_slope.report.pages.exceedance_files import exceedance_files
-from fem_slope.report.pages.ground import shaken_water_notes
+from fem_slope.report.pages.ground import material_table, shaken_water_notes
 from fem_slope.report.pages.hazard import rate_chapter, rate_findings, rate_table
 from fem_slope.report.pages.shifts import HEADING, READING, shift_findings, shift_picture
 from fem_slope.report.pages.spectrum import agreement, spectra_over_target
@@ -47,7 +47,11 @@ def compose(result: Exceedance) -> Report:
         title=f"Re-solved samples: {result.case.title}" if result.case.title else "Re-solved samples",
         findings=_findings(result),
         headline=rate_table(result) if result.hazard else shares,
-        chapters=[*(chapter for chapter in chapters if chapter is not None), _method(result)],
+        chapters=[
+            *(chapter for chapter in chapters if chapter is not None),
+            _method(result),
+            Chapter("Inputs", [material_table(result.case)]),
+        ],
         files=exceedance_files(result),
     )
 

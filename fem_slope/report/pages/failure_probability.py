@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.failure_probability import FailureProbability
+from fem_slope.case.wording import loading_of
 from fem_slope.lem.choices import TITLES
 from fem_slope.reliability.shifts import chance_shift
 from fem_slope.reliability.systems import FARTHEST
-from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
+from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.slices import with_crack
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION, label_decades
@@ -17,6 +18,7 @@ from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.ground import material_table, variable_tables
 from fem_slope.report.pages.limit_equilibrium import conditions, describe
 from fem_slope.report.pages.shifts import HEADING, READING, shift_findings, shift_picture
+from fem_slope.report.pages.slice_table import slice_chapter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +54,8 @@ def compose(result: FailureProbability) -> Report:
             ],
         )
     )
+    at_mean = slice_chapter(result.case, result.at_mean, result.method)
+    chapters += [Chapter(f"{each.heading}, at mean strengths", each.blocks) for each in at_mean]
     files = {}
     if len(result.estimate.convergence):
         columns = dict(zip(("samples", "pf", "low", "high"), result.estimate.convergence.T, strict=True))

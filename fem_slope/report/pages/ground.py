@@ -1,6 +1,7 @@
 """The materials and the water of a case, in words and tables."""
 
 from collections.abc import Collection, Iterator
+from functools import partial
 
 from fem_slope.case.correlations import correlated_pairs
 from fem_slope.case.curves import PARAMETERS, CurveTable
@@ -9,7 +10,9 @@ from fem_slope.case.model import Case
 from fem_slope.case.quantities import Described, Meaning, RandomVariable
 from fem_slope.case.seepage import Permeabilities
 from fem_slope.ground.points import is_wet
-from fem_slope.report.content import Table
+from fem_slope.report.content import Picture, Table
+from fem_slope.report.figures.contours import draw_static_water
+from fem_slope.report.figures.section import section_height
 
 MOST_PAIRS = 30
 _OF_ELEMENTS = (
@@ -43,8 +46,8 @@ def material_table(case: Case, elements: bool = True, more: Collection[list[str]
         for key, meaning in sorted(meanings.items(), key=lambda item: order.index(item[0].partition(".")[0]))
     ]
     random = any(material.random_variables for material in case.materials.values())
-    caption = "A random property is its mean ± its standard deviation." * random
-    return Table(["Property", *case.materials], [*rows, *more], caption)
+    caption = "The materials." + " A random property is its mean ± its standard deviation." * random
+    return Table(["Property", *case.materials], [*rows, *more], caption, most_columns=5)
 
 
 def value_text(owner: Described, key: str) -> str:
@@ -142,3 +145,12 @@ def element_notes(case: Case) -> Iterator[str]:
             "No principal stress may pass a material's tensile strength. The slices and the sliding block "
             "know no such limit, so they may show the slope as safer."
         )
+
+
+def water_contours(case: Case) -> list[Picture]:
+    """None in dry ground."""
+    caption = "The pore pressure at rest" + ", before the drawdown" * bool(case.drawdown) + "."
+    if any(each.drainage == "undrained" for each in case.materials.values()):
+        caption += " A material in total stress has none."
+    draw = partial(draw_static_water, case=case)
+    return [Picture("pore-pressure", caption, draw, section_height(case) - 0.4)] * is_wet(case)

@@ -8,14 +8,16 @@ import numpy as np
 
 from fem_slope.analyses.least_capacity import LeastCapacity, sized_key
 from fem_slope.case.reinforcement import Member
+from fem_slope.case.wording import loading_of
 from fem_slope.lem.choices import TITLES
-from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
+from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.figures.section import add_legend, section_height
 from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.figures.surface import draw_surface
 from fem_slope.report.pages.ground import material_table
 from fem_slope.report.pages.limit_equilibrium import conditions, describe
 from fem_slope.report.pages.members import force_table, label
+from fem_slope.report.pages.slice_table import slice_chapter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,6 +43,7 @@ def compose(result: LeastCapacity) -> Report:
         chapters.append(Chapter("Surface and forces", [picture, force_table(case, found.members)]))
     inputs = [material_table(case, elements=False), *conditions(case)]
     chapters.append(Chapter("Inputs, with the capacities of the last trial", inputs))
+    chapters += slice_chapter(case, found, result.method) if found else []
     return Report(case.title or "Least capacity", list(_findings(result)), _capacities(result), chapters)
 
 

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 from fem_slope.analyses.limit_equilibrium import LimitEquilibrium
 from fem_slope.case.model import Case
+from fem_slope.case.wording import loading_of
 from fem_slope.lem.choices import TITLES
-from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, loading_of, number
+from fem_slope.report.content import Chapter, Picture, Report, Table, coverage, number
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.figures.slices import draw_critical, draw_forces, draw_methods, draw_trials
 from fem_slope.report.files.formats import csv_text
-from fem_slope.report.pages.ground import material_table, water_notes
+from fem_slope.report.pages.ground import material_table, water_contours, water_notes
 from fem_slope.report.pages.members import conventions, force_table, member_inputs
+from fem_slope.report.pages.slice_table import slice_chapter
 from fem_slope.report.pages.thrusts import block_rows, is_headline, thrust_chapters, thrust_findings
 from fem_slope.slip.surface import SlipSurface
 
@@ -42,6 +44,8 @@ def compose(result: LimitEquilibrium) -> Report:
     chapters.append(
         Chapter("Inputs", [material_table(result.case, elements=False), *conditions(result.case)])
     )
+    if result.minima:
+        chapters += slice_chapter(result.case, result.minima[0], result.method)
     return Report(
         result.case.title or "Limit equilibrium", list(_findings(result)), _headline(result), chapters, files
     )
@@ -160,10 +164,11 @@ def _chapters(result: LimitEquilibrium) -> Iterator[Chapter]:
     )
 
 
-def conditions(case: Case) -> Iterator[str | Table]:
+def conditions(case: Case) -> Iterator[str | Table | Picture]:
     yield from member_inputs(case, elements=False)
     yield from conventions(case)
     yield from water_notes(case)
+    yield from water_contours(case)
     if any(material.curve for material in case.materials.values()):
         yield "On a curved envelope, each slice has the c and φ of the tangent at its own normal stress."
     if case.drawdown:

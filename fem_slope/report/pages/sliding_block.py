@@ -14,6 +14,7 @@ from fem_slope.report.figures.style import BLUE, GREY, VERMILION
 from fem_slope.report.figures.surface import draw_surface
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.pages.empirical import empirical_chapters, empirical_findings
+from fem_slope.report.pages.ground import material_table
 from fem_slope.report.pages.members import conventions
 from fem_slope.report.pages.spectrum import motion_over_target
 from fem_slope.support.arrays import Floats
@@ -61,6 +62,9 @@ def compose(result: SlidingBlock) -> Report:
     rows = [
         [polarity[1], number(distance, 4)] for polarity, distance in zip(POLARITIES, distances, strict=True)
     ]
+    inputs = []
+    if result.case and result.method:
+        inputs = [Chapter("Inputs", [material_table(result.case, elements=False), *conventions(result.case)])]
     return Report(
         title=(result.case and result.case.title) or "Sliding block",
         findings=[*findings, *empirical_findings(result.empirical)],
@@ -74,9 +78,9 @@ def compose(result: SlidingBlock) -> Report:
                     " ".join(result.shaking.description),
                     *motion_over_target(result.case, result.shaking.horizontal, result.shaking.dt),
                     METHOD,
-                    *(conventions(result.case) if result.case and result.method else ()),
                 ],
             ),
+            *inputs,
         ],
         files={"history.csv": partial(_csv, result)},
     )

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_slope.analyses.strength_reduction import StrengthReduction, Trial, moving_part
-from fem_slope.report.content import Chapter, Picture, Report, loading_of, number
+from fem_slope.case.wording import loading_of
+from fem_slope.report.content import Chapter, Picture, Report, number
+from fem_slope.report.figures.contours import draw_contours
 from fem_slope.report.figures.mesh import draw_field
 from fem_slope.report.figures.section import add_legend, draw_section, section_height
 from fem_slope.report.figures.style import BLUE, VERMILION
 from fem_slope.report.files.formats import csv_text
-from fem_slope.report.pages.ground import element_notes, material_table, water_notes
+from fem_slope.report.pages.ground import element_notes, material_table, water_contours, water_notes
 from fem_slope.report.pages.member_forces import at_failure
 from fem_slope.report.pages.members import member_inputs
 
@@ -54,7 +56,7 @@ def compose(result: StrengthReduction) -> Report:
         2.8,
     )
     chapters = [
-        Chapter("Mechanism", [mechanism]),
+        Chapter("Mechanism", [mechanism, _movement(result)]),
         *at_failure(result.case, result.members),
         Chapter("Trials", [CRITERION, trials]),
         Chapter(
@@ -63,6 +65,7 @@ def compose(result: StrengthReduction) -> Report:
                 material_table(result.case),
                 *member_inputs(result.case),
                 *water_notes(result.case),
+                *water_contours(result.case.updated({"drawdown": None})),
                 *element_notes(result.case),
             ],
         ),
@@ -75,6 +78,13 @@ def compose(result: StrengthReduction) -> Report:
         chapters,
         {"trials.csv": partial(csv_text, columns)},
     )
+
+
+def _movement(result: StrengthReduction) -> Picture:
+    moved = np.hypot(*result.mechanism.T)
+    draw = partial(draw_contours, result.case, result.mesh, moved, "Displacement (relative)", "Purples")
+    caption = "The movement at failure, as a share of the largest."
+    return Picture("contours-displacement", caption, draw, section_height(result.case) - 0.4)
 
 
 def _draw_mechanism(figure: "Figure", result: StrengthReduction) -> None:

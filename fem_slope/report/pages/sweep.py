@@ -8,6 +8,7 @@ from fem_slope.report.content import Chapter, Picture, Report, Table
 from fem_slope.report.figures.section import add_legend
 from fem_slope.report.figures.style import SERIES
 from fem_slope.report.files.formats import csv_text
+from fem_slope.report.pages.ground import material_table
 from fem_slope.studies.sweep import Sweep, SweepRow
 
 if TYPE_CHECKING:
@@ -59,7 +60,10 @@ def compose(result: Sweep) -> Report:
         title=f"Sweep: {result.case.title}" if result.case.title else "Sweep",
         findings=findings,
         headline=_table(result) if short else None,
-        chapters=[Chapter("Results", [*pictures, whole, *([] if short else [_table(result)])])],
+        chapters=[
+            Chapter("Results", [*pictures, whole, *([] if short else [_table(result)])]),
+            Chapter("Inputs, before they are varied", [material_table(result.case)]),
+        ],
         files={"sweep.csv": lambda: csv_text(result.columns())},
     )
 

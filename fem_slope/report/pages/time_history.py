@@ -20,6 +20,7 @@ from fem_slope.report.figures.player import MOST_TRIANGLES, player_data
 from fem_slope.report.figures.section import section_height
 from fem_slope.report.files.formats import csv_text
 from fem_slope.report.files.vtu import field_files
+from fem_slope.report.pages.contours import contour_chapter
 from fem_slope.report.pages.curves import curve_chapters
 from fem_slope.report.pages.empirical import empirical_chapters, empirical_findings
 from fem_slope.report.pages.excess import excess_chapters, excess_findings
@@ -52,7 +53,13 @@ def compose(result: TimeHistory) -> Report:
             csv_text, {key: getattr(response.energy, key) for key in ("time", *TERMS)}
         )
     if result.static.surface is None:
-        chapters = [*_opening(result), *site_chapters(result), *excess_chapters(result), *_closing(result)]
+        chapters = [
+            *_opening(result),
+            contour_chapter(result),
+            *site_chapters(result),
+            *excess_chapters(result),
+            *_closing(result),
+        ]
         title = result.case.title or "Site response"
         return Report(
             title, [*column_findings(result), *excess_findings(result)], site_table(result), chapters, files
@@ -99,9 +106,10 @@ def _findings(result: TimeHistory) -> Iterator[str]:
     yield (
         f"In {result.shaking.time[-1]:.4g} s of shaking, with a horizontal peak of "
         f"{np.abs(result.shaking.horizontal).max():.3g} g, the {name} Fs is least at "
-        f"{headline.fs_min_time:.2f} s, when it is {number(headline.fs_min)}. It is below the required "
-        f"{required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. The overall reliability p_so is "
-        f"{number(headline.p_so)}.{SATURATED * (name not in LINEAR and headline.fs_min < AT_YIELD)}"
+        f"{headline.fs_min_time:.2f} s, when it is {number(headline.fs_min)}. It is below "
+        f"reliability.required_fs = {required:g} for {100 * (1 - headline.p_sa):.1f} % of the time. "
+        f"The overall reliability p_so is {number(headline.p_so)}."
+        f"{SATURATED * (name not in LINEAR and headline.fs_min < AT_YIELD)}"
     )
     yield from member_findings(result)
     yield from site_findings(result)
@@ -241,10 +249,18 @@ def _chapters(result: TimeHistory) -> Iterator[Chapter]:
     caption = (
         "The critical surfaces at rest and at the least Fs, over the plastic strain that the shaking leaves."
     )
+    ranked = f"Each surface that is critical at some instant of the {next(iter(result.responses))} response"
+    trials = [
+        picture(
+            "trials", f"{ranked}, coloured by its least Fs.", figures.draw_critical_surfaces, height - 0.3
+        )
+    ]
+    trials *= len(set(next(iter(result.responses.values())).surface_index)) > 1
     yield Chapter(
         "Critical surface and plastic strain",
-        [picture("mechanism", caption, figures.draw_mechanism, height - 0.2), player],
+        [picture("mechanism", caption, figures.draw_mechanism, height - 0.2), *trials, player],
     )
+    yield contour_chapter(result)
     caption = f"Displacement relative to the base in the {shown} response."
     yield from excess_chapters(result)
     moved = [picture("displacement", caption, figures.draw_displacement), *_displacements(result)]

@@ -120,7 +120,7 @@ def digest(value: Any) -> str:
 def case_digests(case: Case) -> dict[str, str]:
     """A digest for each table that bears on a result. Files count by their content, not their path."""
     paths: Any = {"mesh": {"file"}, "motion": {"horizontal", "vertical"}}
-    unused = dict.fromkeys(["title", "study", "hazard", "regions", "drawing"], True)
+    unused = dict.fromkeys(["title", "report", "criteria", "study", "hazard", "regions", "drawing"], True)
     tables = case.model_dump(mode="json", exclude=paths | unused)
     section = digest([case.section.regions, case.section.triangulation])
     if case.drawing and (case.drawing.water or case.drawing.loads):

@@ -14,6 +14,7 @@ from fem_slope.reliability.levels import CHAIN, Levels
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
+from fem_slope.support.verdict import Assessment, Verdict
 
 PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -190,6 +191,33 @@ class Exceedance(Result):
     def failed(self) -> int:
         """Solver faults. A slope that fails is a result."""
         return sum(scenario.faults for scenario in self.scenarios)
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        criteria = self.case.criteria
+        found = self._assessed(criteria.displacement) if criteria.displacement else {}
+        verdicts = criteria.judge(found)
+        # The displacement is then only the limit whose chance is judged.
+        is_limit = criteria.exceedance_probability or criteria.annual_rate
+        return tuple(each for each in verdicts if not (is_limit and each.criterion == "displacement"))
+
+    def _assessed(self, limit: float) -> dict[str, Assessment]:
+        moving = f"Of moving more than {limit:g} m" + f" at {self.monitor}" * bool(self.monitor)
+        if self.case.hazard:
+            if (rate := next((each for each in self.hazard if each.limit == limit), None)) is None:
+                return {}
+            basis = f"{moving}, with its 95 % interval"
+            if fallen := gravity_failure_of(self.scenarios).estimate:
+                basis += f". It leaves out the {100 * fallen:.2g} % of samples that cannot stand at rest"
+            return {"annual_rate": Assessment(rate.annual_rate, basis, self.warnings, rate.interval)}
+        shares = [each.exceedance(limit) for each in self.scenarios]
+        share, worst = max(
+            zip(shares, self.scenarios, strict=True), key=lambda pair: (pair[0].estimate, pair[0].probability)
+        )
+        basis = f"{moving} under {worst.record} at {worst.pga:.3g} g"
+        basis += f", the worst of {len(shares)}" * (len(shares) > 1) + ", with its 95 % interval"
+        interval = share.interval[0], max(each.interval[1] for each in shares)
+        return {"exceedance_probability": Assessment(share.probability, basis, self.warnings, interval)}
 
     def summary(self) -> dict[str, Any]:
         return {

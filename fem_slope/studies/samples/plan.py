@@ -74,7 +74,8 @@ class Plan(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, ...]:
-        return tuple(sorted(self.study.limits or LIMITS))
+        judged = filter(None, [self.base.criteria.displacement])
+        return tuple(sorted({*(self.study.limits or LIMITS), *judged}))
 
     def is_random(self, quake: Quake) -> bool:
         return bool(quake.source or len(sample_variability(self.base).variables))
