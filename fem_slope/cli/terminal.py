@@ -1,5 +1,6 @@
 """Progress bars on standard error, and summaries on standard output."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -14,10 +15,11 @@ from rich.table import Table
 
 from fem_slope.report.composing import compose, unused_keys_note
 from fem_slope.report.front import judgement
-from fem_slope.support.progress import Advance, Pace, shown_by
+from fem_slope.support.progress import LOG_INTERVAL_VARIABLE, Advance, Pace, shown_by
 from fem_slope.support.result import Result
 
-LOG_INTERVAL = 10.0  # seconds between lines, where there is no terminal to draw a bar on
+# Seconds between lines, where there is no terminal to draw a bar on.
+LOG_INTERVAL = float(os.environ.get(LOG_INTERVAL_VARIABLE, 10))
 
 
 def print_summary(result: Result, page: Path | None) -> None:

@@ -7,6 +7,9 @@ from contextlib import AbstractContextManager, contextmanager
 Advance = Callable[[int], None]
 Display = Callable[[str, int | None], AbstractContextManager[Advance]]
 
+LOG_INTERVAL_VARIABLE = "FEM_SLOPE_LOG_INTERVAL"
+"""The workbench sets it, to hear more often from a command that it has started."""
+
 _displays: list[Display] = []
 _pauses: list[list[float]] = []  # the start of each, and its end once it has one
 
