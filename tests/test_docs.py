@@ -96,7 +96,7 @@ class Reader:
 
     def shell(self, words):
         program = Path(words[0]).name if words else ""
-        if program == "fem-slope" and "--scheduler" not in words:
+        if program == "fem-slope" and not {"--scheduler", "open"} & set(words):
             self.fem_slope(words[1:])
         elif program == "python" and re.match(r"examples/(?!papers/)", words[1]):  # test_papers.py runs those
             self.monkeypatch.setattr(sys, "argv", words[1:])
@@ -118,7 +118,7 @@ class Reader:
         return [word for word in arguments if not Path("fem_slope/published", f"{word}.toml").exists()]
 
     def inspect(self, program, arguments):
-        """A test does not install, time or start a cluster, but the files and flags must exist."""
+        """A test does not install, time or start a server, but the files and flags must exist."""
         scripts = [
             ROOT / word
             for word in arguments

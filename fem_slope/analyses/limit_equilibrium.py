@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fem_slope.case.key_use import refuse_keys, with_key_notes
+from fem_slope.case.key_use import key_warnings, refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
@@ -247,12 +247,11 @@ def limit_equilibrium(
     result = LimitEquilibrium(
         case, headline, kind, outcomes, *_cloud(found), tuple(warnings), limits, required_fs=required_fs
     )
+    if case.criteria.static_fs and case.pseudo_static.criterion(bool(case.drawdown)) != "static_fs":
+        result = _with_static_fs(result, search, slices)
     if yield_coefficient and case.pseudo_static.strength is None:
         case = case.updated({"pseudo_static.strength": "seismic"})
-    result = with_key_notes(result, case, "lem", bool(limits))
-    if case.criteria.static_fs and result.case.pseudo_static.criterion(bool(case.drawdown)) != "static_fs":
-        result = _with_static_fs(result, search, slices)
-    return result
+    return with_key_notes(result, case, "lem", bool(limits))
 
 
 def _basis(case: Case, method: str, search: str) -> str:
@@ -267,7 +266,8 @@ def _with_static_fs(result: LimitEquilibrium, search: str | None, slices: int) -
         static = limit_equilibrium(case, result.method, search, slices=slices)
     except ConvergenceError as error:
         return replace(result, warnings=(*result.warnings, f"{AT_REST}{error}."))
-    notes = tuple(note if note in result.warnings else AT_REST + note for note in static.warnings)
+    shared = *result.warnings, *key_warnings(result.case, "lem", bool(result.limits))
+    notes = tuple(note if note in shared else AT_REST + note for note in static.warnings)
     found = Assessment(static.fs, _basis(case, static.method, static.search), notes)
     return replace(result, at_rest=found, warnings=tuple(dict.fromkeys([*result.warnings, *notes])))
 

@@ -51,6 +51,7 @@ def with_key_notes(result: Outcome, case: Case, analysis: str, searched: bool = 
     """A result, with the warnings that the case's keys call for, and the list of those it did not use."""
     given: Any = result
     unused = [key for key, use in _unhonoured(case, analysis, searched) if use.kind == "lists"]
+    unused += [f"criteria.{each.criterion}" for each in given.verdicts if each.found is None]
     for table in ("motion", "reliability"):  # where none of it is used, its name will do
         own = [key for key in unused if key.startswith(f"{table}.")]
         if own and len(own) == len(getattr(case, table).model_dump(exclude_defaults=True)):

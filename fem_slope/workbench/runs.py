@@ -4,11 +4,10 @@ import json
 import re
 import shlex
 import threading
-from difflib import unified_diff
 from pathlib import Path
 from typing import Any
 
-from fem_slope.case.editing.tables import rebase
+from fem_slope.case.editing.tables import differences, rebase
 from fem_slope.case.editing.text import rewritten
 from fem_slope.case.loading import tables_of
 from fem_slope.report.files.folder import SUMMARY, WORD
@@ -102,11 +101,8 @@ class Runs:
             if job.fault:
                 raise InputError(job.fault)
 
-    def differences(self, first: str, second: str) -> list[str]:
-        """The lines of their cases, as a diff has them."""
-        old, new = (
-            read_text(self.file(each, self._case.name), "case file").splitlines() for each in (first, second)
+    def differences(self, *names: str) -> list[tuple[str, str, str]]:
+        first, second = (
+            tables_of(read_text(self.file(each, self._case.name), "case file")) for each in names
         )
-        return [
-            line for line in list(unified_diff(old, new, n=0, lineterm=""))[2:] if not line.startswith("@@")
-        ]
+        return list(differences(first, second))

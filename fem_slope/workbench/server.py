@@ -34,6 +34,7 @@ def serve(case: Path, port: int, browser: bool) -> None:
         raise InputError(
             f"cannot listen on port {port}: {error.strerror}; choose another, or leave out --port"
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms
     host, token = f"{LOOPBACK}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
     address = f"http://{host}/?token={token}"
     guarded = Guard(application(document, runs, token), host.removesuffix(":80"), token)

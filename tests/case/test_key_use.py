@@ -9,6 +9,7 @@ import pytest
 
 import fem_slope
 from fem_slope import Case, InputError
+from fem_slope.case.criteria import Criteria
 from fem_slope.case.key_table import (
     ANALYSES,
     RANDOM_MEMBER,
@@ -21,6 +22,7 @@ from fem_slope.case.key_use import manual_table
 from fem_slope.case.materials import Material
 from fem_slope.case.reinforcement import OF_ELEMENTS
 from fem_slope.report.composing import compose
+from fem_slope.report.front import front_of
 
 ROOT = Path(__file__).parents[2]
 KEPT = ROOT / "tests" / "data" / "format-1"
@@ -66,9 +68,15 @@ RANDOM_KEYS = {
     RANDOM_OTHER: ("unit_weight", "of weights and ru"),
     RANDOM_VELOCITY: ("shear_wave_velocity", "of velocities"),
 }
+OF_A_STUDY = ("exceedance_probability", "annual_rate")
 # For each key: the change, and what else it needs in order to matter.
 CHANGES = {
     "title": ("A cut", {}),
+    "report": ({"job_number": "A41"}, {}),
+    **{
+        f"criteria.{key}": (0.5, {"criteria.displacement": 0.05} if key in OF_A_STUDY else {})
+        for key in Criteria.model_fields
+    },
     "survey_tolerance": (0.5, {"regions.0.polygon": [[12, 5], [40, 6], [40, 13], [26, 13], *ROUGH]}),
     "regions": ({"regions.0.material": "soil", "regions.1.material": "top"}, {}),
     "water.table": ([[0, 5], [40, 8]], {}),
@@ -226,7 +234,10 @@ def before(analysis, needs):
 
 
 def answer(result):
-    return compose(result).title, np.nan_to_num(numbers(result.summary())).tolist()
+    judged = [each.criterion for each in result.verdicts if each.found]
+    return (compose(result).title, front_of(result).footer, judged), np.nan_to_num(
+        numbers(result.summary())
+    ).tolist()
 
 
 def row_of(key):
@@ -239,7 +250,16 @@ def test_the_table_and_these_changes_hold_every_key():
     keys = {f"materials.*.{key}" for key in Material.model_fields}
     for name in Case.model_fields:
         table = getattr(Case(**BASE), name)
-        opened = name in ("water", "mesh", "pseudo_static", "surface", "motion", "dynamics", "reliability")
+        opened = name in (
+            "water",
+            "mesh",
+            "pseudo_static",
+            "surface",
+            "motion",
+            "dynamics",
+            "reliability",
+            "criteria",
+        )
         keys |= {f"{name}.{key}" for key in type(table).model_fields} if opened else {name} - {"materials"}
     keys |= {f"reinforcement.*.{key}" for key in (*OF_ELEMENTS, "direction")}  # the rest go with the member
     assert keys | set(RANDOM_KEYS) == set(CHANGES)

@@ -110,7 +110,7 @@ class Sketch:
         self._share_vertex(old)
         for far in self._edges_at(old):
             for point in [point for ring in self._rings for point in ring]:
-                if _share(point, old, far)[1] <= self._reach:
+                if _share(point, old, far)[1] <= self._reach and not self._same(point, far):
                     self._share_vertex(point)
         self._carry(old, to)
         for ring in self._rings:

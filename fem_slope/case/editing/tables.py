@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fem_slope.case.editing.statements import KeyPath
+from fem_slope.case.editing.statements import KeyPath, value_text
 from fem_slope.case.motion import BUILT_IN_RECORDS, SYNTHETIC
 from fem_slope.support.errors import InputError
 
@@ -105,3 +105,17 @@ def rename(tables: Tables, path: KeyPath, name: str) -> None:
 
 def free_name(stem: str, taken: Any) -> str:
     return next(name for n in range(1, len(taken or ()) + 2) if (name := f"{stem}-{n}") not in (taken or ()))
+
+
+def differences(first: Any, second: Any, *path: str | int) -> Iterator[tuple[str, str, str]]:
+    """Each dotted key whose values differ, with the two as TOML."""
+    if isinstance(first or second, dict) and not {type(first), type(second)} - {dict, type(None)}:
+        steps: Any = {**(first or {}), **(second or {})}
+    elif isinstance(first, list) and isinstance(second, list) and isinstance(next(iter(first), 0), dict):
+        steps = range(max(len(first), len(second)))
+    else:
+        texts = ["not set" if each is None else value_text(each) for each in (first, second)]
+        yield from [(".".join(map(str, path)), texts[0], texts[1])] * (first != second)
+        return
+    for step in steps:
+        yield from differences(value_at(first, (step,)), value_at(second, (step,)), *path, step)

@@ -52,6 +52,8 @@ def _is_tables(value: Any) -> bool:
 
 def _aligned(old: list[Any], new: list[Any]) -> list[tuple[int, int | None, bool]]:
     """The last first: an old place, the new item that goes there if any, and whether it is inserted."""
+    if len(old) == len(new):
+        return [(place, place, False) for place in range(len(old))]
     steps: list[tuple[int, int | None, bool]] = []
     matcher = SequenceMatcher(None, list(map(value_text, old)), list(map(value_text, new)), autojunk=False)
     for kind, start, stop, first, last in matcher.get_opcodes():

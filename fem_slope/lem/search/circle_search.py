@@ -163,7 +163,9 @@ def _floors(problem: Problem) -> list[Floats]:
 
 def _touching_bulge(toe: Floats, head: Floats, floor: Floats) -> Floats:
     """For each pair of ends, the least bulge that reaches a point of `floor`; NaN if none does."""
-    return _as_bulge(toe, head, _turns(toe, head, floor).min(axis=1), 0.999)
+    parts = np.array_split(np.arange(len(toe)), len(toe) // 64 + 1)  # each small enough to stay in the cache
+    turn = np.concatenate([_turns(toe[part], head[part], floor).min(axis=1) for part in parts])
+    return _as_bulge(toe, head, turn, 0.999)
 
 
 def _enclosing_bulge(toe: Floats, head: Floats, points: Floats) -> Floats:

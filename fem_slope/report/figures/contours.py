@@ -22,10 +22,12 @@ def draw_contours(
     case: Case, mesh: Triangulation, values: Floats, label: str, colours: str, figure: "Figure"
 ) -> None:
     """Of a value at each point of a mesh."""
+    from matplotlib import tri
+
     axes = figure.subplots()
     if bands := _bands(values, colours):
-        x, y = mesh.points.T
-        _finish(axes, axes.tricontourf(x, y, values, triangles=mesh.triangles, **bands), label)
+        triangles = tri.Triangulation(mesh.points[:, 0], mesh.points[:, 1], mesh.triangles)
+        _finish(axes, axes.tricontourf(triangles, values, **bands), label)
     else:
         axes.set_title(f"{label}: none")
     draw_section(axes, case, filled=False)

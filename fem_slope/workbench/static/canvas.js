@@ -103,7 +103,7 @@ function selectNext(way) {
   update({
     tool: "Select",
     sketch: [],
-    selected: all.at((Math.max(place, -way) + way) % all.length)?.path ?? null,
+    selected: all.at((place < 0 ? Math.min(way, 0) : place + way) % all.length)?.path ?? null,
   });
 }
 

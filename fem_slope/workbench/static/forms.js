@@ -88,7 +88,9 @@ function group(schema, path, label, tools) {
     update();
   };
   const heading = h("summary", { class: hasFault(path) ? "faulty" : isSet ? "set" : "" }, label);
-  const remove = button("Remove", () => set(path, undefined), { "aria-label": `Remove ${path.join(".")}` });
+  const remove = button(`Remove ${label}`, () => set(path, undefined), {
+    "aria-label": `Remove ${path.join(".")}`,
+  });
   return h(
     "details",
     { key, open, onToggle, "data-path": key },
@@ -117,7 +119,9 @@ function properties(schema, path) {
   const isWhole = store.whole.has(keyOf(path));
   const matters = (/** @type {string} */ key) =>
     valueAt([...path, key]) !== undefined || schema.required?.includes(key) || hasFault([...path, key]);
-  const isBare = hasFault(path) || !keys.some(matters);
+  const lacks = (/** @type {string} */ key) =>
+    hasFault([...path, key]) && valueAt([...path, key]) === undefined;
+  const isBare = faults(path).length > 0 || keys.some(lacks) || !keys.some(matters);
   const shown = keys.length <= FEW_KEYS || isWhole || isBare ? keys : keys.filter(matters);
   // A table that is being filled in must not shrink under the user's hands.
   if (isBare) store.whole.add(keyOf(path));
@@ -146,7 +150,7 @@ function items(schema, path) {
   const rows = values.map((value, place) => {
     const own = [...path, place];
     const remove = () => (isPolygon ? edit({ action: "remove", path: own }) : set(own, undefined));
-    const tools = button(isOneLine(item) ? "×" : "Remove", remove, {
+    const tools = button(isOneLine(item) ? "×" : `Remove ${place}`, remove, {
       "aria-label": `Remove ${own.join(".")}`,
     });
     return field(item, own, `${place} ${value?.material ?? value?.kind ?? ""}`, tools);

@@ -116,7 +116,9 @@ function report(name) {
 
 function differences() {
   if (!store.differences) return null;
-  const lines = store.differences.map((line) => `${line[0] === "-" ? "left: " : "right:"} ${line.slice(1)}`);
+  const lines = store.differences.map(
+    ([key, left, right]) => `${key}: ${left} on the left, ${right} on the right`,
+  );
   return h("pre", { class: "differences", tabindex: 0 }, lines.join("\n") || "The two cases are the same.");
 }
 

@@ -139,5 +139,5 @@ interface Store {
   command: string;
   options: Record<string, Value>;
   shown: string[];
-  differences: string[] | null;
+  differences: string[][] | null;
 }
