@@ -18,7 +18,7 @@ export function forms(only) {
   return h(
     "aside",
     { "aria-label": "The keys of the case" },
-    keys.map((key) => field(schema.properties?.[key] ?? {}, [key], key)),
+    keys.map((key) => field(schema.properties?.[key] ?? {}, [key], key.replaceAll("_", " "))),
   );
 }
 
@@ -102,7 +102,9 @@ function group(schema, path, label, tools) {
         schema.description && h("p", { class: "about" }, schema.description),
         faults(path),
         contents(schema, path),
-        isSet && h("div", { class: "row end" }, tools ?? remove),
+        isSet &&
+          !(path.length === 1 && store.setup.schema.required?.includes(label)) &&
+          h("div", { class: "row end" }, tools ?? remove),
       ),
   );
 }
@@ -168,6 +170,7 @@ function entries(schema, path) {
     const own = [...path, name];
     const rename = (/** @type {string} */ text) => edit({ action: "rename", path: own, name: text.trim() });
     const tools = [
+      isOneLine(resolved(entry)) || "Name",
       h(TextInput, {
         value: name,
         commit: rename,
