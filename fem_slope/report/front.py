@@ -61,7 +61,8 @@ class Front:
         """For every page."""
         shown = (("", "Project"), ("Job ", "Job number"), ("Revision ", "Revision"))
         parts = [word + shorten(self.fields[key], 50) for word, key in shown if self.fields.get(key)]
-        return " · ".join([*parts, self.fields["Date"], self.fields["Program"]])
+        dated = [self.fields["Date"]] * (self.fields["Date"] != UNRECORDED)
+        return " · ".join([*parts, *dated, self.fields["Program"]])
 
 
 def front_of(result: Result) -> Front:
@@ -129,8 +130,10 @@ def judgement(verdict: Verdict) -> Judgement:
         return Judgement(name, limit, "–", verdict.outcome, f"Use {remedy}.", ())
     value = _figure(found.value, verdict) + unit * math.isfinite(found.value)
     low, high = (_figure(each, verdict) for each in found.interval or (0, 0))
-    if low != high:
-        value += f" ({high} or less)" if found.interval and not found.interval[0] else f" ({low} to {high})"
+    if found.interval and found.interval == (0, found.value) and found.value:
+        value += " or less"
+    elif low != high:
+        value += f" ({low} to {high})"
     outcome = verdict.outcome + ", with warnings" * bool(found.warnings)
     return Judgement(name, limit, value, outcome, f"{found.basis}.", ())
 

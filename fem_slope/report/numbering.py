@@ -21,9 +21,10 @@ def numbered(report: Report, front: Front) -> Report:
         else:
             yield block
 
-    first = Chapter(
-        "Verdict" if front.judgements else "Findings", [report.headline] if report.headline else []
-    )
+    headline = [
+        replace(table, caption=table.caption or "The results.") for table in [report.headline] if table
+    ]
+    first = Chapter("Verdict" if front.judgements else "Findings", headline)
     chapters = [
         Chapter(
             f"{number}. {chapter.heading}",

@@ -75,5 +75,8 @@ def _tick(value: float, _: Any) -> str:
 def _finish(axes: "Axes", bands: Any, label: str) -> None:
     bands.set_edgecolor("face")  # or a viewer shows hairlines between the bands
     bands.set_linewidth(0.2)
-    axes.figure.colorbar(bands, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label=label, format=_tick)
+    ticks = bands.levels[:: 1 + len(bands.levels) // 7]  # a long section has a short bar
+    axes.figure.colorbar(
+        bands, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label=label, ticks=ticks, format=_tick
+    )
     axes.use_sticky_edges = False
