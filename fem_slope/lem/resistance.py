@@ -69,7 +69,8 @@ class Resolver:
         cohesive, frictional = cohesion * slices["length"] @ owner, tan_friction * slices["normal"] @ owner
         terms = np.stack([cohesive * (1 - kinds["curved"]), frictional + cohesive * kinds["curved"]], axis=2)
         above, below = terms[1:].reshape(2, -1, terms[0].size)
-        slopes = (above - below) / (2 * STEP)
+        # A matrix product may round equal rows apart, and a term that is fixed must not pass for random.
+        slopes = np.where(np.isclose(above, below, rtol=1e-13, atol=0), 0, above - below) / (2 * STEP)
         extent = owner.T @ np.column_stack([slices["length"], slices["normal"]])
         return Resistance(
             shape, sites, slices["length"], driving, extent, terms[0], slopes.T @ self._correlation @ slopes
