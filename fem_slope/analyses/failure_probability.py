@@ -10,7 +10,7 @@ from fem_slope.case.key_table import has_random_bedding
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
-from fem_slope.case.wording import loading_of
+from fem_slope.case.wording import loading_of, scope_of
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import Variability
@@ -120,7 +120,7 @@ class FailureProbability(Result):
     def verdicts(self) -> tuple[Verdict, ...]:
         basis = f"By {self.sampler} and the {TITLES[self.method]} method {loading_of(self.case)}".strip()
         basis += ", with its 95 % interval" * (self.pf_interval is not None)
-        found = Assessment(self.pf, basis, self.warnings, self.pf_interval)
+        found = Assessment(self.pf, basis, self.warnings + scope_of(self.case, self.limits), self.pf_interval)
         return self.case.criteria.judge({"failure_probability": found})
 
     def summary(self) -> dict[str, Any]:

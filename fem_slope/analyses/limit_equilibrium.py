@@ -11,7 +11,7 @@ from fem_slope.case.key_use import key_warnings, refuse_keys, with_key_notes
 from fem_slope.case.messages import require_choice
 from fem_slope.case.model import Case
 from fem_slope.case.section import present
-from fem_slope.case.wording import loading_of
+from fem_slope.case.wording import loading_of, scope_of
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.properties import mean_properties
 from fem_slope.lem import layout
@@ -129,7 +129,9 @@ class LimitEquilibrium(Result):
         found = {"static_fs": self.at_rest} if self.at_rest else {}
         own = tuple(note for note in self.warnings if not note.startswith(AT_REST))
         key = self.case.pseudo_static.criterion(self.case.drawdown is not None)
-        found[key] = Assessment(self.fs, _basis(self.case, self.method, self.search), own)
+        found[key] = Assessment(
+            self.fs, _basis(self.case, self.method, self.search), own + scope_of(self.case, self.limits)
+        )
         return self.case.criteria.judge(found)
 
     @property
@@ -268,7 +270,9 @@ def _with_static_fs(result: LimitEquilibrium, search: str | None, slices: int) -
         return replace(result, warnings=(*result.warnings, f"{AT_REST}{error}."))
     shared = *result.warnings, *key_warnings(result.case, "lem", bool(result.limits))
     notes = tuple(note if note in shared else AT_REST + note for note in static.warnings)
-    found = Assessment(static.fs, _basis(case, static.method, static.search), notes)
+    found = Assessment(
+        static.fs, _basis(case, static.method, static.search), notes + scope_of(case, static.limits)
+    )
     return replace(result, at_rest=found, warnings=tuple(dict.fromkeys([*result.warnings, *notes])))
 
 

@@ -10,6 +10,7 @@ from fem_slope.analyses.empirical import Empirical, empirical_displacements
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.motion import Motion
+from fem_slope.case.wording import scope_of
 from fem_slope.lem.block import final_displacement
 from fem_slope.motion.shaking import Shaking, build_shaking, cut_record_warnings
 from fem_slope.slip.surface import SlipSurface
@@ -47,10 +48,13 @@ class SlidingBlock(Result):
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
+        if self.case is None:
+            return ()
         worse = max(self.displacement, self.displacement_reversed)
         basis = f"By the rigid block with ky = {self.ky:.3f} g, in the worse polarity"
-        found = {"displacement": Assessment(worse, basis, self.warnings)}
-        return self.case.criteria.judge(found) if self.case else ()
+        notes = self.warnings + (scope_of(self.case, self.limits) if self.method else ())
+        found = Assessment(worse, basis, notes).at_best(cut_record_warnings(self.shaking), math.inf)
+        return self.case.criteria.judge({"displacement": found})
 
     def summary(self) -> dict[str, Any]:
         names = ("displacement", "displacement_reversed", "ky", "pga", "method", "limits")

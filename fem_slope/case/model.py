@@ -280,6 +280,8 @@ class Case(Keys):
             yield f"water.unit_weight = {self.water_weight:g} is unusual; check that its units are kN/m³."
         if self.water_line is not None:
             yield from span_doubts("water.table", self.water_line.points, self.section)
+            if self.water_line.points[:, 1].max() < self.section.base[:, 1].min() - self.section.size / 2:
+                yield "water.table lies far below the section; check that they share a datum."
         if self.drawdown:
             yield from span_doubts("drawdown.table", np.array(self.drawdown.table), self.section)
         own_tables = any(each.water_table for each in self.materials.values())

@@ -155,7 +155,7 @@ class LineLoad(Keys):
 
     at: Annotated[Point, Unit("m")]
     force: Annotated[Point, Unit("kN/m")]
-    """kN/m, to the right and upward."""
+    """kN/m, to the right and upward: [0, -50] presses down."""
 
 
 def named(members: Sequence[Member]) -> dict[str, Member]:

@@ -133,11 +133,11 @@ class PseudoStatic(Keys):
         return self.strength or ("seismic" if self.kh or self.kv else "static")
 
     def criterion(self, drawn_down: bool = False) -> str:
-        """The key of [criteria] that limits an Fs under these."""
+        """The key of [criteria] that limits an Fs under these. An earthquake with no kh has none."""
         if self.strength == "after-shaking":
             return "after_shaking_fs"
         if self.kh or self.kv or self.strength == "seismic":
-            return "seismic_fs"
+            return "seismic_fs" if self.kh else ""
         return "drawdown_fs" if drawn_down else "static_fs"
 
 

@@ -28,6 +28,7 @@ DIRECTIONS = ("horizontal", "vertical")
 # A slope slides on what passes its yield coefficient, for which this share of the peak stands.
 STRONG = 0.25
 MUCH_LEFT_OUT = 0.25
+CUT_SHORT = "motion.duration or motion.trim cuts off"
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,7 +189,7 @@ def cut_record_warnings(shaking: Shaking) -> list[str]:
     if shaking.left_out <= MUCH_LEFT_OUT:
         return []
     return [
-        f"motion.duration or motion.trim cuts off {shaking.left_out:.0%} of the record's strong shaking, so "
+        f"{CUT_SHORT} {shaking.left_out:.0%} of the record's strong shaking, so "
         "the displacement may be far too small. Remove them, to shake with the whole record."
     ]
 

@@ -16,7 +16,7 @@ from fem_slope.support.version import VERSION
 # For each criterion: its name, its unit, and what assesses it.
 CRITERIA = {
     "static_fs": ("Static Fs", "", "lem or run"),
-    "seismic_fs": ("Seismic Fs", "", "lem with [pseudo_static], or run"),
+    "seismic_fs": ("Seismic Fs", "", "lem with pseudo_static.kh, or run"),
     "drawdown_fs": ("Fs after drawdown", "", "lem with [drawdown]"),
     "after_shaking_fs": ("Fs after shaking", "", "lem --after-shaking, or run"),
     "displacement": ("Permanent displacement", " m", "run or block"),
@@ -132,6 +132,8 @@ def judgement(verdict: Verdict) -> Judgement:
     low, high = (_figure(each, verdict) for each in found.interval or (0, 0))
     if found.interval and found.interval == (0, found.value) and found.value:
         value += " or less"
+    elif found.interval == (found.value, math.inf) and low != high:
+        value += " or more"
     elif low != high:
         value += f" ({low} to {high})"
     outcome = verdict.outcome + ", with warnings" * bool(found.warnings)

@@ -1,6 +1,7 @@
 """A result set against one of the user's criteria."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 MET, NOT_MET, UNDECIDED, NOT_ASSESSED = "met", "not met", "undecided", "not assessed"
@@ -17,6 +18,14 @@ class Assessment:
     """Those of the result that bear on this value."""
     interval: tuple[float, float] | None = None
     """Where the true value may lie, if the analysis can say."""
+
+    def at_best(self, reasons: Sequence[str], worst: float) -> "Assessment":
+        """If there are reasons, such as a record cut short, the truth may be anywhere up to the worst."""
+        if not reasons:
+            return self
+        ends = (*(self.interval or (self.value,)), worst)
+        warnings = tuple(dict.fromkeys([*self.warnings, *reasons]))
+        return replace(self, warnings=warnings, interval=(min(ends), max(ends)))
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from pydantic import Field, TypeAdapter
 from fem_slope.case.editing.geometry import Sketch
 from fem_slope.case.editing.importing import import_drawing, make_editable
 from fem_slope.case.editing.statements import KeyPath
-from fem_slope.case.editing.tables import Tables, put, rename
+from fem_slope.case.editing.tables import Tables, put, rename, value_at
 from fem_slope.case.editing.text import renamed, rewritten
 from fem_slope.case.loading import tables_of
 from fem_slope.case.values import MAX_NESTING, Keys, Point
 from fem_slope.support.errors import InputError
+from fem_slope.workbench.document import StaleError
 
 Where = Annotated[KeyPath, Field(min_length=1, max_length=MAX_NESTING)]
 
@@ -90,6 +91,8 @@ class DrawGround(Keys):
     """Default: a new one."""
 
     def change(self, tables: Tables, _: Path) -> Made:
+        if "drawing" in tables or value_at(tables, ("mesh", "file")):
+            raise InputError("the section comes from a file; press Make editable first")
         draw = Sketch(tables).cut if self.action == "split" else Sketch(tables).paint
         name = draw([list(each) for each in self.points], self.material)
         copied = f"The new material {name} starts as a copy of its neighbour; give it its own properties."
@@ -119,6 +122,8 @@ class MakeEditable(Keys):
 class ReplaceText(Keys):
     action: Literal["text"]
     text: str
+    replaces: str
+    """The text that the user began to type into."""
 
 
 Action = Annotated[
@@ -140,6 +145,11 @@ _ACTIONS: TypeAdapter[Action] = TypeAdapter(Action)
 def apply(request: Any, text: str, folder: Path) -> tuple[str, Made]:
     action = _ACTIONS.validate_python(request)
     if isinstance(action, ReplaceText):
+        if action.replaces != text:
+            raise StaleError(
+                "The case has changed while you typed, on disk or in another tab. Copy what you need, "
+                "and press Escape to see it."
+            )
         text, made = action.text.replace("\r\n", "\n"), Made()
     else:
         tables = tables_of(text)

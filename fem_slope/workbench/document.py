@@ -3,11 +3,16 @@
 import re
 import threading
 from collections import deque
+from contextlib import suppress
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
+from fem_slope.case.editing.tables import named_paths
+from fem_slope.case.loading import tables_of
 from fem_slope.case.template import SCHEMA_FILE, case_text, schema_text
+from fem_slope.support.confinement import require_within_reach
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import why_unwritten, write_atomically
 from fem_slope.support.text import guess_encoding, read_bytes, text_of
@@ -17,6 +22,23 @@ UNDO_STEPS = 200
 
 class StaleError(InputError):
     """What was to be changed has changed already."""
+
+
+@lru_cache(maxsize=1)
+def files_named(text: str, folder: Path) -> list[Path]:
+    """None, if the text is not TOML."""
+    try:
+        return [path for _, path in named_paths(tables_of(text), folder)]
+    except (InputError, RecursionError):
+        return []
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError, InputError):
+        require_within_reach(path)
+        if path.is_file():
+            return path.stat().st_mtime_ns, path.stat().st_size
+    return None
 
 
 class Document:
@@ -31,6 +53,7 @@ class Document:
         self.revision = 0
         self.conflict: str | None = None
         """Why the file on disk can be neither taken up nor replaced."""
+        self._stamps: dict[Path, tuple[int, int] | None] = {}
         self.undone: list[str] = []
         self.done: deque[str] = deque(maxlen=UNDO_STEPS)
 
@@ -52,6 +75,7 @@ class Document:
         if text != self.text:
             self.done.append(self.text)
             self.text, self.undone, self.revision = text, [], self.revision + 1
+            self._look_at_named_files()
 
     def undo(self) -> None:
         if self.done:
@@ -65,6 +89,7 @@ class Document:
 
     def look_at_disk(self) -> None:
         """Take up a change that another program has made, unless that would lose edits."""
+        self._look_at_named_files()
         try:
             content, self.conflict = self._on_disk(), None
             if content == self._stored:
@@ -77,6 +102,14 @@ class Document:
                 self._take(content)
         except InputError as error:
             self.conflict = f"{error}."
+
+    def _look_at_named_files(self) -> None:
+        """A changed drawing or record makes a new revision, so that no answer from the old one stays."""
+        earlier, self._stamps = (
+            self._stamps,
+            {path: _stamp(path) for path in files_named(self.text, self.path.parent)},
+        )
+        self.revision += any(earlier.get(path, stamp) != stamp for path, stamp in self._stamps.items())
 
     def _take(self, content: bytes) -> None:
         self.text = self._saved = text_of(content, self.path, "case file")

@@ -25,7 +25,7 @@ from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.workbench.actions import apply
 from fem_slope.workbench.commands import offered
 from fem_slope.workbench.document import Document, StaleError
-from fem_slope.workbench.folder import MAX_UPLOAD_BYTES, inside, keep_upload
+from fem_slope.workbench.folder import CHECKS, MAX_UPLOAD_BYTES, inside, keep_upload
 from fem_slope.workbench.guard import REPORT_POLICY
 from fem_slope.workbench.previews import Previews
 from fem_slope.workbench.runs import PAGE, Runs
@@ -188,7 +188,7 @@ def application(document: Document, runs: Runs, token: str) -> Starlette:
         return _json(await run_in_threadpool(partial(handler, **given)))
 
     async def upload(request: Request) -> Response:
-        if (kind := request.path_params["kind"]) not in ("records", "drawings"):
+        if (kind := request.path_params["kind"]) not in CHECKS:
             raise HTTPException(404, "there is no such request")
         name, content = request.query_params.get("name", ""), await _body(request, MAX_UPLOAD_BYTES)
         return _json(

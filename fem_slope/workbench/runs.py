@@ -10,7 +10,7 @@ from typing import Any
 from fem_slope.case.editing.tables import differences, rebase
 from fem_slope.case.editing.text import rewritten
 from fem_slope.case.loading import tables_of
-from fem_slope.report.files.folder import SUMMARY, WORD
+from fem_slope.report.files.folder import SUMMARY, WORD, load_result
 from fem_slope.support.errors import InputError
 from fem_slope.support.files import why_unwritten, write_atomically
 from fem_slope.support.text import read_text
@@ -101,8 +101,19 @@ class Runs:
             if job.fault:
                 raise InputError(job.fault)
 
-    def differences(self, *names: str) -> list[tuple[str, str, str]]:
-        first, second = (
-            tables_of(read_text(self.file(each, self._case.name), "case file")) for each in names
+    def differences(self, first: str, second: str) -> list[tuple[str, str, str]]:
+        return list(differences(self._inputs(first), self._inputs(second)))
+
+    def _inputs(self, name: str) -> dict[str, Any]:
+        case, arguments = self.file(name, self._case.name), self._arguments(name)
+        source = load_result(case.parent).provenance
+        files = (
+            {f"SHA-256 of {Path(each.path).name}": each.sha256[:12] for each in source.files[1:]}
+            if source
+            else {}
         )
-        return list(differences(first, second))
+        return {
+            "command": " ".join(arguments[:1] + arguments[2:-2]),
+            **tables_of(read_text(case, "case file")),
+            **files,
+        }

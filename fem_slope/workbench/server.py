@@ -6,16 +6,13 @@ import socket
 import sys
 import threading
 import webbrowser
-from contextlib import suppress
 from pathlib import Path
 
 import uvicorn
 
-from fem_slope.case.editing.tables import named_paths
-from fem_slope.case.loading import tables_of
 from fem_slope.support.confinement import confined_to
 from fem_slope.support.errors import InputError
-from fem_slope.workbench.document import Document
+from fem_slope.workbench.document import Document, files_named
 from fem_slope.workbench.guard import Guard
 from fem_slope.workbench.routes import application
 from fem_slope.workbench.runs import Runs
@@ -25,9 +22,10 @@ LOOPBACK = "127.0.0.1"
 
 def serve(case: Path, port: int, browser: bool) -> None:
     document = Document(case.absolute())
-    roots, runs = [document.path.parent], Runs(document.path)
-    with suppress(InputError, RecursionError):  # a file that is not yet valid can be mended as text
-        roots += [path for _, path in named_paths(tables_of(document.text), roots[0])]
+    roots, runs = (
+        [document.path.parent, *files_named(document.text, document.path.parent)],
+        Runs(document.path),
+    )
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:

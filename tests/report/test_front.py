@@ -63,8 +63,11 @@ def test_one_analysis_judges_the_static_and_the_seismic_fs(wedge):
     assert result.fs == pytest.approx(SEISMIC)
 
 
-def test_a_static_fs_is_not_passed_off_as_a_seismic_one(wedge):
-    result = fem_slope.limit_equilibrium(wedge({"criteria.seismic_fs": 1.1}), yield_coefficient=True)
+@pytest.mark.parametrize("kv", [0, 0.05])
+def test_a_static_fs_is_not_passed_off_as_a_seismic_one(wedge, kv):
+    result = fem_slope.limit_equilibrium(
+        wedge({"criteria.seismic_fs": 1.1, "pseudo_static.kv": kv}), yield_coefficient=True
+    )
     assert outcomes(result) == {"seismic_fs": "not assessed"}
     assert "criteria.seismic_fs" in result.unused_keys
 
@@ -89,11 +92,34 @@ def test_an_fs_that_yielding_holds_up_meets_nothing(shaken):
     response = shaken.responses["mohr-coulomb"]
     assert 1 < response.fs_min < 1.1
     criteria = {"static_fs": 1.2, "seismic_fs": 1.0, "displacement": 2 * response.largest_displacement}
-    result = replace(shaken, case=shaken.case.updated({"criteria": criteria}))
+    whole = replace(shaken.shaking, left_out=0.0)
+    result = replace(shaken, case=shaken.case.updated({"criteria": criteria}), shaking=whole)
     assert outcomes(result) == {"static_fs": "met", "seismic_fs": "undecided", "displacement": "met"}
     static, seismic, _ = front_of(result).judgements
     assert any("closed box" in each or "record" in each for each in seismic.warnings)
     assert static.warnings == ()
+
+
+@pytest.mark.parametrize(("limit", "outcome"), [(5.0, "undecided"), (1e-4, "not met")])
+def test_a_record_that_is_cut_short_can_only_fail_a_criterion(wedge, limit, outcome):
+    result = fem_slope.sliding_block(wedge({"criteria.displacement": limit, "motion.duration": 0.2}), 0.2)
+    assert outcomes(result) == {"displacement": outcome}
+    assert judgement(result.verdicts[0]).value.endswith(" m or more")
+
+
+def test_a_verdict_says_when_the_user_has_kept_it_from_weaker_surfaces(slope):
+    def caveats(case):
+        return (
+            fem_slope.limit_equilibrium(case.updated({"criteria.static_fs": 1.1}), "bishop")
+            .verdicts[0]
+            .found.warnings
+        )
+
+    assert not any("surface was" in each or "search covered" in each for each in caveats(slope()))
+    assert "beyond which a surface" in caveats(slope({"surface.entry": [37, 39]}))[-1]
+    assert (
+        "Only the given surface" in caveats(slope({"surface.circle": {"x": 15, "y": 18, "radius": 15}}))[-1]
+    )
 
 
 def test_a_study_judges_the_displacement_that_the_user_names(slope):
@@ -109,7 +135,7 @@ def test_an_annual_rate_is_judged(root):
     rate = stored.hazard[0]
     for limit, outcome in ((2 * rate.interval[1], "met"), (rate.interval[0] / 2, "not met")):
         case = stored.case.updated({"criteria": {"displacement": rate.limit, "annual_rate": limit}})
-        assert outcomes(replace(stored, case=case)) == {"annual_rate": outcome}
+        assert outcomes(replace(stored, case=case, warnings=())) == {"annual_rate": outcome}
 
 
 def test_a_chance_of_passing_a_displacement_needs_that_displacement(wedge):

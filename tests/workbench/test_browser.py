@@ -115,3 +115,41 @@ def test_from_no_file_to_a_report(workbench, browser, cli, tmp_path):
         cli("run", case, "--json").json,
     )
     assert (ran["static"], ran["responses"]) == (again["static"], again["responses"])
+
+
+def test_typing_goes_where_it_was_meant_and_two_runs_stand_side_by_side(workbench, browser, root, tmp_path):
+    page, problems, _ = browser
+    expect.set_options(timeout=30_000)
+    case = tmp_path / "my 边坡.toml"
+    case.write_text((root / "tests/data/format-1-additions/title-block-and-criteria.toml").read_text())
+    with workbench(case) as server:
+        page.goto(server.address)
+        press(page, "Runs")
+        page.get_by_label("Analysis").select_option("lem")
+        page.get_by_label("method").select_option("bishop")
+        press(page, "Save and run")
+
+        press(page, "Section")
+        page.mouse.click(*pixel(page, 26, 13))
+        page.locator("#typed").fill("25, 13")
+        page.mouse.click(*pixel(page, 12, 5))
+        press(page, "Text")
+        expect(page.locator("textarea")).to_have_value(case.read_text().replace("[26, 13]", "[25, 13]"))
+        page.locator("textarea").press("Control+End")
+        with page.expect_response(lambda response: "# typed" in (response.request.post_data or "")):
+            page.keyboard.type("# typed")
+        page.reload()
+
+        press(page, "Runs")
+        page.get_by_label("Analysis").select_option("lem")
+        press(page, "Save and run")
+        expect(page.locator("[data-status=done]")).to_have_count(2, timeout=SLOW)
+        page.get_by_role("button", name="Beside").last.click()
+        expect(page.locator("iframe")).to_have_count(2)
+        expect(page.locator(".differences")).to_contain_text('"lem --method bishop" on the right')
+        expect(page.locator(".differences")).to_contain_text("regions.0.polygon")
+        with page.expect_download(timeout=SLOW) as download:
+            page.get_by_role("button", name="Word").first.click()
+        assert download.value.path().read_bytes().startswith(b"PK")
+    assert case.read_text().endswith("[25, 13], [12, 5], [0, 5]]\n# typed")
+    assert problems == []

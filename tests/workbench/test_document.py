@@ -173,3 +173,26 @@ def test_a_key_whose_description_gives_a_unit_has_it_in_the_schema():
         if measured.search(about.get("description", "")) and "unit" not in about
     ] == []
     assert keys["Material", "cohesion"]["unit"] == "kPa"
+
+
+def test_a_changed_record_is_a_new_revision(document):
+    (record := document.path.with_name("site.txt")).write_text("1")
+    edit(document, "motion", "horizontal", value="site.txt")
+    before = document.revision
+    document.look_at_disk()
+    assert document.revision == before
+    record.write_text("22")
+    document.look_at_disk()
+    assert document.revision == before + 1
+
+
+def test_text_that_was_typed_over_an_older_case_is_refused(document):
+    typed = {"action": "text", "text": CASE + "# mine", "replaces": CASE}
+    assert apply(typed, CASE, document.path.parent)[0].endswith("# mine")
+    with pytest.raises(InputError, match="changed while you typed"):
+        apply(typed, CASE.replace("12", "3"), document.path.parent)
+
+
+def test_water_at_another_datum_is_warned_of(slope):
+    assert slope({"water.table": [[0, -5], [40, -5]]}).warnings() == []
+    assert "share a datum" in slope({"water.table": [[0, -95], [40, -95]]}).warnings()[0]

@@ -132,15 +132,17 @@ def test_a_job_reads_no_further(server):
 
 
 def test_an_upload_stays_in_the_folder_and_replaces_nothing(server, top):
-    def upload(name, content="one", kind="records"):
+    def upload(name, content=RECORD, kind="records"):
         status, answer, _ = server.request(f"/{server.token}/upload/{kind}?name={name}", content)
         return json.loads(answer).get("file", status)
 
-    assert [upload("a.txt"), upload("a.txt"), upload("a.txt", "two")] == [
+    assert [upload("a.txt"), upload("a.txt"), upload("a.txt", RECORD + "\n")] == [
         *["records/a.txt"] * 2,
         "records/a-2.txt",
     ]
     assert {upload(name) for name in ("../x", "..%5Cx", "..", "", "a%00", "x" * 300, top / "x")} == {400}
+    assert upload("no-record.toml", CASE) == 400
+    assert not (top / "case/records/no-record.toml").exists()
     (top / "case/drawings").symlink_to(top)
     assert upload("x", kind="drawings") == 400
     assert sorted(each.name for each in top.iterdir()) == ["case", "named.txt", "other.txt"]
@@ -164,7 +166,9 @@ def test_a_malformed_request_changes_nothing(server):
         assert server.request(f"/{server.token}/api/edit", body)[0] == 400
     assert (
         "changed meanwhile"
-        in server.call("edit", revision=-1, change={"action": "text", "text": "a = 1"})["error"]
+        in server.call(
+            "edit", revision=-1, change={"action": "text", "text": "a = 1", "replaces": before["text"]}
+        )["error"]
     )
     assert server.request(f"/{server.token}/api/_after", "{}")[0] == 404
     assert "unknown" in server.run("lem", out="elsewhere")["error"]

@@ -1,5 +1,6 @@
 """The result of a time history."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -11,7 +12,8 @@ from fem_slope.analyses.time_history.response import Response
 from fem_slope.analyses.time_history.site import Site
 from fem_slope.case.model import Case
 from fem_slope.case.section import Triangulation
-from fem_slope.motion.shaking import Shaking
+from fem_slope.case.wording import scope_of
+from fem_slope.motion.shaking import Shaking, cut_record_warnings
 from fem_slope.slip.surface import SlipSurface
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.result import Result
@@ -64,11 +66,16 @@ class TimeHistory(Result):
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
-        found = displacement_of(self.responses, self.block, self.warnings)
+        found, cut = (
+            displacement_of(self.responses, self.block, self.warnings),
+            cut_record_warnings(self.shaking),
+        )
+        found = {key: each.at_best(cut, math.inf) for key, each in found.items()}
         if self.static.surface is not None:
-            at_rest = tuple(note for note in self.warnings if note not in self.of_the_shaking)
+            notes = self.warnings + scope_of(self.case, self.limits)
+            at_rest = tuple(note for note in notes if note not in self.of_the_shaking)
             found |= static_fs(self.static.fs, (self.static.bishop, self.static.spencer), at_rest)
-            found |= shaken_fs(self.responses, self.warnings)
+            found |= {key: each.at_best(cut, 0.0) for key, each in shaken_fs(self.responses, notes).items()}
         return self.case.criteria.judge(found)
 
     @property

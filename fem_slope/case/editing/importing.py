@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from fem_slope.case.editing.geometry import is_point
+from fem_slope.case.editing.geometry import LINES, chains, is_point
 from fem_slope.case.editing.tables import Tables, matching, put
 from fem_slope.case.loading import case_in
 from fem_slope.case.messages import explain
@@ -56,10 +56,16 @@ def import_drawing(
     ]
     for path in outside:
         put(tables, path, None)
+    notes = [f"The monitor {path[1]} lay outside the section, and is removed." for path in outside]
+    lines = [
+        ".".join(map(str, path)) for path, _ in chains(tables, *LINES) if not (water and path[0] == "water")
+    ]
+    if kept := lines + [key for key in ("loads", "line_loads", "reinforcement") if tables.get(key)]:
+        notes.append(
+            f"These stay where they were, so check that they fit the new section: {', '.join(kept)}."
+        )
     _as_regions(tables, section, names)
-    return *section.warnings, *(
-        f"The monitor {path[1]} lay outside the section, and is removed." for path in outside
-    )
+    return *section.warnings, *notes
 
 
 def make_editable(tables: Tables, folder: Path) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The result of re-solved samples: how likely the slope is to move more than a limit."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -7,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fem_slope.case.model import Case
+from fem_slope.motion.shaking import CUT_SHORT
 from fem_slope.reliability.fragility import Fragility
 from fem_slope.reliability.hazard import AnnualRate
 from fem_slope.reliability.intervals import stratified_interval
@@ -196,7 +198,10 @@ class Exceedance(Result):
     def verdicts(self) -> tuple[Verdict, ...]:
         criteria = self.case.criteria
         found = self._assessed(criteria.displacement) if criteria.displacement else {}
-        verdicts = criteria.judge(found)
+        cut = [note for note in self.warnings if CUT_SHORT in note]
+        verdicts = criteria.judge(
+            {key: each.at_best(cut, math.inf if self.hazard else 1.0) for key, each in found.items()}
+        )
         # The displacement is then only the limit whose chance is judged.
         is_limit = criteria.exceedance_probability or criteria.annual_rate
         return tuple(each for each in verdicts if not (is_limit and each.criterion == "displacement"))

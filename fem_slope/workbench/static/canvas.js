@@ -35,6 +35,8 @@ function handleAt(point) {
 /** @param {PointerEvent} event */
 function onPointerDown(event) {
   if (event.button > 1) return;
+  // A place that was being typed is for the point that is selected until now.
+  /** @type {SVGElement} */ (event.currentTarget).focus();
   const pixel = pixelOf(event);
   const number = /** @type {Element} */ (event.target).closest("[data-shape]")?.getAttribute("data-shape");
   const handle = store.tool === "Select" && !event.button ? handleAt(toMetres(pixel)) : undefined;

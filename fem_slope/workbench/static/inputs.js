@@ -2,36 +2,62 @@
 
 import { Component, h } from "./vendor/preact.js";
 
-/** @type {typeof Component<{value: string, commit: (text: string) => unknown} & Record<string, Value>>} */
+const PAUSE = 300;
+
+/** @type {typeof Component<{value: string, commit: (text: string, replaces: string) => unknown} & Record<string, Value>>} */
 const Control = Component;
 
-/** It keeps what is being typed until that is committed, whatever else the page redraws. */
+/**
+ * It keeps what is being typed until that is committed, whatever else the page redraws. An `eager` one
+ * commits at each pause, and keeps text that is refused, which `commit` says by null, until Escape is pressed.
+ */
 export class TextInput extends Control {
   /** @type {string | null} */
   typed = null;
+  /** The value that the typing began on. */
+  start = "";
   /** @type {string | null} */
   sent = null;
+  timer = 0;
 
   async commit() {
-    const text = this.typed;
+    const [text, start] = [this.typed, this.start];
     if (text === null || text === this.sent) return;
-    this.sent = text;
-    // Text that was refused stays, to be corrected.
-    if ((await this.props.commit(text)) !== null && this.typed === text) this.typed = null;
+    this.sent = this.start = text;
+    if ((await this.props.commit(text, start)) === null && this.props.eager) this.start = start;
+    else if (this.typed === text) this.typed = null;
     this.sent = null;
     this.forceUpdate();
   }
 
+  /** @param {Value} event */
+  onInput(event) {
+    if (this.typed === null) this.start = this.props.value;
+    this.typed = event.currentTarget.value;
+    clearTimeout(this.timer);
+    if (this.props.eager) this.timer = setTimeout(() => this.commit(), PAUSE);
+  }
+
+  /** @param {KeyboardEvent} event */
+  onKeyDown(event) {
+    if (event.key === "Escape") {
+      this.typed = null;
+      this.forceUpdate();
+    }
+    // Until it is committed, the typing is the browser's to undo, and not the page's.
+    if (this.typed !== null && /^[zy]$/i.test(event.key)) event.stopPropagation();
+    this.props.onKeyDown?.(event);
+  }
+
   render() {
-    const { value, commit: _, tag = "input", ...rest } = this.props;
+    const { value, commit: _, eager: __, tag = "input", ...rest } = this.props;
     return h(tag, {
       spellcheck: false,
       autocomplete: "off",
       ...rest,
       value: this.typed ?? value,
-      onInput: (/** @type {Value} */ event) => {
-        this.typed = event.currentTarget.value;
-      },
+      onInput: this.onInput.bind(this),
+      onKeyDown: this.onKeyDown.bind(this),
       onChange: () => this.commit(),
     });
   }

@@ -12,9 +12,11 @@ import { reveal, store, subscribe, update } from "./store.js";
 import { h, render } from "./vendor/preact.js";
 
 function textTab() {
-  const commit = (/** @type {string} */ text) => edit({ action: "text", text });
+  const commit = (/** @type {string} */ text, /** @type {string} */ replaces) =>
+    edit({ action: "text", text, replaces });
   return h(TextInput, {
     tag: "textarea",
+    eager: true,
     value: store.case.text,
     commit,
     "aria-label": "The case file",
@@ -102,9 +104,8 @@ function draw() {
 addEventListener("keydown", (event) => {
   if (!event.ctrlKey && !event.metaKey) return;
   const key = event.key.toLowerCase();
-  const isTyping = /** @type {Element} */ (event.target).matches("textarea, input:not([type])");
   if (key === "s") save();
-  else if ((key === "z" || key === "y") && !isTyping) ask(key === "y" || event.shiftKey ? "redo" : "undo");
+  else if (key === "z" || key === "y") ask(key === "y" || event.shiftKey ? "redo" : "undo");
   else return;
   event.preventDefault();
 });

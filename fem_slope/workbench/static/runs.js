@@ -28,7 +28,10 @@ function saveAsWord(name) {
   update({ notice: { text: "Writing the Word file …", isError: false } });
   return attempt(async () => {
     await call("word", { name });
-    Object.assign(document.createElement("a"), { href: `runs/${name}/report.docx`, download: "" }).click();
+    Object.assign(document.createElement("a"), {
+      href: `runs/${encodeURIComponent(name)}/report.docx`,
+      download: "",
+    }).click();
     update({ notice: null });
   });
 }
@@ -96,7 +99,7 @@ function entry({ name, title, command, status, message, share }) {
           },
           "Open",
         ),
-        button("Word", () => saveAsWord(encodeURIComponent(name))),
+        button("Word", () => saveAsWord(name)),
       ],
     ),
   );
@@ -119,7 +122,11 @@ function differences() {
   const lines = store.differences.map(
     ([key, left, right]) => `${key}: ${left} on the left, ${right} on the right`,
   );
-  return h("pre", { class: "differences", tabindex: 0 }, lines.join("\n") || "The two cases are the same.");
+  return h(
+    "pre",
+    { class: "differences", tabindex: 0 },
+    lines.join("\n") || "The two runs had the same inputs.",
+  );
 }
 
 export function runsTab() {

@@ -6,7 +6,7 @@ import { edit } from "./editing.js";
 import { forms } from "./forms.js";
 import { importDialog, takeDrawing } from "./importing.js";
 import { button, checkbox, fileButton, numbersOf, select, TextInput } from "./inputs.js";
-import { store, update, valueAt } from "./store.js";
+import { keyOf, store, update, valueAt } from "./store.js";
 import { choose, finish, moving, place, selection, TOOLS } from "./tools.js";
 import { h } from "./vendor/preact.js";
 
@@ -61,7 +61,14 @@ function toolOptions() {
   const [tool, handle] = [TOOLS[store.tool], selection()];
   const materials = Object.keys(valueAt(["materials"]) ?? {});
   const value = handle ? (store.drag?.to ?? handle.at).join(", ") : "";
-  const typed = { id: "typed", value, commit: typePoint, onKeyDown, disabled: !tool && !handle };
+  const typed = {
+    key: keyOf(store.selected),
+    id: "typed",
+    value,
+    commit: typePoint,
+    onKeyDown,
+    disabled: !tool && !handle,
+  };
   return h(
     "div",
     { class: "bar" },

@@ -73,6 +73,7 @@ export function finish() {
   const [chosen, points] = [TOOLS[store.tool], store.sketch];
   if (!chosen || points.length < chosen.least) return;
   choose("Select");
+  /** @type {SVGElement | null} */ (document.querySelector(".canvas svg"))?.focus();
   chosen.make(points);
 }
 

@@ -110,7 +110,11 @@ def test_a_drawing_gives_the_same_fs_as_regions(root, tmp_path):
     assert "drawing" not in tables
     assert fem_slope.limit_equilibrium(Case(**tables), "bishop").fs == pytest.approx(expected, rel=1e-5)
 
-    fresh, soil, water = {"monitors": {"far": [1e4, 0]}}, list(drawn["materials"]), drawn["drawing"]["water"]
+    fresh, soil, water = (
+        {"monitors": {"far": [1e4, 0]}, "loads": [{"x": [1, 2]}]},
+        list(drawn["materials"]),
+        drawn["drawing"]["water"],
+    )
     assert {each["name"].lower() for each in layers_of(tmp_path / "drawn-water.dxf")} >= {
         *soil,
         water.lower(),
@@ -118,4 +122,7 @@ def test_a_drawing_gives_the_same_fs_as_regions(root, tmp_path):
     notes = import_drawing(fresh, tmp_path, "drawn-water.dxf", soil, water, drawn["drawing"].get("units"))
     assert (fresh["regions"], fresh["water"]["table"]) == (tables["regions"], tables["water"]["table"])
     assert fresh["materials"] == {name: {} for name in soil}
-    assert notes == ("The monitor far lay outside the section, and is removed.",)
+    assert notes == (
+        "The monitor far lay outside the section, and is removed.",
+        "These stay where they were, so check that they fit the new section: loads.",
+    )
