@@ -13,6 +13,8 @@ from fem_slope.support.arrays import Floats
 from fem_slope.support.frozen import Frozen
 
 TERMS = ("input", "kinetic", "strain", "damped", "plastic", "radiated", "gravity")
+# For the twelve stresses of an element. NumPy would be far slower on a last axis of four.
+_TRACES, _ENGINEERING = np.kron(np.eye(3), np.outer(*[[1, 1, 1, 0]] * 2)), np.tile([1.0, 1, 1, 2], 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,9 @@ def energy_terms(stepper: Stepper, at_rest: PointState) -> tuple[float, ...]:
 
 def _weighted_strain(elements: Elements, stress: Floats, compliance: Floats) -> Floats:
     """The elastic strain times each point's area, with each element's moduli divided by its compliance."""
-    lame, shear = elements.lame_modulus[:, None, None], elements.shear_modulus[:, None, None]
-    trace = stress @ np.array([[1.0], [1], [1], [0]])
-    scale = (elements.weight * compliance)[:, None, None] / (2 * shear)
-    return (stress * [1, 1, 1, 2] - trace * (lame / (3 * lame + 2 * shear) * [1, 1, 1, 0])) * scale
+    lame, shear, rows = elements.lame_modulus, elements.shear_modulus, stress.reshape(-1, 12)
+    strain = rows @ _TRACES
+    strain *= (-lame / (3 * lame + 2 * shear))[:, None]
+    strain += rows * _ENGINEERING
+    strain *= (elements.weight * compliance / (2 * shear))[:, None]
+    return strain

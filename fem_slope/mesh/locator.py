@@ -20,6 +20,7 @@ class Locator(NamedTuple):
     start: Ints
     members: Ints
     planes: Floats  # (elements, 3, 3): each barycentric coordinate as a x + b y + c, measured from the origin
+    beyond: Ints  # (elements, 3): the element across the side that faces each corner, or -1
 
     @classmethod
     def of(cls, mesh: Triangulation) -> "Locator":
@@ -41,7 +42,17 @@ class Locator(NamedTuple):
         cells = (low[element, 0] + across) * rows + low[element, 1] + up
         order = np.argsort(cells, kind="stable")
         start = np.searchsorted(cells[order], np.arange(columns * rows + 1))
-        return cls(origin, cell, columns, rows, start, element[order], planes)
+        return cls(origin, cell, columns, rows, start, element[order], planes, _neighbours(mesh.triangles))
+
+
+def _neighbours(triangles: Ints) -> Ints:
+    first, second = (np.roll(triangles, -turn, axis=1).ravel().astype(np.int64) for turn in (1, 2))
+    sides = np.minimum(first, second) * (first.max() + 1) + np.maximum(first, second)
+    order = sides.argsort()
+    twins = np.flatnonzero(np.diff(sides[order]) == 0)
+    beyond = np.full(len(sides), -1, np.int32)
+    beyond[order[twins]], beyond[order[twins + 1]] = order[twins + 1] // 3, order[twins] // 3
+    return beyond.reshape(-1, 3)
 
 
 def barycentric(locator: Locator, elements: Ints, points: Floats) -> Floats:

@@ -9,6 +9,7 @@ from fem_slope.fem.solver.elements import raise_peak_strain
 from fem_slope.fem.solver.smoothing import REACH, steadied
 from fem_slope.fem.solver.stepper import Stepper
 from fem_slope.support.arrays import Floats
+from fem_slope.support.compiled import Repeated
 from fem_slope.support.frozen import Frozen
 from fem_slope.support.units import G
 
@@ -47,11 +48,11 @@ class PeakRecorder:
     def __init__(self, model: Model, steps: int) -> None:
         self._elements, self._dofs = model.elements, 2 * model.node[: len(model.mesh.points)]
         self._acceleration = PeakAcceleration(len(self._dofs), steps)
-        self._squares = np.zeros(len(model.mesh.triangles))
+        self._squares, self._raise_strain = np.zeros(len(model.mesh.triangles)), Repeated(raise_peak_strain)
 
     def record(self, step: int, stepper: Stepper) -> None:
         self._acceleration.follow(step, stepper.motion.acceleration.take(self._dofs), stepper)
-        raise_peak_strain(self._elements, stepper.motion.displacement, self._squares)
+        self._raise_strain(self._elements, stepper.motion.displacement, self._squares)
 
     def peaks(self) -> Peaks:
         return Peaks(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_slope.fem.solver.lanes import hot, inlined
+from fem_slope.fem.solver.lanes import choose, hot, inlined, larger, smaller
 from fem_slope.mesh.locator import Locator, barycentric
 from fem_slope.slip.families import Traces
 from fem_slope.support.arrays import Floats, Ints, Structs, struct
@@ -69,7 +69,7 @@ def cut(locator: Locator, lines: Traces, lift: float) -> Pieces:
 
 @hot
 def _cut(locator: Locator, lines: Traces, lift: float, pieces: Pieces) -> bool:
-    count, element = 0, -1
+    count, element, clearance = 0, -1, lift / 100  # of the edge just crossed
     for surface in range(len(lines.start) - 1):
         # From toe to head whichever way it faces, so that a mirrored surface is cut into mirrored pieces.
         way = -int(lines.sense[surface])
@@ -81,10 +81,11 @@ def _cut(locator: Locator, lines: Traces, lift: float, pieces: Pieces) -> bool:
             dy = lines.points[vertex + way, 1] - lines.points[vertex, 1]
             length = np.sqrt(dx * dx + dy * dy)
             dx, dy = dx / length, dy / length
+            lifted_x, lifted_y = x - way * lift * dy, y + way * lift * dx
             done, stride = 0.0, lift
             while done < length:
-                ahead = min(done + lift / 100, length)  # clear of the edge just crossed
-                probe_x, probe_y = x + ahead * dx - way * lift * dy, y + ahead * dy + way * lift * dx
+                ahead = smaller(done + clearance, length)
+                probe_x, probe_y = lifted_x + ahead * dx, lifted_y + ahead * dy
                 if element < 0 or _depth_in(locator, element, probe_x, probe_y) < 0:
                     element = _find(locator, probe_x, probe_y)
                 if element < 0:  # lifted out of the ground, at an end
@@ -92,34 +93,33 @@ def _cut(locator: Locator, lines: Traces, lift: float, pieces: Pieces) -> bool:
                     continue
                 if count == len(pieces.element):
                     return False
-                end = min(ahead + _distance_out(locator, element, probe_x, probe_y, dx, dy), length)
-                middle = 0.5 * (done + end)
+                out, side = _way_out(locator, element, lifted_x, lifted_y, dx, dy)
+                end = smaller(larger(out, ahead), length)
+                middle, geometry = 0.5 * (done + end), pieces.geometry[np.uint64(count)]
                 for corner in range(3):
                     share = _coordinate(locator, element, corner, x + middle * dx, y + middle * dy)
-                    pieces.geometry[count, corner] = 2 * share - 1 / 3
-                pieces.geometry[count, COS_2THETA] = dx * dx - dy * dy
-                pieces.geometry[count, SIN_2THETA] = 2 * dx * dy
-                pieces.geometry[count, SIGNED_LENGTH] = (end - done) * lines.sense[surface]
-                pieces.element[count] = element
+                    geometry[corner] = 2 * share - 1 / 3
+                geometry[COS_2THETA], geometry[SIN_2THETA] = dx * dx - dy * dy, 2 * dx * dy
+                geometry[SIGNED_LENGTH] = (end - done) * lines.sense[surface]
+                pieces.element[np.uint64(count)] = element
                 count, done = count + 1, end
+                if end < length:  # a guess, which fails where the line passes a corner
+                    element = locator.beyond[np.uint64(element), np.uint64(side)]
         pieces.start[surface + 1] = count
     return True
 
 
 @inlined
 def _coordinate(locator: Locator, element: int, corner: int, x: float, y: float) -> float:
-    planes = locator.planes
-    return planes[element, corner, 0] * x + planes[element, corner, 1] * y + planes[element, corner, 2]
+    plane = locator.planes[np.uint64(element), corner]
+    return plane[0] * x + plane[1] * y + plane[2]
 
 
 @inlined
 def _depth_in(locator: Locator, element: int, x: float, y: float) -> float:
     """The least barycentric coordinate: negative outside."""
-    return min(
-        _coordinate(locator, element, 0, x, y),
-        _coordinate(locator, element, 1, x, y),
-        _coordinate(locator, element, 2, x, y),
-    )
+    first, second = _coordinate(locator, element, 0, x, y), _coordinate(locator, element, 1, x, y)
+    return smaller(smaller(first, second), _coordinate(locator, element, 2, x, y))
 
 
 @hot
@@ -134,11 +134,13 @@ def _find(locator: Locator, x: float, y: float) -> int:
 
 
 @inlined
-def _distance_out(locator: Locator, element: int, x: float, y: float, dx: float, dy: float) -> float:
-    """How far a line runs on inside the element."""
-    distance = np.inf
+def _way_out(locator: Locator, element: int, x: float, y: float, dx: float, dy: float) -> tuple[float, int]:
+    """How far from (x, y) a line leaves the element, and by which side. It has no branch, since which side
+    that is cannot be foreseen."""
+    least, side = np.inf, 0
     for corner in range(3):
-        fall = -(locator.planes[element, corner, 0] * dx + locator.planes[element, corner, 1] * dy)
-        if fall > 0:
-            distance = min(distance, _coordinate(locator, element, corner, x, y) / fall)
-    return max(distance, 0.0)
+        plane = locator.planes[np.uint64(element), corner]
+        fall = -(plane[0] * dx + plane[1] * dy)
+        distance = choose(fall > 0, _coordinate(locator, element, corner, x, y) / fall, np.inf)
+        least, side = smaller(least, distance), corner if distance < least else side
+    return least, side

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.fem.safety.pieces import COS_2THETA, SIGNED_LENGTH, SIN_2THETA, Pieces
-from fem_slope.fem.solver.lanes import WIDTH, Value, hot, inlined, larger, load, smaller, store, zero_like
+from fem_slope.fem.solver.lanes import WIDTH, Value, aligned, hot, inlined, larger, load, smaller, store, zero_like
 from fem_slope.support.arrays import Floats, Ints
 
 # A driving force below this share of the normal force is rounding, as under level ground.
@@ -18,6 +18,7 @@ NEGLIGIBLE = 1e-6
 # but no strength, and yet it is opening, not sliding. A search ranks it as if it had at least this
 # multiple of the excess for its strength.
 OPENING_COST = np.float32(5)
+GROUP = 2 * WIDTH  # the instants in one vector, in single precision
 
 
 class Instants(NamedTuple):
@@ -86,14 +87,14 @@ def _sum_resultants(
         totals.driving[row] = driving if abs(driving) > NEGLIGIBLE * scale else 0.0
 
 
-def by_element(stress: Floats, extra_rows: int = 0, together: int = WIDTH) -> Floats:
+def by_element(stress: Floats, extra_rows: int = 0, together: int = GROUP) -> Floats:
     """(groups, elements, 9, instants of a group): each point's mean stress, half difference and shear.
 
     A group of eight is one vector, and is small enough to stay in the processor's cache while it is searched.
     Instants that do not make whole groups go one by one.
     """
     together = 1 if len(stress) % together else together
-    history = np.empty((len(stress) // together, stress.shape[1] // 12, 9 + extra_rows, together), np.float32)
+    history = aligned((len(stress) // together, stress.shape[1] // 12, 9 + extra_rows, together), np.float32)
     _transpose(stress.ravel(), history.shape[1], 9 + extra_rows, together, history.ravel())
     return history
 
@@ -118,7 +119,7 @@ def scan(pieces: Pieces, cohesion: Floats, tan_friction: Floats, history: Floats
     The resistance is raised where the surface is pulled open. Strengths are by element, in single precision.
     """
     groups, together, surfaces = len(history), history.shape[3], len(pieces.start) - 1
-    forces, lanes = np.empty((2, surfaces, groups * together), np.float32), (WIDTH,) * (together > 1)
+    forces, lanes = np.empty((2, surfaces, groups * together), np.float32), (GROUP,) * (together > 1)
     _scan(pieces, cohesion, tan_friction, groups, *(each.reshape(-1, *lanes) for each in (history, *forces)))
     return forces[0], forces[1]
 

@@ -34,7 +34,7 @@ from fem_slope.fem.solver.lanes import (
     zero_like,
     zeros,
 )
-from fem_slope.fem.solver.triangle import Elements, Strain, add_forces, strains_in
+from fem_slope.fem.solver.triangle import Elements, Strain, add_forces, strain_at_centre, strains_in
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
 
@@ -323,7 +323,5 @@ def raise_peak_strain(elements: Elements, displacement: Floats, squares: Floats)
     """Keep the greatest square so far of the engineering shear strain at each element's centre, in whatever
     direction."""
     for element in range(len(elements.weight)):
-        half = shear = 0.0
-        for xx, yy, xy in strains_in(elements, element, displacement):
-            half, shear = half + xx - yy, shear + xy
-        store(squares, element, max(load(squares, element), (half * half + shear * shear) * (1 / 9)))
+        xx, yy, xy = strain_at_centre(elements, element, displacement)
+        store(squares, element, larger(load(squares, element), (xx - yy) * (xx - yy) + xy * xy))

@@ -5,6 +5,7 @@ holds a batch, and ``load`` gives a row of it as one short vector, on which arit
 LLVM maps such vectors onto whatever the processor has. The functions here work only inside kernels.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -29,11 +30,15 @@ inlined = kernel(_nrt=False, fastmath={"contract"}, forceinline=True)
 
 def zeros(count: int, width: int) -> Floats:
     """An array for one sample, or for a batch with each row on one cache line."""
-    if width == 1:
-        return np.zeros(count)
-    memory = np.zeros((count + 1) * width)
-    start = -memory.ctypes.data % (8 * width) // 8
-    return memory[start : start + count * width].reshape(count, width)
+    return np.zeros(count) if width == 1 else aligned((count, width), np.float64, np.zeros)
+
+
+def aligned(shape: tuple[int, ...], kind: Any, make: Callable[..., Floats] = np.empty) -> Floats:
+    """An array that starts on a cache line."""
+    size, item = math.prod(shape), np.dtype(kind).itemsize
+    memory = make(size + 8 * WIDTH // item, kind)
+    start = -memory.ctypes.data % (8 * WIDTH) // item
+    return memory[start : start + size].reshape(shape)
 
 
 def packed(values: Floats) -> Floats:
@@ -100,7 +105,7 @@ _define([operator.gt], lambda builder, a, b: builder.fcmp_ordered(">", a, b), ty
 
 
 def _item(array: Any) -> Any:
-    return array.dtype if array.ndim == 1 else Vector(array.dtype, WIDTH)
+    return array.dtype if array.ndim == 1 else Vector(array.dtype, WIDTH * 64 // array.dtype.bitwidth)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, item: Any) -> Any:

@@ -134,6 +134,16 @@ def strains_in(elements: Elements, element: int, displacement: Floats) -> tuple[
 
 
 @inlined
+def strain_at_centre(elements: Elements, element: int, displacement: Floats) -> Strain:
+    """The mean of the three, for one sample."""
+    xi_x, xi_y, eta_x, eta_y = _gradients(elements, element, 1 / 3)
+    u = gather(elements, element, 0, displacement)
+    by_xi, by_eta = u[1] - u[0] + 4.0 * (u[4] - u[5]), u[2] - u[0] + 4.0 * (u[4] - u[3])
+    by_x, by_y = xi_x * by_xi + eta_x * by_eta, xi_y * by_xi + eta_y * by_eta
+    return Strain(lane(by_x, 0), lane(by_y, 1), lane(by_y, 0) + lane(by_x, 1))
+
+
+@inlined
 def _tractions(stress: Stress, axis: int, like: Floats) -> tuple[Value, Value]:
     """Along an axis, on the planes across x and across y."""
     if like.ndim == 1:

@@ -14,6 +14,7 @@ SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY)
 SOILS = ("#E8D8B0", "#B9B4AC", "#C9DDB8", "#D9B8A0", "#C7C2DD", "#F1EBA8", "#A9C4C0", "#DDC0CE")
 
 WIDTH = 7.5
+DPI, POINTS = 200, 72  # to the inch
 WIDE_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS")
 SETTINGS: Any = {
     "font.size": 9,
@@ -68,14 +69,21 @@ def draw_png(picture: Picture) -> bytes:
 
 def _drawn(picture: Picture, suffix: str, more: dict[str, Any], metadata: dict[str, Any]) -> bytes:
     import matplotlib
+    from matplotlib.backend_bases import get_registered_canvas_class
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
     from matplotlib.rcsetup import cycler
 
     settings = SETTINGS | {"axes.prop_cycle": cycler(color=SERIES)} | more
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(WIDTH, picture.height), layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=(WIDTH, picture.height), dpi=POINTS if suffix == "svg" else DPI, layout=layout)
+        get_registered_canvas_class(suffix)(figure)
         picture.draw(figure)
+        # Left to `savefig`, the layout would cost a second drawing.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         content = io.BytesIO()
-        figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
+        figure.savefig(content, format=suffix, dpi=DPI, metadata=metadata)
     return content.getvalue()
