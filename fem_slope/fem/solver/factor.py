@@ -60,7 +60,7 @@ def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
     _count_blocks(rows, free, parent, seen, path, counts)
     start = np.r_[0, counts.cumsum()]
     values = np.empty(start[-1], np.uint32), np.empty(4 * start[-1]), np.empty(3 * len(nodes))
-    factor = Factor(start, *values, parent, _pairs(parent, counts), nodes)
+    factor = Factor(start, *values, parent, _leaders(parent, counts), nodes)
     if not _fill(rows, free, factor, seen, path, start[:-1].copy(), np.zeros(4 * len(nodes))):
         raise ConvergenceError(
             "the stiffness matrix is singular or ill-conditioned; check the moduli and the mesh"
@@ -68,12 +68,12 @@ def factorise(matrix: sparse.csr_array, fixed: Ints) -> Factor:
     return factor
 
 
-def _pairs(parent: Ints, counts: Ints) -> Ints:
-    """Every second node of each run whose columns have the same rows."""
+def _leaders(parent: Ints, counts: Ints) -> Ints:
+    """Every third node of each run whose columns have the same rows."""
     nodes = np.arange(len(parent))
     like_next = (parent == nodes + 1) & (counts == np.roll(counts, -1) + 1)
     first = np.maximum.accumulate(np.where(np.roll(like_next, 1), 0, nodes))
-    return (like_next & ((nodes - first) % 2 == 0)).astype(np.uint8)
+    return (like_next & np.roll(like_next, -1) & ((nodes - first) % 3 == 0)).astype(np.uint8)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The two triangular solves, for one load or a batch, over all the nodes or some of them.
 
-A batch is vectorised across its samples, and a single load across the values of a block. Most columns have a
-neighbour with the same rows, and the two then share one pass over those.
+A batch is vectorised across its samples, and a single load across the values of a block. A corner and two midside
+nodes mostly have the same rows, and their columns then share one pass over those.
 """
 
 from typing import Any, NamedTuple
@@ -33,7 +33,7 @@ class Factor(NamedTuple):
     blocks: Floats  # four values a block, column by column
     pivots: Floats  # three a node: the entry of L that couples its x and y, and 1 / D for each
     parent: Ints  # the first row of a node's column, or else itself. The other rows are its ancestors
-    paired: Ints  # whether a column's rows are the next node, and then the rows of that
+    leads: Ints  # whether a column's rows are the next two nodes, and then the rows that all three have
     nodes: Ints  # all of them, in order
 
 
@@ -45,20 +45,25 @@ def sweep_forward(factor: Factor, nodes: Ints, vector: Floats) -> None:
         node = load(nodes, place)
         first, stop = load(factor.start, node), load(factor.start, node + 1)
         x, y = _eliminate(factor, node, vector)
-        size, paired = x * x + y * y, load(factor.paired, node)
-        if paired:
+        size, leads = x * x + y * y, load(factor.leads, node)
+        if leads:
             _put(vector, node + 1, _less(_get(vector, node + 1), blocks, first, x, y, vector))
-            next_x, next_y = _eliminate(factor, node + 1, vector)
-            if anywhere(size + next_x * next_x + next_y * next_y > 0.0):
-                for block in range(first + 1, stop):
+            second = _eliminate(factor, node + 1, vector)
+            rest = _less(_get(vector, node + 2), blocks, first + 1, x, y, vector)
+            _put(vector, node + 2, _less(rest, blocks, stop, second[0], second[1], vector))
+            third, count = _eliminate(factor, node + 2, vector), stop - first - 2
+            size += second[0] * second[0] + second[1] * second[1] + third[0] * third[0] + third[1] * third[1]
+            if anywhere(size > 0.0):
+                for block in range(first + 2, stop):
                     row = load(factor.row, block)
                     rest = _less(_get(vector, row), blocks, block, x, y, vector)
-                    _put(vector, row, _less(rest, blocks, block + (stop - first - 1), next_x, next_y, vector))
+                    rest = _less(rest, blocks, block + count + 1, second[0], second[1], vector)
+                    _put(vector, row, _less(rest, blocks, block + 2 * count + 1, third[0], third[1], vector))
         elif anywhere(size > 0.0):  # a correction loads only the yielding part of the mesh
             for block in range(first, stop):
                 row = load(factor.row, block)
                 _put(vector, row, _less(_get(vector, row), blocks, block, x, y, vector))
-        place += 1 + paired
+        place += 1 + 2 * leads
 
 
 @shared
@@ -69,15 +74,20 @@ def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
     while place >= 0:
         node = load(nodes, place)
         first, stop = load(factor.start, node), load(factor.start, node + 1)
-        total = before = _nothing(factor, vector)
-        if place > 0 and load(nodes, place - 1) == node - 1 and load(factor.paired, node - 1):
+        total = second = third = _nothing(factor, vector)
+        if place > 1 and load(nodes, place - 2) == node - 2 and load(factor.leads, node - 2):
+            count = stop - first
             for block in range(stop - 1, first - 1, -1):
                 known = _get(vector, load(factor.row, block))
-                total = _plus(total, blocks, block, known, vector)
-                before = _plus(before, blocks, block - (stop - first), known, vector)
-            _substitute(factor, node, total, vector)
-            total = _plus(before, blocks, load(factor.start, node - 1), _get(vector, node), vector)
-            node, place = node - 1, place - 1
+                third = _plus(third, blocks, block, known, vector)
+                second = _plus(second, blocks, block - count, known, vector)
+                total = _plus(total, blocks, block - 2 * count - 1, known, vector)
+            _substitute(factor, node, third, vector)
+            known, first = _get(vector, node), load(factor.start, node - 2)
+            _substitute(factor, node - 1, _plus(second, blocks, first + count + 2, known, vector), vector)
+            total = _plus(total, blocks, first + 1, known, vector)
+            total = _plus(total, blocks, first, _get(vector, node - 1), vector)
+            node, place = node - 2, place - 2
         else:
             for block in range(stop - 1, first - 1, -1):
                 total = _plus(total, blocks, block, _get(vector, load(factor.row, block)), vector)
