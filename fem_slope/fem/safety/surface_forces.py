@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_slope.fem.safety.pieces import COS_2THETA, SIGNED_LENGTH, SIN_2THETA, Pieces
-from fem_slope.fem.solver.lanes import WIDTH, Value, aligned, hot, inlined, larger, load, smaller, store, zero_like
+from fem_slope.fem.solver.lanes import (
+    WIDTH,
+    Value,
+    aligned,
+    hot,
+    inlined,
+    larger,
+    load,
+    smaller,
+    store,
+    zero_like,
+)
 from fem_slope.support.arrays import Floats, Ints
 
 # A driving force below this share of the normal force is rounding, as under level ground.

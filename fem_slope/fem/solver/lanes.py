@@ -125,6 +125,21 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return (_item(array)(array, index), emit) if array.layout == "C" else None
 
 
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for the memory of ``array[index]`` ahead of its use. The index may lie outside the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.gep(data, [context.cast(builder, values[1], index, types.intp)])
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [builder.bitcast(address, cgutils.voidptr_t), word(0), word(3), word(1)])
+
+    return types.void(array, index), emit
+
+
 def _loader(width: int) -> Any:
     @intrinsic
     def load_several(_: Any, array: Any, index: Any) -> Any:

@@ -15,6 +15,7 @@ from fem_slope.fem.solver.lanes import (
     load_four,
     load_pair,
     pair,
+    prefetch,
     shared,
     store,
     twice,
@@ -22,6 +23,8 @@ from fem_slope.fem.solver.lanes import (
 )
 from fem_slope.support.arrays import Floats, Ints
 from fem_slope.support.bundles import bundle
+
+AHEAD = 512  # blocks
 
 
 @bundle
@@ -55,12 +58,14 @@ def sweep_forward(factor: Factor, nodes: Ints, vector: Floats) -> None:
             size += second[0] * second[0] + second[1] * second[1] + third[0] * third[0] + third[1] * third[1]
             if anywhere(size > 0.0):
                 for block in range(first + 2, stop):
+                    _foresee(factor, first + 3 * (block - first) + AHEAD)
                     row = load(factor.row, block)
                     rest = _less(_get(vector, row), blocks, block, x, y, vector)
                     rest = _less(rest, blocks, block + count + 1, second[0], second[1], vector)
                     _put(vector, row, _less(rest, blocks, block + 2 * count + 1, third[0], third[1], vector))
         elif anywhere(size > 0.0):  # a correction loads only the yielding part of the mesh
             for block in range(first, stop):
+                _foresee(factor, block + AHEAD)
                 row = load(factor.row, block)
                 _put(vector, row, _less(_get(vector, row), blocks, block, x, y, vector))
         place += 1 + 2 * leads
@@ -78,6 +83,7 @@ def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
         if place > 1 and load(nodes, place - 2) == node - 2 and load(factor.leads, node - 2):
             count = stop - first
             for block in range(stop - 1, first - 1, -1):
+                _foresee(factor, stop - 3 * (stop - block) - AHEAD)
                 known = _get(vector, load(factor.row, block))
                 third = _plus(third, blocks, block, known, vector)
                 second = _plus(second, blocks, block - count, known, vector)
@@ -90,9 +96,17 @@ def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
             node, place = node - 2, place - 2
         else:
             for block in range(stop - 1, first - 1, -1):
+                _foresee(factor, block - AHEAD)
                 total = _plus(total, blocks, block, _get(vector, load(factor.row, block)), vector)
         _substitute(factor, node, total, vector)
         place -= 1
+
+
+@inlined
+def _foresee(factor: Factor, block: int) -> None:
+    """Processors do not see a stream in these short loops, and would wait on a factor too large for the cache."""
+    prefetch(factor.blocks, 4 * block)
+    prefetch(factor.row, block)
 
 
 @inlined

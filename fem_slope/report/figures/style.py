@@ -78,7 +78,9 @@ def _drawn(picture: Picture, suffix: str, more: dict[str, Any], metadata: dict[s
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         layout = ConstrainedLayoutEngine()
-        figure = Figure(figsize=(WIDTH, picture.height), dpi=POINTS if suffix == "svg" else DPI, layout=layout)
+        figure = Figure(
+            figsize=(WIDTH, picture.height), dpi=POINTS if suffix == "svg" else DPI, layout=layout
+        )
         get_registered_canvas_class(suffix)(figure)
         picture.draw(figure)
         # Left to `savefig`, the layout would cost a second drawing.
