@@ -75,7 +75,7 @@ def refine(shape: Floats, safety: Callable[[Floats], Floats], rounds: int) -> tu
     weights /= weights.sum()
     best, least, centre = shape, np.inf, shape[free]
     for noise in _NOISE[:rounds]:
-        brood = np.tile(best, (BROOD, 1))
+        brood = best[None].repeat(BROOD, axis=0)
         brood[1:, free] = centre + noise[1:, :size] @ np.linalg.cholesky(spread + floor).T
         values = safety(brood)
         order = values.argsort(kind="stable")[:PARENTS]

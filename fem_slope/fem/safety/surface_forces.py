@@ -17,6 +17,7 @@ from fem_slope.fem.solver.lanes import (
     inlined,
     larger,
     load,
+    prefetch,
     smaller,
     store,
     zero_like,
@@ -117,6 +118,7 @@ def _transpose(stress: Floats, elements: int, rows: int, together: int, history:
             for now in range(together):
                 source = 12 * ((group * together + now) * elements + element)
                 target = (group * elements + element) * rows * together + now
+                prefetch(stress, source + 12 * 4)  # too many streams for a processor to follow
                 for corner in range(3):
                     xx, yy = load(stress, source + 4 * corner), load(stress, source + 4 * corner + 1)
                     store(history, target + corner * together, np.float32(0.5) * (xx + yy))

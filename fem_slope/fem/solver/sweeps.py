@@ -1,7 +1,7 @@
 """The two triangular solves, for one load or a batch, over all the nodes or some of them.
 
-A batch is vectorised across its samples, and a single load across the values of a block. A corner and two midside
-nodes mostly have the same rows, and their columns then share one pass over those.
+A batch is vectorised across its samples, and a single load across the values of a block. A corner and two
+midside nodes mostly have the same rows, and their columns then share one pass over those.
 """
 
 from typing import Any, NamedTuple
@@ -104,7 +104,7 @@ def sweep_back(factor: Factor, nodes: Ints, vector: Floats) -> None:
 
 @inlined
 def _foresee(factor: Factor, block: int) -> None:
-    """Processors do not see a stream in these short loops, and would wait on a factor too large for the cache."""
+    """A processor sees no stream in these short loops, and would wait on a factor that outgrows the cache."""
     prefetch(factor.blocks, 4 * block)
     prefetch(factor.row, block)
 
