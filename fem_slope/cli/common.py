@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from fem_slope.support.forking import when_idle
+
 if TYPE_CHECKING:
     from fem_slope.case.model import Case
     from fem_slope.support.result import Result
@@ -38,6 +40,7 @@ def open_case(path: Path, overrides: list[str] | None) -> "Case":
 def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool, word: bool = False) -> Outcome:
     """Run an analysis under a progress display, save it if ``out`` is given, and print the outcome."""
     from fem_slope.cli.terminal import print_summary, progress_display
+    from fem_slope.report.figures.style import load_matplotlib
     from fem_slope.report.files.folder import WORD, check_destination, save_result, summary_text
 
     if not gc.isenabled():  # what the imports have made is there to stay
@@ -45,6 +48,7 @@ def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool, word
         gc.enable()
     if out is not None:
         check_destination(out)
+        when_idle(load_matplotlib)
     with progress_display():
         result = analyse()
         page = None if out is None else save_result(result, out, word=word)

@@ -14,7 +14,8 @@ from fem_slope.support.frozen import Frozen
 
 TERMS = ("input", "kinetic", "strain", "damped", "plastic", "radiated", "gravity")
 # For the twelve stresses of an element. NumPy would be far slower on a last axis of four.
-_TRACES, _ENGINEERING = np.kron(np.eye(3), np.outer(*[[1, 1, 1, 0]] * 2)), np.tile([1.0, 1, 1, 2], 3)
+_TRACES = np.kron(np.eye(3), np.outer([1, 1, 1, 0], [1, 1, 1, 0]))
+_ENGINEERING = np.tile([1.0, 1, 1, 2], 3)
 
 
 @dataclass(frozen=True, eq=False)

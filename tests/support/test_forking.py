@@ -7,13 +7,14 @@ import sys
 
 import pytest
 
+import fem_slope
 from fem_slope.support.forking import together
 from fem_slope.support.machine import cores, in_parts, on_all_cores
 
 needs_forks = pytest.mark.skipif(sys.platform != "linux" or cores() < 2, reason="needs Linux and two cores")
 START = """
 import os, signal, threading, time
-from fem_slope.support.forking import allow_forks, together
+from fem_slope.support.forking import allow_forks, together, when_idle
 allow_forks()
 parent = os.getpid()
 here = lambda: os.getpid() == parent
@@ -21,7 +22,7 @@ here = lambda: os.getpid() == parent
 
 
 def printed(code):
-    done = subprocess.run([sys.executable, "-c", START + code], capture_output=True, text=True, timeout=60)
+    done = subprocess.run([sys.executable, "-c", START + code], capture_output=True, text=True, timeout=90)
     assert not done.stderr
     return done.stdout.strip()
 
@@ -58,6 +59,55 @@ except ChildProcessError:
     print("none left")
 """
     assert printed(code) == "[True, True]\nraised\nraised\nnone left"
+
+
+@needs_forks
+def test_a_chore_is_done_once_and_only_while_waiting():
+    code = """
+reading, writing = os.pipe()
+when_idle(lambda: print("chore") or os.write(writing, b"x"))
+print(together([here]))
+print(together([here, lambda: os.read(reading, 1)]), together([here, here]))
+"""
+    assert printed(code) == "[True]\nchore\n[True, b'x'] [True, False]"
+
+
+@needs_forks
+def test_a_copy_dies_with_a_parent_that_is_killed():
+    # The copy keeps the output open, so the wait for it would time out.
+    code = """
+reading, writing = os.pipe()
+def killed():
+    print(os.read(reading, 1), flush=True)
+    os.kill(parent, signal.SIGKILL)
+together([killed, lambda: (os.write(writing, b"x"), time.sleep(100))])
+"""
+    assert printed(code) == "b'x'"
+
+
+@needs_forks
+def test_a_response_from_a_copy_is_that_from_a_thread(root, tmp_path):
+    changes = {"motion.duration": 1, "mesh.size": 5, "reliability.samples": 1000}
+    case = root / "examples" / "colluvium.toml"
+    code = f"""
+import fem_slope
+from fem_slope.analyses.time_history import job
+shake = job.shake
+def shaking(*arguments):
+    assert here() == (arguments[4] != "elastic")
+    return shake(*arguments)
+job.shake = shaking
+case = fem_slope.load_case({str(case)!r}, {changes} | {{"dynamics.models": ["elastic", "mohr-coulomb"]}})
+fem_slope.save_result(fem_slope.time_history(case), {str(tmp_path)!r})
+"""
+    printed(code)
+    copied = fem_slope.load_result(tmp_path)
+    threaded = fem_slope.time_history(copied.case)
+    assert list(copied.responses) == ["elastic", "mohr-coulomb"]
+    assert copied.static.ps_system == threaded.static.ps_system
+    for name, response in threaded.responses.items():
+        assert copied.responses[name].fs == pytest.approx(response.fs, rel=1e-9)
+        assert copied.responses[name].ps == pytest.approx(response.ps, rel=1e-9)
 
 
 @pytest.mark.parametrize("most", [0, 1, 3])

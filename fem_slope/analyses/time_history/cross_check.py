@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from fem_slope.case.model import Case
 from fem_slope.case.site import is_column
@@ -9,7 +10,7 @@ from fem_slope.ground.properties import mean_properties
 from fem_slope.ground.variability import has_random_strength
 from fem_slope.lem import layout
 from fem_slope.lem.choices import given_shape, require_suited
-from fem_slope.lem.samples.mechanisms import Mechanisms, find_mechanisms
+from fem_slope.lem.samples.mechanisms import find_mechanisms
 from fem_slope.lem.search.faces import CIRCULAR, GENERAL, Search
 from fem_slope.slip.surface import SlipSurface, given_surface
 from fem_slope.support.errors import ConvergenceError, InputError
@@ -62,14 +63,24 @@ def cross_check(case: Case) -> CrossCheck:
     )
 
 
-def mechanisms_at_rest(case: Case, check: CrossCheck) -> Mechanisms | None:
+class WholeSlope(NamedTuple):
+    """What all its mechanisms come to, at rest."""
+
+    pf: float
+    beta_at_mean: float
+    """Of the surface that governs at mean values, alone."""
+    likeliest: SlipSurface
+
+
+def mechanisms_at_rest(case: Case, check: CrossCheck) -> WholeSlope | None:
     """None with a given surface, with no random strength, or where nothing drives the slope."""
     if check.circles is None or check.governing is None or not has_random_strength(case):
         return None
     general = None if check.governing.kind == CIRCULAR else check.governing
     if not (general or check.circles).minima():
         return None
-    return find_mechanisms(check.circles, general, strength_only=True)
+    found = find_mechanisms(check.circles, general, strength_only=True)
+    return WholeSlope(found.pf, found.beta_at_mean, found.contributing[0].shape.surface())
 
 
 def _on_given(case: Case, method: str) -> float | None:

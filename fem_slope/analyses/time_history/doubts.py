@@ -4,14 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fem_slope.analyses.time_history.cross_check import CrossCheck
+from fem_slope.analyses.time_history.cross_check import CrossCheck, WholeSlope
 from fem_slope.analyses.time_history.response import Response
 from fem_slope.case.model import Case
 from fem_slope.case.section import Section, Triangulation
 from fem_slope.case.settings import LINEAR
 from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.safety.resolution import Resolution
-from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.lem.search.limits import beyond_the_limits
 from fem_slope.motion.measures import oscillator_peak
 from fem_slope.motion.shaking import Shaking, cut_record_warnings
@@ -60,12 +59,12 @@ def static_doubts(
         )
 
 
-def missed_mechanism_doubts(found: Mechanisms | None, ps: float) -> Iterator[str]:
+def missed_mechanism_doubts(found: WholeSlope | None, ps: float) -> Iterator[str]:
     if found is None or found.pf < max(
         MISSED * (1 - ps), MISSED * normal_tail(found.beta_at_mean), NOTICEABLE
     ):
         return
-    left, right = found.contributing[0].shape.surface().points[[0, -1], 0]
+    left, right = found.likeliest.points[[0, -1], 0]
     yield (
         f"Ps(t) and the time indices follow the surface with the least Fs, and miss a mechanism that is "
         f"likelier to fail, from x = {left:z.1f} to {right:z.1f}. At rest the whole slope's reliability is "

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from fem_slope.analyses.empirical import Empirical, empirical_displacements
 from fem_slope.analyses.time_history import block_comparison
+from fem_slope.analyses.time_history.cross_check import WholeSlope
 from fem_slope.analyses.time_history.doubts import (
     missed_mechanism_doubts,
     response_doubts,
@@ -24,7 +25,7 @@ from fem_slope.analyses.time_history.result import Static, TimeHistory
 from fem_slope.analyses.time_history.shaken import Shaken, shake, strong_phase
 from fem_slope.analyses.time_history.site_doubts import flow_doubts, site_doubts
 from fem_slope.analyses.time_history.slices import SlicesBeside
-from fem_slope.analyses.time_history.threads import side_by_side
+from fem_slope.analyses.time_history.threads import one_apart, side_by_side
 from fem_slope.case.key_use import refuse_keys, with_key_notes
 from fem_slope.case.model import Case
 from fem_slope.case.settings import LINEAR
@@ -36,11 +37,11 @@ from fem_slope.ground.curves.doubts import curve_doubts
 from fem_slope.ground.doubts import case_doubts
 from fem_slope.ground.spots import sliding_period, slower, wave_speeds
 from fem_slope.ground.wet_doubts import shaken_water_doubts
-from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.mesh.sizes import coarse_mesh_warnings, crowded_mesh_warnings
 from fem_slope.motion.shaking import Shaking, shaking_of
 from fem_slope.support.arrays import Floats
 from fem_slope.support.errors import InputError
+from fem_slope.support.forking import can_fork, forks_allowed
 from fem_slope.support.provenance import stamped
 
 
@@ -69,18 +70,28 @@ def time_history(
     # The idle threads of BLAS would spin on the cores that the responses need.
     with threadpool_limits(1, "blas"), SlicesBeside(case) as slices:
         rest = bring_to_rest(case, shaking, law, slices)
-        jobs = [
-            partial(shake, rest, shaking, observers or {}, slices, model) for model in case.dynamics.models
-        ]
-        # An observer may keep state of its own, so with one the responses take turns.
-        shaken, mechanisms = side_by_side(jobs, len(shaking.time), slices.mechanisms, 1 if observers else 2)
+        shaken, mechanisms = _shake_all(rest, shaking, observers or {}, slices)
         result = _gathered(rest, shaking, shaken, slices, mechanisms)
     result = replace(result, warnings=(*notes, *result.warnings))
     return with_key_notes(result, case, "run", bool(result.limits))
 
 
+def _shake_all(
+    rest: AtRest, shaking: Shaking, observers: Mapping[str, Observer], slices: SlicesBeside
+) -> tuple[list[Shaken], WholeSlope | None]:
+    models, steps = rest.case.dynamics.models, len(shaking.time)
+    jobs = [partial(shake, rest, shaking, observers, slices, model) for model in models]
+    if observers:  # they may keep state of their own, so the responses take turns
+        return side_by_side(jobs, steps, slices.mechanisms, 1)
+    if len(models) == 2 and "elastic" in models and forks_allowed():
+        slices.finish()
+        if can_fork():
+            return one_apart(jobs, steps, slices.mechanisms, models.index("elastic"))
+    return side_by_side(jobs, steps, slices.mechanisms, 2)
+
+
 def _gathered(
-    rest: AtRest, shaking: Shaking, shaken: list[Shaken], slices: SlicesBeside, mechanisms: Mechanisms | None
+    rest: AtRest, shaking: Shaking, shaken: list[Shaken], slices: SlicesBeside, mechanisms: WholeSlope | None
 ) -> TimeHistory:
     case, check, first = rest.case, slices.check, shaken[0].response
     responses = {each.name: each.response for each in shaken}

@@ -11,9 +11,8 @@ from fem_slope.fem.dynamics import Dynamics
 from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.critical import Pool, Tracker
-from fem_slope.fem.safety.surface_forces import Instants
+from fem_slope.fem.safety.surface_forces import GROUP, Instants
 from fem_slope.fem.solver.elements import PointState
-from fem_slope.fem.solver.lanes import WIDTH
 from fem_slope.fem.solver.newmark import iterate
 from fem_slope.lem.methods.solving import assess
 from fem_slope.mesh.triangulation import triangulate
@@ -35,10 +34,10 @@ def get_ready(case: Case, shaking: Shaking) -> None:
         list(islice(dynamics.steps(strength, dynamics.gravity(strength), shaking), 2))
 
     def safety() -> None:
-        survival(np.ones((WIDTH, 2)), np.ones((WIDTH, 2)), np.ones(WIDTH))
+        survival(np.ones((GROUP, 2)), np.ones((GROUP, 2)), np.ones(GROUP))
         model = Model.of(case, triangulate(case, size))
         still = PointState.unstressed(len(model.points))._replace(springs=0 * model.springs.stiffness)
-        rows = (np.zeros((WIDTH, len(each)), np.float32) for each in (*still[:2], still.springs))
+        rows = (np.zeros((GROUP, len(each)), np.float32) for each in (*still[:2], still.springs))
         stress, strain, springs = rows
         Tracker(Pool(case, model, ()), still).observe(Instants(stress, strain, springs=springs))
 

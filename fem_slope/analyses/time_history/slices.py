@@ -6,9 +6,13 @@ from typing import Self
 from fem_slope.analyses.time_history import block_comparison
 from fem_slope.analyses.time_history.after_shaking import AfterShaking
 from fem_slope.analyses.time_history.block_comparison import Yielding
-from fem_slope.analyses.time_history.cross_check import CrossCheck, cross_check, mechanisms_at_rest
+from fem_slope.analyses.time_history.cross_check import (
+    CrossCheck,
+    WholeSlope,
+    cross_check,
+    mechanisms_at_rest,
+)
 from fem_slope.case.model import Case
-from fem_slope.lem.samples.mechanisms import Mechanisms
 from fem_slope.lem.search.limits import set_limits
 
 
@@ -26,6 +30,10 @@ class SlicesBeside:
     def __exit__(self, *_: object) -> None:
         self._thread.shutdown(cancel_futures=True)
 
+    def finish(self) -> None:
+        """Wait for the thread to end."""
+        self._thread.shutdown()
+
     @property
     def check(self) -> CrossCheck:
         return self._check.result()
@@ -40,7 +48,7 @@ class SlicesBeside:
         fs = check.spencer or check.bishop
         return None if fs is None else AfterShaking(fs, check.critical)
 
-    def mechanisms(self) -> Mechanisms | None:
+    def mechanisms(self) -> WholeSlope | None:
         """Found on the caller's thread."""
         self._yielding.result()  # it works in the scratch space of the same searches
         return mechanisms_at_rest(self._case, self.check)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
+from fem_slope.support.forking import started
 from fem_slope.support.progress import task
 
 Each = TypeVar("Each")
@@ -36,3 +37,19 @@ def side_by_side(
         finally:
             stop.set()
     return [each.result() for each in running], besides.result()
+
+
+def one_apart(
+    jobs: Sequence[Callable[[Tick], Each]], steps: int, extra: Callable[[], Extra], quickest: int
+) -> tuple[list[Each], Extra]:
+    """The same for two jobs, where the process can be copied: threads lose a tenth to Python's lock. The copy
+    takes the quickest and `extra`, so the progress is that of the other."""
+
+    def apart() -> tuple[Each, Extra]:
+        return jobs[quickest](lambda _: None), extra()
+
+    with task("Shaking", steps) as advance, started(apart) as outcome:
+        done = [jobs[1 - quickest](advance)]
+        other, besides = outcome()
+    done.insert(quickest, other)
+    return done, besides

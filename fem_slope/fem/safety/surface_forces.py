@@ -102,7 +102,7 @@ def _sum_resultants(
 def by_element(stress: Floats, extra_rows: int = 0, together: int = GROUP) -> Floats:
     """(groups, elements, 9, instants of a group): each point's mean stress, half difference and shear.
 
-    A group of eight is one vector, and is small enough to stay in the processor's cache while it is searched.
+    A group is one vector, and is small enough to stay in the processor's cache while it is searched.
     Instants that do not make whole groups go one by one.
     """
     together = 1 if len(stress) % together else together

@@ -2,7 +2,8 @@
 
 An array of shape (n,) holds one sample, and ``load`` gives a float from it. An array of shape (n, WIDTH)
 holds a batch, and ``load`` gives a row of it as one short vector, on which arithmetic acts lane by lane.
-LLVM maps such vectors onto whatever the processor has. The functions here work only inside kernels.
+In single precision a row has twice as many. LLVM maps such vectors onto whatever the processor has. The
+functions here work only inside kernels.
 """
 
 import math

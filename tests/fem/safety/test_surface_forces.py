@@ -5,6 +5,7 @@ import shapely
 from fem_slope import SlipSurface
 from fem_slope.fem.model import Model
 from fem_slope.fem.safety.critical import History, Pool
+from fem_slope.fem.safety.pieces import SIGNED_LENGTH
 from fem_slope.fem.safety.surface_forces import by_element, resultants
 from fem_slope.mesh.triangulation import triangulate
 from fem_slope.slip.families import Traces, trace
@@ -69,7 +70,7 @@ def test_forces_on_a_surface_in_a_linear_field(searched, points, in_rock, toward
     assert totals.driving[0] == pytest.approx(driving, rel=1e-3)
 
 
-@pytest.mark.parametrize("count", [19, 16], ids=["one by one", "in groups"])
+@pytest.mark.parametrize("count", [19, 32], ids=["one by one", "in groups"])
 def test_the_scan_of_many_instants_matches_one_at_a_time(searched, count):
     case, model, pool = searched
     noise = np.random.default_rng(0).normal(0, 20, (count, len(model.points), 4))
@@ -82,6 +83,31 @@ def test_the_scan_of_many_instants_matches_one_at_a_time(searched, count):
     )
     demand = np.maximum(totals.driving, 0) / (totals.length @ cohesion + totals.normal @ friction)
     assert 1 / pool.scan(pool.pieces, History(by_element(stress))).ravel() == pytest.approx(demand, abs=1e-5)
+
+
+def test_each_piece_lies_in_its_element_and_together_they_make_the_line(searched):
+    _, model, pool = searched
+    lines = trace(pool.faces[0], pool.shapes.copy())
+    pieces = pool.cut(lines)
+    # A piece's weights are 2λ − 1/3, where λ are the barycentric coordinates of its middle.
+    shares = (pieces.geometry[:, :3] + 1 / 3) / 2
+    assert shares.min() > -1e-3
+    middles = np.einsum("pk,pkd->pd", shares, model.mesh.points[model.mesh.triangles[pieces.element]])
+    for number in range(0, len(pool.shapes), 7):
+        own = slice(*pieces.start[number : number + 2])
+        line = shapely.LineString(lines.surface(number).points)
+        lengths = np.abs(pieces.geometry[own, SIGNED_LENGTH])
+        assert lengths.sum() == pytest.approx(line.length, abs=0.01)
+        assert np.average(middles[own], 0, lengths) == pytest.approx(line.centroid.coords[0], abs=0.01)
+
+
+def test_neighbours_share_the_side_that_faces_the_corner(searched):
+    mesh, beyond = searched[1].mesh, searched[1].locator.beyond
+    triangles = [set(each) for each in mesh.triangles.tolist()]
+    for (element, corner), found in np.ndenumerate(beyond):
+        side = triangles[element] - {mesh.triangles[element, corner]}
+        others = [number for number, each in enumerate(triangles) if side < each and number != element]
+        assert [found] == (others or [-1])
 
 
 def test_searched_surfaces_run_from_ground_to_ground_inside_the_section(searched):
