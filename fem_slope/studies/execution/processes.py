@@ -1,5 +1,7 @@
 """Run jobs on local processes, and replace any that dies."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
@@ -72,6 +74,9 @@ def on_processes(count: int) -> Iterator[Runner]:
 def _start_worker(lifeline: Connection) -> None:
     """Leave Ctrl-C to the client, and stop as soon as it lets go or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The collector would search all that the imports make, again and again, and once more on the way out.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
     def watch() -> None:
         try:

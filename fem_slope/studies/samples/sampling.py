@@ -55,12 +55,12 @@ class PlainSampling(_Sampling):
 
         def jobs(missing: set[str]) -> Iterator[Job]:
             for quake in plan.quakes:
+                if quake.frozen_run in missing:  # the longest, which would otherwise end alone
+                    yield others[quake.frozen_run]
                 needed = [sample for sample in range(plan.count) if quake.run(sample) in missing]
                 for batch in form_batches(plan.base, leading, needed):
                     normals = np.array([self._normals(quake, sample, leading[sample]) for sample in batch])
                     yield self.job(quake, list(map(quake.run, batch)), normals)
-                if quake.frozen_run in missing:
-                    yield others[quake.frozen_run]
 
         names = [[quake.run(sample) for sample in range(plan.count)] for quake in plan.quakes]
         every = [name for runs in names for name in runs]
