@@ -16,7 +16,7 @@ from fem_slope.fem.laws.strength import mean_strength
 from fem_slope.fem.solver import newmark
 from fem_slope.fem.solver.coasting import coast
 from fem_slope.fem.solver.elements import Effects, update_stress
-from fem_slope.fem.solver.lanes import WIDTH
+from fem_slope.fem.solver.lanes import WIDTH, packed
 from fem_slope.fem.solver.state import Forcing
 from fem_slope.fem.solver.sweeps import sweep_back, sweep_forward
 from fem_slope.mesh.triangulation import triangulate
@@ -48,8 +48,8 @@ def taken_apart(stepper, dt, solves):
     factor, structure, count = scheme.factor, stepper.system.structure, len(scheme.elements.weight)
     elements, nodes = (np.flatnonzero(each.watched).astype(np.uint32) for each in scratch.watch[::2])
     rest = np.setdiff1d(np.arange(count, dtype=np.uint32), elements)
-    spare, vector = stepper.state.copy(), scratch.movement.copy()
-    effects = Effects.blank(len(vector), count, width)._replace(slack=scratch.of_soil.slack.copy())
+    spare, vector = stepper.state.copy(), packed(scratch.movement)
+    effects = Effects.blank(len(vector), count, width)._replace(slack=packed(scratch.of_soil.slack))
     states = stepper.state, spare
 
     def sweeps(chosen):
