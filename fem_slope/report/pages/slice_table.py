@@ -13,6 +13,7 @@ from fem_slope.support.arrays import Floats
 
 HEADING = "Table of slices"
 FIGURES = 6  # of the lesser sum, so that rounding moves Fs by far less than 0.1 %
+ENOUGH = 0.1  # ΣD over the weight, down to which four figures are enough for the other columns
 ON_THE_CIRCLE = 2e-4  # of the radius
 OLD = "This result was stored without the terms of the sum. Run the analysis again to have them."
 MEANINGS = {
@@ -35,8 +36,9 @@ def slice_chapter(case: Case, mechanism: Mechanism, method: str) -> list[Chapter
     """None if there is no finite Fs to check."""
     if not 0 < mechanism.fs < math.inf:
         return []
-    columns = _columns(mechanism)
-    places = {symbol: _decimals(unit, values) for symbol, (unit, values) in columns.items()}
+    lost = _digits_lost(mechanism)
+    columns = _columns(mechanism, lost)
+    places = {symbol: _decimals(unit, values, lost) for symbol, (unit, values) in columns.items()}
     totals = [""] * len(columns)
     if mechanism.balance:
         resisting, driving = (float(columns[symbol][1].sum()) for symbol in "RD")
@@ -59,7 +61,17 @@ def slice_chapter(case: Case, mechanism: Mechanism, method: str) -> list[Chapter
     return [Chapter(HEADING, [f"{_principle(mechanism)} {legend}", Equations(equations), table])]
 
 
-def _columns(mechanism: Mechanism) -> dict[str, tuple[str, Floats]]:
+def _digits_lost(mechanism: Mechanism) -> int:
+    """To cancellation: under nearly level ground, ΣD is a small difference of large forces."""
+    if not mechanism.balance:
+        return 0
+    slices = mechanism.slices
+    forces = slices["weight"].sum() + np.abs(slices["load_down"]).sum()
+    share = max(abs(slices["driving"].sum()) / forces, 1e-7)
+    return max(math.ceil(math.log10(ENOUGH / share)), 0)
+
+
+def _columns(mechanism: Mechanism, lost: int) -> dict[str, tuple[str, Floats]]:
     """The unit and the values of each, by its symbol. A column of zeros is left out."""
     slices = mechanism.slices
     zero = np.zeros(len(slices["x"]))
@@ -89,7 +101,7 @@ def _columns(mechanism: Mechanism) -> dict[str, tuple[str, Floats]]:
     columns["N′"] = "kN/m", slices["effective_normal"]
     if mechanism.balance == MOMENTS and (circle := mechanism.surface.circle):
         strays = np.hypot(slices["arm"] - circle.radius, slices["offset"]).max()
-        if strays > ON_THE_CIRCLE * circle.radius:
+        if strays * 10**lost > ON_THE_CIRCLE * circle.radius:
             columns |= {"r": ("m", slices["arm"]), "f": ("m", slices["offset"])}
     if mechanism.balance == THRUSTS:
         columns["w"] = "", slices["reach"]
@@ -102,12 +114,12 @@ def _places(size: float, figures: int) -> int:
     return min(max(figures - 1 - math.floor(math.log10(size)), 0), 9) if size > 0 else 0
 
 
-def _decimals(unit: str, values: Floats) -> int:
+def _decimals(unit: str, values: Floats, lost: int) -> int:
     if unit == "°":
-        return 2
+        return 2 + lost
     # Coordinates may be large and close together.
     size = float(np.abs(values).max())
-    return max(_places(size, 4), 2 * (unit == "m")) if size > 1e-6 else 0
+    return max(_places(size, 4 + lost), 2 * (unit == "m")) if size > 1e-6 else 0
 
 
 def _text(value: float, decimals: int) -> str:

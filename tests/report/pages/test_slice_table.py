@@ -117,6 +117,14 @@ def test_there_are_digits_enough_at_any_size(slope, scale):
     check_by_hand(fem_slope.limit_equilibrium(slope(changes)))
 
 
+@pytest.mark.parametrize("method", ["bishop", "spencer", "janbu"])
+@pytest.mark.parametrize("rise", [1, 0.1, 0.003])
+def test_there_are_digits_enough_where_the_driving_terms_nearly_cancel(slope, rise, method):
+    changes = {"regions.0.polygon": [[0, 0], [40, 0], [40, 10 + rise], [0, 10]], "monitors": None}
+    changes["surface.circle"] = {"x": 20, "y": 18, "radius": 15}
+    check_by_hand(fem_slope.limit_equilibrium(slope(changes), method))
+
+
 @pytest.mark.thorough
 @pytest.mark.parametrize("path", sorted(PUBLISHED.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_published_case_adds_up(path):
