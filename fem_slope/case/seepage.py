@@ -57,7 +57,7 @@ class Stretch(NamedTuple):
 
     key: str
     points: Floats
-    head: Annotated[float | None, Unit("m")]
+    head: float | None
     """None on a seepage face."""
 
     @property

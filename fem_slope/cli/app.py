@@ -1,6 +1,5 @@
 """The ``fem-slope`` program."""
 
-import atexit
 import gc
 import os
 import pkgutil
@@ -12,6 +11,7 @@ import typer
 
 from fem_slope.cli import commands
 from fem_slope.cli.common import opened_cases
+from fem_slope.support.collector import collect_seldom
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.support.forking import allow_forks
 from fem_slope.support.version import VERSION
@@ -35,12 +35,10 @@ def _about(
 
 
 def program() -> None:
-    """`main` in a process of its own. Imports and compiling make a great many objects that last, and the
-    collector would spend a fifth of a short command on searching them, half of that on the way out."""
+    """`main` in a process of its own."""
     gc.disable()  # until `finish` has the analysis in hand
-    gc.set_threshold(20_000)
+    collect_seldom()
     allow_forks()
-    atexit.register(gc.freeze)
     main()
 
 

@@ -1,6 +1,5 @@
 """The options and steps that commands share. Nothing heavy is imported until a command runs."""
 
-import gc
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from fem_slope.support.collector import resume_collecting
 from fem_slope.support.forking import when_idle
 
 if TYPE_CHECKING:
@@ -43,9 +43,7 @@ def finish(analyse: Callable[[], Outcome], out: Path | None, as_json: bool, word
     from fem_slope.report.figures.style import load_matplotlib
     from fem_slope.report.files.folder import WORD, check_destination, save_result, summary_text
 
-    if not gc.isenabled():  # what the imports have made is there to stay
-        gc.freeze()
-        gc.enable()
+    resume_collecting()
     if out is not None:
         check_destination(out)
         when_idle(load_matplotlib)

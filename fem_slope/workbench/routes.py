@@ -19,7 +19,7 @@ from fem_slope.case.editing.importing import layers_of
 from fem_slope.case.loading import case_in, tables_of
 from fem_slope.case.template import schema_text
 from fem_slope.lem.choices import METHODS
-from fem_slope.report.files.folder import WORD
+from fem_slope.report.files.folder import PAGE, WORD
 from fem_slope.report.files.formats import json_text
 from fem_slope.support.errors import ConvergenceError, InputError
 from fem_slope.workbench.actions import apply
@@ -28,7 +28,7 @@ from fem_slope.workbench.document import Document, StaleError
 from fem_slope.workbench.folder import CHECKS, MAX_UPLOAD_BYTES, inside, keep_upload
 from fem_slope.workbench.guard import REPORT_POLICY
 from fem_slope.workbench.previews import Previews
-from fem_slope.workbench.runs import PAGE, Runs
+from fem_slope.workbench.runs import Runs
 from fem_slope.workbench.state import state_of, status_of
 
 STATIC = Path(__file__).parent / "static"

@@ -18,7 +18,7 @@ from fem_slope.workbench.commands import COMMANDS, flags_of
 from fem_slope.workbench.folder import inside
 from fem_slope.workbench.jobs import CommandProcess
 
-RESULTS, ARGUMENTS, PAGE = "results", "command.json", "report.html"
+RESULTS, ARGUMENTS = "results", "command.json"
 MOST_RUNNING = 3
 
 

@@ -1,8 +1,9 @@
-import gc
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from fem_slope.support.collector import resume_collecting
 
 
 def command(
@@ -15,7 +16,6 @@ def command(
     """Draw, describe and run a case in the browser."""
     from fem_slope.workbench.server import serve
 
-    gc.freeze()
-    gc.enable()
+    resume_collecting()
     is_named = case.exists() or case.suffix.lower() == ".toml"
     serve(case if is_named else case.with_name(f"{case.name}.toml"), port, not no_browser)

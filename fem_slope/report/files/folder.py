@@ -24,6 +24,7 @@ from fem_slope.support.version import VERSION
 
 SUMMARY = "summary.json"
 ARCHIVE = "result.npz"
+PAGE = "report.html"
 WORD = "report.docx"
 MANIFEST = "manifest.json"
 
@@ -55,7 +56,7 @@ def save_result(result: Result, folder: str | Path, *, word: bool = False) -> Pa
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         raise InputError(f"cannot write the result to {folder}: {why_unwritten(error)}") from None
-    return folder / "report.html"
+    return folder / PAGE
 
 
 def load_result(folder: str | Path) -> Result:
@@ -78,7 +79,7 @@ def check_destination(folder: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}; choose another folder") from None
-    _refuse_foreign([SUMMARY, ARCHIVE, MANIFEST, "report.html"], folder)
+    _refuse_foreign([SUMMARY, ARCHIVE, MANIFEST, PAGE], folder)
 
 
 def _refuse_foreign(names: list[str], folder: Path) -> None:
@@ -117,7 +118,7 @@ def _contents(result: Result, word: bool) -> Iterator[tuple[str, str | bytes]]:
 
     def pictured() -> dict[str, str | bytes]:
         page, figures = render(report, front)
-        return {"report.html": page, **figures}
+        return {PAGE: page, **figures}
 
     def tabled() -> dict[str, str | bytes]:
         return {**{name: make() for name, make in report.files.items()}, ARCHIVE: pack(result)}

@@ -1,7 +1,5 @@
 """Run jobs on local processes, and replace any that dies."""
 
-import atexit
-import gc
 import multiprocessing
 import os
 import signal
@@ -16,6 +14,7 @@ from multiprocessing.connection import Connection
 from types import ModuleType
 
 from fem_slope.studies.execution.jobs import Finished, Job, Outcome, Runner, perform
+from fem_slope.support.collector import collect_seldom
 
 ATTEMPTS = 3
 
@@ -74,9 +73,7 @@ def on_processes(count: int) -> Iterator[Runner]:
 def _start_worker(lifeline: Connection) -> None:
     """Leave Ctrl-C to the client, and stop as soon as it lets go or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # The collector would search all that the imports make, again and again, and once more on the way out.
-    gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
+    collect_seldom()
 
     def watch() -> None:
         try:

@@ -89,7 +89,7 @@ function endDrag() {
 function onDblClick(event) {
   const point = toMetres(pixelOf(event));
   if (store.tool !== "Select") finish();
-  else if (event.target && !handleAt(point)) insert(snapped(point, event.altKey));
+  else if (!handleAt(point)) insert(snapped(point, event.altKey));
 }
 
 /** @param {WheelEvent} event */

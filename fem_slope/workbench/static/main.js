@@ -8,7 +8,7 @@ import { keepUp } from "./live.js";
 import { motionTab, takeRecord } from "./motion.js";
 import { runsTab } from "./runs.js";
 import { sectionTab } from "./section.js";
-import { reveal, store, subscribe, update } from "./store.js";
+import { keyOf, reveal, store, subscribe, update } from "./store.js";
 import { h, render } from "./vendor/preact.js";
 
 function textTab() {
@@ -120,6 +120,6 @@ addEventListener("drop", (event) => {
 [store.setup, store.case] = await Promise.all([call("setup"), call("state")]);
 subscribe(draw);
 subscribe(keepUp);
-for (const table of ["materials", "motion"]) store.unfolded.add(JSON.stringify([table]));
+for (const table of ["materials", "motion"]) store.unfolded.add(keyOf([table]));
 update({ tab: store.case.tables ? "Section" : "Text" });
 watch();
